@@ -1,0 +1,67 @@
+"""A page as a reader sees it: what reading produces and what the index is made from."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Field(IntEnum):
+    """Where in a page a term was counted. The values are columns of the index's count table."""
+
+    TITLE = 0
+    HEADING1 = 1
+    HEADING2 = 2
+    HEADING3 = 3  # and deeper
+    DEFINITION = 4  # the term of a definition list
+    EMPHASIS = 5
+    ABSTRACT = 6
+    BODY = 7
+    DESCRIPTION = 8
+    # The fields below have counts but no positions.
+    URL = 9
+    FALLBACK_TITLE = 10  # stands in for the title of a page that has none
+    # These two count again some occurrences of the fields above.
+    EARLY = 11  # among the first words of the text
+    LABEL = 12  # in a section's heading, and also in that section's element id
+
+
+class Run(NamedTuple):
+    """A stretch of text in one field. It never starts or ends inside a word."""
+
+    field: Field
+    text: str
+
+
+@dataclass(slots=True)
+class Section:
+    """A heading or defined term and the text up to the next one.
+
+    A page's first section may have no heading. The runs, joined as they are, give the text;
+    a newline in them separates blocks.
+    """
+
+    anchor: str = ""
+    heading: str = ""
+    heading_field: Field = Field.HEADING2
+    runs: list[Run] = field(default_factory=list)
+
+
+class Link(NamedTuple):
+    target: str  # a page id or a normalised URL, without fragment
+    fragment: str
+    text: str
+    in_content: bool
+
+
+@dataclass(slots=True)
+class Document:
+    id: str
+    url: str
+    title: str
+    title_is_fallback: bool = False
+    description: str = ""
+    language: str = ""  # as declared, primary subtag in lower case; empty if undeclared
+    date: int | None = None  # seconds since 1970, UTC
+    kind: str = "html"  # html, text, markdown, pdf, docx or record
+    sections: list[Section] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
