@@ -1,11 +1,28 @@
 from .errors import LinkvaneError, NotFoundError, UsageError, import_extra
+from .formats.encoding import decode_html, decode_text
+from .formats.errors import UnreadableError
+from .formats.markup import parse_html
+from .formats.media import KINDS, media_type_of, to_html
+from .formats.tables import Row, read_table
+from .formats.user_files import read_text_file, read_url_list
 from .progress import Progress, no_progress
 
 __all__ = [
+    "KINDS",
     "LinkvaneError",
     "NotFoundError",
     "Progress",
+    "Row",
+    "UnreadableError",
     "UsageError",
+    "decode_html",
+    "decode_text",
     "import_extra",
+    "media_type_of",
     "no_progress",
+    "parse_html",
+    "read_table",
+    "read_text_file",
+    "read_url_list",
+    "to_html",
 ]

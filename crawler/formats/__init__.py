@@ -1,0 +1,1 @@
+"""Bytes to text: encodings, media types, and every readable format as HTML."""

@@ -1,0 +1,1 @@
+"""One converter to HTML for each format other than HTML."""

@@ -1,0 +1,126 @@
+"""Chooses a page's character encoding as a browser does.
+
+The order is the HTML Standard's: byte-order mark, HTTP header, meta tag, then detection.
+"""
+
+import codecs
+import re
+
+import webencodings
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CHARSET = re.compile(r"""charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;"'][^\s;]*))""", re.IGNORECASE)
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)""")
+# A meta tag is nearly always in the first stretch. Browsers also obey a later one.
+_META_SEARCH_LENGTHS = (1024, 65536)
+# The encodings that pages are found in. Rarer ones would only win by chance on short texts.
+_DETECTABLE = (
+    *(f"cp{number}" for number in (874, 932, 949, *range(1250, 1258))),
+    *("iso8859-2", "iso8859-5", "iso8859-7", "koi8-r", "koi8-u", "cp866"),
+    *("euc-jp", "gb18030", "big5"),
+)
+_WORDS_BEYOND_ASCII = re.compile(rb"[^<>\x80-\xff]{0,40}[\x80-\xff][^<>]{0,400}")
+_DETECTION_BYTES = 20_000
+
+
+def decode_html(body: bytes, content_type: str = "") -> str:
+    return body.decode(html_encoding(body, content_type), "replace")
+
+
+def decode_text(body: bytes, content_type: str = "") -> str:
+    """Decode a format that cannot declare its own encoding. Every line end becomes a newline."""
+    encoding = _marked_encoding(body) or _named_encoding(content_type) or _detected_encoding(body)
+    return body.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def html_encoding(body: bytes, content_type: str = "") -> str:
+    """The name of the Python codec that reads the page."""
+    return (
+        _marked_encoding(body)
+        or _named_encoding(content_type)
+        or _meta_encoding(body)
+        or _xml_encoding(body)
+        or _detected_encoding(body)
+    )
+
+
+def _codec(label: str) -> str | None:
+    """The codec for a label of the Encoding Standard, where `latin1` means windows-1252."""
+    encoding = webencodings.lookup(label) if label.isascii() else None
+    if encoding is None or encoding.name == "replacement":
+        return None
+    if encoding.name == "x-user-defined":
+        return "cp1252"
+    return "gb18030" if encoding.name == "gbk" else encoding.codec_info.name
+
+
+def _marked_encoding(body: bytes) -> str | None:
+    return next((name for mark, name in _BYTE_ORDER_MARKS if body.startswith(mark)), None)
+
+
+def _named_encoding(content_type: str) -> str | None:
+    found = _CHARSET.search(content_type)
+    return _codec(found[1] or found[2] or found[3] or "") if found else None
+
+
+def _meta_encoding(body: bytes) -> str | None:
+    from selectolax.lexbor import LexborHTMLParser
+
+    for length in _META_SEARCH_LENGTHS:
+        start = body[:length]
+        if b"charset" not in start.lower():
+            continue
+        for meta in LexborHTMLParser(start.decode("latin-1")).css("meta"):
+            if encoding := _declared_encoding(meta.attributes):
+                return "utf-8" if encoding.startswith("utf-16") else encoding
+    return None
+
+
+def _declared_encoding(meta: dict[str, str | None]) -> str | None:
+    if encoding := _codec(meta.get("charset") or ""):
+        return encoding
+    is_pragma = (meta.get("http-equiv") or "").lower() == "content-type"
+    return _named_encoding(meta.get("content") or "") if is_pragma else None
+
+
+def _xml_encoding(body: bytes) -> str | None:
+    found = _XML_DECLARATION.match(body)
+    encoding = _codec(found[1].decode()) if found else None
+    return "utf-8" if encoding and encoding.startswith("utf-16") else encoding
+
+
+def _detected_encoding(body: bytes) -> str:
+    if encoding := unmarked_utf16(body):
+        return encoding
+    if body.isascii():
+        return "iso2022_jp" if b"\x1b$B" in body else "cp1252"
+    if _is_mostly_utf8(body):
+        return "utf-8"
+    import chardet
+
+    sample = b" ".join(_WORDS_BEYOND_ASCII.findall(body, 0, 2_000_000))[:_DETECTION_BYTES]
+    guess = chardet.detect(sample, include_encodings=_DETECTABLE)["encoding"] or "cp1252"
+    return _codec(guess) or guess
+
+
+def unmarked_utf16(body: bytes) -> str | None:
+    """Recognise UTF-16 with no byte-order mark by the zero that goes with each ASCII character."""
+    start = body[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) * 20 <= len(start) or min(even, odd) * 10 > max(even, odd):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _is_mostly_utf8(body: bytes) -> bool:
+    """Whether the bytes are UTF-8, allowing for a cut-off end or a few pasted-in strays."""
+    text = body.decode("utf-8", "replace")
+    faults = text.removesuffix("\ufffd").count("\ufffd")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
+    return beyond_ascii >= max(1, 4 * faults) or "\ufffd".encode() in body

@@ -1,0 +1,121 @@
+"""Tables in CSV or TSV files, with any separator, header case, blank rows or title rows."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from crawler.errors import LinkvaneError
+from crawler.formats.user_files import read_text_file
+
+_SEPARATORS = "\t,;|"
+_ROWS_SEARCHED_FOR_HEADER = 20
+_LONGEST_CELL = 2**30
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row of a table: its line in the file, and its cells by column name."""
+
+    line: int
+    cells: Mapping[str, str]
+
+    def __getitem__(self, column: str) -> str:
+        """The cell without surrounding space; empty if the row or the table lacks the column."""
+        return self.cells.get(column, "")
+
+
+def read_table(
+    path: str | Path,
+    columns: Mapping[str, Sequence[str]],
+    *,
+    optional: Sequence[str] = (),
+    headerless: bool = False,
+) -> list[Row]:
+    """The rows below the header.
+
+    `columns` maps each column's name to the other names that a header may give it, best first;
+    case, spaces and punctuation make no difference. With `headerless`, a file that has no such
+    header is read as holding the columns in the order given.
+    """
+    text = read_text_file(path)
+    csv.field_size_limit(_LONGEST_CELL)
+    required = [name for name in columns if name not in optional]
+    if header := _find_header(text, columns, required):
+        return _rows_below(header, text, path)
+    if headerless and (header := _assume_header(text, list(columns), len(required))):
+        return _rows_below(header, text, path)
+    raise LinkvaneError(
+        f"{path} has no header row that names the columns {', '.join(required)}. "
+        "Add one, with commas, semicolons or tabs between the names."
+    )
+
+
+@dataclass(frozen=True)
+class _Header:
+    separator: str
+    line: int
+    places: dict[str, int]
+    width: int
+
+
+def _find_header(
+    text: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+) -> _Header | None:
+    """The early row, under whichever separator, that names the most columns."""
+    candidates = []
+    for separator in _SEPARATORS:
+        for line, cells in _first_rows(text, separator):
+            labels = [_plain(cell) for cell in cells]
+            places = {
+                name: labels.index(found[0])
+                for name, others in columns.items()
+                if (found := [label for label in map(_plain, (name, *others)) if label in labels])
+            }
+            if places and all(name in places for name in required):
+                candidates.append(_Header(separator, line, places, len(cells)))
+    return max(candidates, key=lambda each: (len(each.places), -each.line), default=None)
+
+
+def _assume_header(text: str, names: list[str], least_width: int) -> _Header | None:
+    for separator in _SEPARATORS:
+        widths = [len(cells) for _, cells in _first_rows(text, separator)]
+        if widths and min(widths) >= least_width:
+            return _Header(separator, 0, {name: n for n, name in enumerate(names)}, max(widths))
+    return None
+
+
+def _rows_below(header: _Header, text: str, path: str | Path) -> list[Row]:
+    rows = []
+    for line, cells in _filled_rows(text, header.separator):
+        if line <= header.line:
+            continue
+        if any(cells[header.width :]):
+            raise LinkvaneError(
+                f"{path}, line {line}: {len(cells)} cells in a table of {header.width} columns. "
+                f"Put double quotes around a cell that contains {header.separator!r}."
+            )
+        cells += [""] * header.width
+        rows.append(Row(line, {name: cells[place] for name, place in header.places.items()}))
+    return rows
+
+
+def _first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    return islice(_filled_rows(text[:100_000], separator), _ROWS_SEARCHED_FOR_HEADER)
+
+
+def _filled_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if any(cells):
+            yield line, cells
+        line = reader.line_num + 1
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"[\W_]+", "", label).casefold()
