@@ -1,0 +1,1 @@
+"""The published index: its files, and the classes that read them."""

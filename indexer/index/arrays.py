@@ -1,0 +1,121 @@
+"""A folder of raw array files and the manifest that describes them.
+
+Each file is an array's bytes followed by their checksum. The manifest repeats the checksum, so
+a file that is still being copied is recognised by its size and last bytes, without reading it.
+"""
+
+import json
+import math
+import mmap
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import xxhash
+
+from crawler import LinkvaneError
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+CHECKSUM_BYTES = 8
+
+Arrays: TypeAlias = Mapping[str, np.ndarray]
+
+
+class DamagedIndexError(LinkvaneError):
+    """Files of an index are missing, cut short or altered."""
+
+
+class ArrayEntry(NamedTuple):
+    dtype: str
+    shape: tuple[int, ...]
+    checksum: str
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape) * np.dtype(self.dtype).itemsize
+
+
+def array_path(folder: Path, name: str) -> Path:
+    return folder / f"{name}.bin"
+
+
+def manifest_checksum(content: Mapping[str, Any]) -> str:
+    return xxhash.xxh3_64_hexdigest(json.dumps(content, sort_keys=True).encode())
+
+
+class ArrayFolder(Mapping[str, np.ndarray]):
+    """Read-only arrays by name. All are mapped at once, so deleting the folder does no harm."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        manifest = _read_manifest(path)
+        self.facts: dict[str, Any] = manifest["facts"]
+        self._entries = {name: ArrayEntry(*entry) for name, entry in manifest["arrays"].items()}
+        self._maps = {
+            name: _map_whole(array_path(path, name), entry) for name, entry in self._entries.items()
+        }
+        self._arrays = {
+            name: np.frombuffer(self._maps[name], dtype, math.prod(shape)).reshape(shape)
+            for name, (dtype, shape, _) in self._entries.items()
+        }
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self._arrays[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def altered(self) -> list[str]:
+        """Read every file, and name those that do not match their checksum."""
+        names = []
+        for name, array in self._arrays.items():
+            if xxhash.xxh3_64_hexdigest(array.data) != self._entries[name].checksum:
+                names.append(array_path(self.path, name).name)
+            release(self._maps[name])
+        return names
+
+    def release(self) -> None:
+        for mapped in self._maps.values():
+            release(mapped)
+
+
+def release(mapped: mmap.mmap) -> None:
+    """Stop counting what was read of a file as this process's memory. It stays readable."""
+    if hasattr(mmap, "MADV_DONTNEED"):
+        mapped.madvise(mmap.MADV_DONTNEED)
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        version = manifest["format"]
+    except (FileNotFoundError, NotADirectoryError):
+        raise DamagedIndexError(f"{MANIFEST} is missing") from None
+    except (ValueError, KeyError, TypeError):
+        raise DamagedIndexError(f"{MANIFEST} cannot be read") from None
+    if version != FORMAT_VERSION:
+        raise LinkvaneError(
+            f"The index in {folder.parent} has format {version!r}, and this linkvane reads format "
+            f"{FORMAT_VERSION}. Upgrade linkvane, or run `linkvane index` to build it again."
+        )
+    if manifest.pop("checksum", None) != manifest_checksum(manifest):
+        raise DamagedIndexError(f"{MANIFEST} does not match its checksum")
+    return manifest
+
+
+def _map_whole(path: Path, entry: ArrayEntry) -> mmap.mmap:
+    try:
+        with path.open("rb", buffering=0) as file:
+            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except FileNotFoundError:
+        raise DamagedIndexError(f"{path.name} is missing") from None
+    except ValueError:
+        raise DamagedIndexError(f"{path.name} is empty") from None
+    if len(mapped) != entry.size + CHECKSUM_BYTES or mapped[entry.size :].hex() != entry.checksum:
+        raise DamagedIndexError(f"{path.name} is incomplete")
+    return mapped

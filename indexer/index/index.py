@@ -1,0 +1,59 @@
+"""One generation of the index, open for reading."""
+
+from pathlib import Path
+
+import numpy as np
+
+from crawler import LinkvaneError
+from indexer.index.arrays import ArrayFolder
+from indexer.index.links import Links
+from indexer.index.pages import Pages, Sections
+from indexer.index.postings import SLOTS, Postings, decode_positions
+from indexer.index.stored import StoredText, decompress_text
+from indexer.index.strings import Dictionary
+from indexer.terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings
+
+DERIVED = "derived."
+
+
+class Index:
+    """Immutable and safe to share between threads. docs/index-format.md describes the arrays."""
+
+    def __init__(self, folder: Path) -> None:
+        self.arrays = arrays = ArrayFolder(folder)
+        if arrays.facts["analyser_version"] != ANALYSER_VERSION:
+            raise LinkvaneError(
+                f"The index in {folder.parent} was built by a linkvane that cuts words "
+                "differently. Run `linkvane index` to build it again."
+            )
+        self.folder = folder
+        self.generation = folder.name
+        self.built: int = arrays.facts["built"]  # seconds since 1970
+        self.used_login: bool = arrays.facts["used_login"]  # it may hold private pages
+        self.analyser = Analyser(AnalyserSettings(**arrays.facts["analyser"]))
+        self.pages = Pages(arrays)
+        self.page_count = len(self.pages)
+        self.languages = self.pages.languages
+        self.sections = Sections(arrays)
+        self.links = Links(arrays)
+        self.terms = Dictionary(arrays, "terms")
+        self.text = Postings(arrays, "text")
+        self.anchors = Postings(arrays, "anchors")
+        self.gaps = arrays["gaps"]
+        self.gap_starts = arrays["gaps.starts"]
+        self._stored = arrays["stored"].data
+        self._stored_starts = arrays["stored.starts"].data
+
+    def derived(self, name: str) -> np.ndarray | None:
+        """An array that the ranker computed when this generation was built."""
+        return self.arrays.get(DERIVED + name)
+
+    def positions(self, term: int) -> tuple[np.ndarray, np.ndarray]:
+        """The page and the position of each occurrence of a term, in that order."""
+        pages, codes = self.text.of(term)
+        gaps = self.gaps[self.gap_starts[term] : self.gap_starts[term + 1]]
+        return decode_positions(pages, self.text.counts[codes, SLOTS], gaps)
+
+    def stored(self, page: int) -> StoredText:
+        starts = self._stored_starts
+        return decompress_text(self._stored[starts[page] : starts[page + 1]])

@@ -1,0 +1,93 @@
+"""What the index knows of each page as a whole, and where its sections lie."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from indexer.index.arrays import ArrayFolder, Arrays
+from indexer.index.strings import Dictionary, Strings
+
+NO_DATE = int(np.iinfo(np.int64).min)
+
+
+class PageInfo(NamedTuple):
+    id: str
+    url: str
+    title: str
+    source: str
+    language: str
+    kind: str
+    date: int | None
+
+
+class Pages:
+    """Pages are numbered in the order of their ids. Each array has one item per page."""
+
+    def __init__(self, arrays: ArrayFolder) -> None:
+        self._ids = Dictionary(arrays, "pages.id")
+        self._urls = Strings(arrays, "pages.url")
+        self._titles = Strings(arrays, "pages.title")
+        self._aliases = Dictionary(arrays, "aliases")
+        self._alias_pages = arrays["aliases.page"]
+        self.title_length = arrays["pages.title_length"]
+        self.text_start = arrays["pages.text_start"]
+        self.text_end = arrays["pages.text_end"]
+        self.date = arrays["pages.date"]
+        self.group = arrays["pages.group"]  # the lowest number among a page's near-duplicates
+        # Each of these is an index into the names that follow. Commoner names come first.
+        self.language = arrays["pages.language"]
+        self.kind = arrays["pages.kind"]
+        self.site = arrays["pages.site"]
+        self.source = arrays["pages.source"]
+        self.languages: tuple[str, ...] = tuple(arrays.facts["language"])
+        self.kinds: tuple[str, ...] = tuple(arrays.facts["kind"])
+        self.sites: tuple[str, ...] = tuple(arrays.facts["site"])
+        self.sources: tuple[str, ...] = tuple(arrays.facts["source"])
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def id(self, page: int) -> str:
+        return self._ids.key(page)
+
+    def url(self, page: int) -> str:
+        return self._urls.key(page)
+
+    def title(self, page: int) -> str:
+        return self._titles.key(page)
+
+    def number(self, page_id: str) -> int | None:
+        page = self._ids.find(page_id)
+        return page if page >= 0 else None
+
+    def resolve(self, address: str) -> int | None:
+        """The page with this id, or the one that this URL folds into."""
+        if (page := self._ids.find(address)) >= 0:
+            return page
+        alias = self._aliases.find(address)
+        return int(self._alias_pages[alias]) if alias >= 0 else None
+
+    def with_prefix(self, id_prefix: str) -> range:
+        return self._ids.prefix_range(id_prefix)
+
+    def info(self, page: int) -> PageInfo:
+        date = int(self.date[page])
+        return PageInfo(
+            id=self.id(page),
+            url=self.url(page),
+            title=self.title(page),
+            source=self.sources[self.source[page]],
+            language=self.languages[self.language[page]],
+            kind=self.kinds[self.kind[page]],
+            date=None if date == NO_DATE else date,
+        )
+
+
+class Sections:
+    """The sections of page n are items `first[n]` up to `first[n + 1]` of the other arrays."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self.first = arrays["sections.starts"]
+        self.start = arrays["sections.position"]
+        self.heading_length = arrays["sections.heading_length"]
+        self.heading_field = arrays["sections.heading_field"]

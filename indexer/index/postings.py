@@ -1,0 +1,40 @@
+"""For each term, the pages that hold it and how often in which field."""
+
+import numpy as np
+
+from indexer.document import Field
+from indexer.index.arrays import Arrays
+
+SLOTS = len(Field)
+"""The column of the text's count table that holds a posting's number of entries in `gaps`."""
+
+LONG_GAP = 65535
+"""An entry in `gaps` that moves on by this many positions and is no occurrence."""
+
+
+class Postings:
+    """Postings in term order, then page order. A code is a row of `counts`."""
+
+    def __init__(self, arrays: Arrays, name: str) -> None:
+        self.starts = arrays[f"{name}.starts"]
+        self.pages = arrays[f"{name}.pages"]
+        self.codes = arrays[f"{name}.codes"]
+        self.counts = arrays[f"{name}.counts"]
+        self._starts = self.starts.data
+
+    def of(self, term: int) -> tuple[np.ndarray, np.ndarray]:
+        """A term's pages, and the code of its counts in each."""
+        start, stop = self._starts[term], self._starts[term + 1]
+        return self.pages[start:stop], self.codes[start:stop]
+
+
+def decode_positions(
+    pages: np.ndarray, slots: np.ndarray, gaps: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The page and position of each occurrence, from postings with `slots` gaps each."""
+    travelled = np.zeros(len(gaps) + 1, np.int64)
+    np.cumsum(gaps, out=travelled[1:])
+    before_posting = travelled[np.cumsum(slots) - slots]
+    positions = travelled[1:] - np.repeat(before_posting, slots)
+    occurs = gaps != LONG_GAP
+    return np.repeat(pages, slots)[occurs], positions[occurs]

@@ -1,0 +1,80 @@
+"""Tables of strings in flat arrays: by number, and for sorted tables also by value."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from zlib import crc32
+
+import numpy as np
+
+from indexer.index.arrays import Arrays
+
+END = b"\xff"  # follows each string; UTF-8 never holds this byte
+
+
+def encode(text: str) -> bytes:
+    return text.encode(errors="replace")
+
+
+def join_strings(strings: Iterable[str]) -> bytes:
+    return END.join([*(text.encode(errors="replace") for text in strings), b""])
+
+
+def split_strings(data: bytes | memoryview) -> list[str]:
+    return str(data, "utf-8", "surrogateescape").split("\udcff")[:-1]
+
+
+class Strings:
+    """Strings by number."""
+
+    def __init__(self, arrays: Arrays, name: str) -> None:
+        # A memoryview gives single items several times faster than an array does.
+        self._data = arrays[name].data
+        self._starts = arrays[f"{name}.starts"].data
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def key(self, number: int) -> str:
+        return str(self._data[self._starts[number] : self._starts[number + 1] - 1], "utf-8")
+
+    def keys(self, numbers: range) -> list[str]:
+        """The strings of consecutive numbers."""
+        if not numbers:
+            return []
+        return split_strings(self._data[self._starts[numbers.start] : self._starts[numbers.stop]])
+
+    def encoded(self, number: int) -> bytes:
+        return bytes(self._data[self._starts[number] : self._starts[number + 1] - 1])
+
+    def count_below(self, encoded: bytes) -> int:
+        """In a sorted table, the number of strings that sort before this one."""
+        return bisect_left(range(len(self)), encoded, key=self.encoded)
+
+
+class Dictionary(Strings):
+    """Distinct strings in code point order, with a hash table from string to number."""
+
+    def __init__(self, arrays: Arrays, name: str) -> None:
+        super().__init__(arrays, name)
+        self._buckets = arrays[f"{name}.buckets"].data
+        self._members = arrays[f"{name}.members"].data
+        self._bucket_count = len(self._buckets) - 1
+
+    def find(self, key: str) -> int:
+        """The number of a string, or -1."""
+        encoded = key.encode("utf-8", "replace")
+        bucket = crc32(encoded) % self._bucket_count
+        data, starts = self._data, self._starts
+        for number in self._members[self._buckets[bucket] : self._buckets[bucket + 1]]:
+            if data[starts[number] : starts[number + 1] - 1] == encoded:
+                return number
+        return -1
+
+    def prefix_range(self, prefix: str) -> range:
+        encoded = encode(prefix)
+        return range(self.count_below(encoded), self.count_below(encoded + END))
+
+
+def string_hashes(data: bytes) -> np.ndarray:
+    """The hash by which a `Dictionary` finds each of the joined strings."""
+    return np.fromiter(map(crc32, data.split(END)[:-1]), np.uint32)
