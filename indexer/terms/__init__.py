@@ -1,0 +1,1 @@
+"""Text to terms: the one analyser that pages and queries both go through."""

@@ -1,0 +1,91 @@
+"""Guesses a text's language from its script, then from its stop words."""
+
+from collections import Counter
+from functools import cache
+
+import regex
+
+from indexer.terms.folding import lower
+from indexer.terms.languages import SNOWBALL, stop_words
+
+DEFAULT_LANGUAGE = "en"
+SAMPLE_LENGTH = 2000
+_FEWEST_VOTES = 2
+_SMALLEST_SHARE = 0.08  # of the sample's words; running text has 0.2 to 0.5
+
+# The first language of a script is taken unless another one's stop words say otherwise.
+_LANGUAGES_OF_SCRIPT = {
+    "Arabic": ("ar", "fa"), "Armenian": ("hy",), "Bengali": ("bn",), "Cyrillic": ("ru", "sr"),
+    "Devanagari": ("hi", "ne"), "Georgian": ("ka",), "Greek": ("el",), "Han": ("zh",),
+    "Hangul": ("ko",), "Hebrew": ("he", "yi"), "Hiragana": ("ja",), "Katakana": ("ja",),
+    "Khmer": ("km",), "Lao": ("lo",), "Myanmar": ("my",), "Tamil": ("ta",), "Thai": ("th",),
+}  # fmt: skip
+_OTHER_SCRIPTS_ONLY = {code for codes in _LANGUAGES_OF_SCRIPT.values() for code in codes} - {"sr"}
+_LATIN_LANGUAGES = (
+    DEFAULT_LANGUAGE,
+    *sorted(SNOWBALL.keys() - _OTHER_SCRIPTS_ONLY - {DEFAULT_LANGUAGE}),
+)
+_UKRAINIAN_LETTERS = "іїє"
+_PUNCTUATION = ',.;:!?¿¡()"«»“”„،؟।'
+
+
+def detect_language(text: str) -> str:
+    sample = text[:SAMPLE_LENGTH]
+    candidates = _LANGUAGES_OF_SCRIPT.get(main_script(sample), _LATIN_LANGUAGES)
+    language = _by_stop_words(sample, candidates)
+    if language == "ru" and sum(map(sample.count, _UKRAINIAN_LETTERS)) > len(sample) / 100:
+        return "uk"
+    return language
+
+
+def main_script(sample: str) -> str:
+    if sample.isascii():
+        return "Latin"
+    letters: Counter[str] = Counter()
+    for run in _script_runs().finditer(sample):
+        letters[run.lastgroup or ""] += len(run[0])
+    # Pages in other scripts quote much code and many names in Latin letters.
+    letters["Latin"] //= 2
+    if letters["Hiragana"] + letters["Katakana"] > letters["Han"] / 10:
+        letters["Hiragana"] += letters.pop("Han", 0) + letters.pop("Katakana", 0)
+    for dense in ("Han", "Hiragana", "Hangul"):
+        letters[dense] *= 2
+    script, count = letters.most_common(1)[0]
+    return script if count else "Latin"
+
+
+def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
+    usual = candidates[0]
+    if len(candidates) == 1:
+        return usual
+    # Initials and acronyms look like stop words of some language or other.
+    words = [word.strip(_PUNCTUATION) for word in sample.split() if not word.isupper()]
+    voters = _languages_of_stop_word(candidates)
+    votes: Counter[str] = Counter()
+    occurrences: Counter[str] = Counter()
+    for word, count in Counter(lower(" ".join(words)).split()).items():
+        for language in voters.get(word, ()):
+            votes[language] += len(word) > 1
+            occurrences[language] += count
+    best = max(candidates, key=lambda language: (votes[language], occurrences[language]))
+    is_clear = (
+        votes[best] >= max(_FEWEST_VOTES, votes[usual] + 1)
+        and occurrences[best] >= _SMALLEST_SHARE * len(words)
+        and occurrences[best] > occurrences[usual]
+    )
+    return best if is_clear else usual
+
+
+@cache
+def _languages_of_stop_word(candidates: tuple[str, ...]) -> dict[str, list[str]]:
+    languages: dict[str, list[str]] = {}
+    for language in candidates:
+        for word in stop_words(language):
+            languages.setdefault(word, []).append(language)
+    return languages
+
+
+@cache
+def _script_runs() -> regex.Pattern[str]:
+    scripts = ("Latin", *_LANGUAGES_OF_SCRIPT)
+    return regex.compile("|".join(rf"(?P<{name}>\p{{Script={name}}}+)" for name in scripts))
