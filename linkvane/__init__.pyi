@@ -1,0 +1,3 @@
+from .engine import Engine, LinkvaneError, NotFoundError, UsageError
+
+__all__ = ["Engine", "LinkvaneError", "NotFoundError", "UsageError"]

@@ -1,0 +1,159 @@
+"""Commands that measure rankings: eval and tune."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+import ranker
+from crawler import LinkvaneError
+from linkvane.commands.options import (
+    given,
+    json_option,
+    models_option,
+    set_option,
+    split_names,
+    together,
+    with_engine,
+)
+from linkvane.engine import Engine
+from linkvane.terminal.evaluation import show_evaluation, show_tuning
+from linkvane.terminal.output import show_json, tell
+from linkvane.terminal.progress import shown_progress
+
+judgement_options = together(
+    click.option("--queries", metavar="FILE", help="Queries in BEIR, TREC or CSV form."),
+    click.option("--qrels", metavar="FILE", help="Judgements in BEIR, TREC or CSV form."),
+)
+
+
+class Floor(NamedTuple):
+    """The least that a model may score. With no measure, on the one that decides."""
+
+    measure: str | None
+    value: float
+
+
+def _floors(context: click.Context, option: click.Parameter, texts: list[str]) -> list[Floor]:
+    floors = []
+    for text in texts:
+        measure, _, number = text.rpartition("=")
+        try:
+            value = float(number)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise click.BadParameter(f"{text!r} is neither a number nor like RR@10=0.8.")
+        floors.append(Floor(ranker.measure_name(measure) if measure else None, value))
+    return floors
+
+
+@click.command("eval")
+@judgement_options
+@click.option("--from-links", is_flag=True, help="Use withheld links in place of judgements.")
+@models_option("vsm,linked", "The models. The first is the baseline.")
+@click.option("--baseline", metavar="NAME", help="Set the others against this model instead.")
+@set_option
+@click.option(
+    "--measures",
+    default="nDCG@10",
+    show_default=True,
+    metavar="A,B",
+    callback=split_names,
+    help="Measures beside the standard five. The first decides the verdict.",
+)
+@click.option("--cutoff", type=int, metavar="N", help="Set measures count N hits.  [default: 10]")
+@click.option("--min-score", type=float, metavar="SCORE", help="Or those that reach this score.")
+@click.option("--report", type=click.Path(dir_okay=False), help="Write an HTML report.")
+@click.option("--runs", type=click.Path(file_okay=False), help="Write TREC run files here.")
+@click.option(
+    "--fail-under",
+    "floors",
+    multiple=True,
+    metavar="[MEASURE=]VALUE",
+    callback=_floors,
+    help="Exit with status 1 if a model scores less. Repeatable.",
+)
+@json_option
+@with_engine
+def eval_(
+    engine: Engine,
+    models: list[str],
+    baseline: str | None,
+    measures: list[str],
+    report: str | None,
+    runs: str | None,
+    floors: list[Floor],
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Score models on judged queries, and say which ranks better."""
+    if not given({"models": models}):
+        models, guarded = ["vsm", engine.default_model], [engine.default_model]
+    else:
+        guarded = [model for model in models if model != baseline] or models
+    with shown_progress() as progress:
+        evaluation = engine.evaluate(
+            models=[baseline, *models] if baseline else models,
+            measures=[*measures, *(floor.measure for floor in floors if floor.measure)],
+            progress=progress,
+            **options,
+        )
+    tell(*evaluation.notices)
+    if as_json:
+        show_json(evaluation.to_json())
+    else:
+        show_evaluation(evaluation)
+    if runs:
+        evaluation.write_runs(runs)
+        tell(f"Wrote the run files into {runs}.")
+    if report:
+        Path(report).parent.mkdir(parents=True, exist_ok=True)
+        Path(report).write_text(evaluation.html(), "utf-8", "replace")
+        tell(f"Wrote {report}.")
+    _require_floors(evaluation, guarded, floors)
+
+
+def _require_floors(
+    evaluation: "ranker.Evaluation", models: list[str], floors: list[Floor]
+) -> None:
+    shortfalls = [
+        f"{model} scores {score:.4f} {measure}, under the {least:g} that --fail-under asks."
+        for model in models
+        for measure, least in ((each.measure or evaluation.measure, each.value) for each in floors)
+        if round(score := evaluation.models[model][measure], 9) < least
+    ]
+    if shortfalls:
+        raise LinkvaneError("\n".join(shortfalls))
+
+
+@click.command()
+@judgement_options
+@click.option("--model", metavar="NAME", help="The model to start from.  [default: linked]")
+@click.option("--name", default="tuned", show_default=True, help="Save the result as this model.")
+@click.option("--measure", default="nDCG@10", show_default=True, help="What to raise.")
+@click.option(
+    "--folds",
+    type=click.IntRange(2),
+    default=5,
+    metavar="N",
+    help="Parts for cross-validation.  [default: 5]",
+)
+@click.option("--save/--no-save", default=True, help="Write a real gain into linkvane.toml.")
+@json_option
+@with_engine
+def tune(engine: Engine, as_json: bool, **options: Any) -> None:
+    """Fit boosts, slope and link weight to your judgements.
+
+    The gain is measured on held-out queries only, and the model is saved only if it is real.
+    """
+    if not (options["queries"] and options["qrels"]):
+        raise click.UsageError("Give the judgements to fit: --queries FILE --qrels FILE.")
+    with shown_progress() as progress:
+        tuning = engine.tune(progress=progress, **options)
+    tell(*tuning.notices)
+    if as_json:
+        show_json(tuning.to_json())
+    else:
+        show_tuning(tuning)

@@ -1,0 +1,112 @@
+"""Commands that fill the data folder: crawl, import and index."""
+
+from typing import Any
+
+import click
+
+import crawler
+from linkvane.commands.options import given, json_option, together, with_engine
+from linkvane.engine import Engine
+from linkvane.terminal.output import show_json, tell
+from linkvane.terminal.progress import shown_progress
+from linkvane.terminal.reports import show_build, show_report
+
+force_option = click.option(
+    "--force", is_flag=True, help="Go ahead even if that removes or replaces many pages."
+)
+urls_option = click.option(
+    "--urls", "url_list", type=click.Path(), metavar="FILE", help="More URLs, one to a line."
+)
+crawl_options = together(
+    click.option("--max-pages", type=click.IntRange(1), metavar="N", help="Stop after N pages."),
+    click.option(
+        "--max-depth", type=click.IntRange(0), metavar="N", help="Follow at most N links in a row."
+    ),
+    click.option("--delay", type=float, metavar="SECONDS", help="Pause between a host's requests."),
+    click.option("--concurrency", type=click.IntRange(1), metavar="N", help="Requests at a time."),
+    click.option("--include", multiple=True, metavar="PATTERN", help="Only such URLs. Repeatable."),
+    click.option("--exclude", multiple=True, metavar="PATTERN", help="No such URLs. Repeatable."),
+    click.option("--render", is_flag=True, help="Run each page's JavaScript in Chromium."),
+    force_option,
+)
+index_options = together(
+    click.option("--language", metavar="CODE", help="Read every page as this language."),
+    click.option("--stemming/--no-stemming", default=True, help="Match words by their stems."),
+    click.option(
+        "--stopwords/--no-stopwords", default=True, help="Keep stop words out of vectors."
+    ),
+    click.option(
+        "--keep", multiple=True, metavar="CSS", help="Index only these parts. Repeatable."
+    ),
+    click.option("--drop", multiple=True, metavar="CSS", help="Leave these parts out. Repeatable."),
+    click.option("--scheduler", metavar="DASK_ADDRESS", help="Build on this Dask cluster."),
+)
+
+
+def start_urls(urls: tuple[str, ...], url_list: str | None) -> list[str]:
+    return [*urls, *(crawler.read_url_list(url_list) if url_list else [])]
+
+
+@click.command()
+@click.argument("urls", nargs=-1, metavar="URL...")
+@urls_option
+@crawl_options
+@json_option
+@with_engine
+def crawl(
+    engine: Engine, urls: tuple[str, ...], url_list: str | None, as_json: bool, **options: Any
+) -> None:
+    """Fetch the pages below each URL into the store.
+
+    The same command continues a crawl that was cut short, and refreshes a finished one.
+    """
+    starts = start_urls(urls, url_list)
+    if not starts:
+        raise click.UsageError("Give a URL to start from, such as https://example.org/docs/.")
+    with shown_progress() as progress:
+        report = engine.crawl(starts, progress=progress, **given(options))
+    _conclude(report, as_json)
+
+
+@click.command("import")
+@click.argument("paths", nargs=-1, required=True, type=click.Path(), metavar="PATH...")
+@click.option("--base-url", metavar="URL", help="The address at which a folder is published.")
+@force_option
+@json_option
+@with_engine
+def import_(engine: Engine, paths: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Read files into the store.
+
+    A PATH is a folder of HTML, text, Markdown, PDF and Word files, one such file, a WARC,
+    JSON Lines or CSV file, or a BEIR folder (with links.tsv).
+    """
+    with shown_progress() as progress:
+        report = engine.import_paths(paths, progress=progress, **options)
+    _conclude(report, as_json)
+
+
+def _conclude(report: "crawler.Report", as_json: bool) -> None:
+    tell(*report.notices)
+    if as_json:
+        show_json(report.to_json())
+        return
+    show_report(report)
+    if report.stored or report.removed:
+        tell("Run `linkvane index` to bring the search up to date.")
+
+
+@click.command()
+@index_options
+@json_option
+@with_engine
+def index(engine: Engine, as_json: bool, **options: Any) -> None:
+    """Build the index from the stored pages.
+
+    `serve` and `remove` keep these options when they build it again.
+    """
+    with shown_progress() as progress:
+        report = engine.index(progress=progress, **given(options))
+    if as_json:
+        show_json(report.to_json())
+    else:
+        show_build(report)

@@ -1,0 +1,132 @@
+"""Commands that ask the index: search, compare, similar and vector."""
+
+import shlex
+from typing import Any
+
+import click
+
+from linkvane.commands.options import (
+    json_option,
+    model_option,
+    models_option,
+    set_option,
+    with_engine,
+)
+from linkvane.engine import Engine
+from linkvane.terminal import results as display
+from linkvane.terminal.output import show_json
+
+
+class QueryCommand(click.Command):
+    """Says how to search for text that looks like an option."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words = list(args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            text = next((word for word in words if word.startswith(error.option_name)), words[-1])
+            raise click.UsageError(
+                f"{error.format_message()}\nTo search for that text, put it last, after two "
+                f"dashes: linkvane {ctx.info_name} -- {shlex.quote(text)}",
+                ctx,
+            ) from error
+
+
+def _joined(context: click.Context, argument: click.Parameter, words: tuple[str, ...]) -> str:
+    """The words as one query. Bytes that were not text in the shell's encoding are replaced."""
+    return " ".join(words).encode(errors="surrogateescape").decode(errors="replace")
+
+
+query_argument = click.argument("query", nargs=-1, required=True, callback=_joined)
+limit_option = click.option(
+    "--limit", type=click.IntRange(0), default=10, metavar="N", help="Show N pages.  [default: 10]"
+)
+strict_option = click.option(
+    "--strict", is_flag=True, help="Read the query as Lucene does, and refuse a syntax error."
+)
+
+
+@click.command(cls=QueryCommand)
+@query_argument
+@model_option
+@set_option
+@limit_option
+@click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip N pages.")
+@strict_option
+@click.option("--plain", is_flag=True, help="Read the query as words, with no operators.")
+@click.option("--collapse/--no-collapse", default=True, help="Show near-duplicates as one hit.")
+@click.option("--relevant", multiple=True, metavar="ID", help="More like this page. Repeatable.")
+@click.option("--not-relevant", multiple=True, metavar="ID", help="Less like it. Repeatable.")
+@click.option("--explain", is_flag=True, help="Show how each score is made.")
+@click.option("--why", metavar="ID", help="Explain this page's score, or why it does not match.")
+@json_option
+@with_engine
+def search(
+    engine: Engine, query: str, explain: bool, why: str | None, as_json: bool, **options: Any
+) -> None:
+    """Rank the pages that match QUERY."""
+    if why is not None:
+        explanation = engine.explain(
+            query, why, options["model"], settings=options["settings"], strict=options["strict"]
+        )
+        if as_json:
+            answer = {"query": query, "id": why, "matches": explanation.matches}
+            show_json(answer | {"explanation": explanation.to_json()})
+        else:
+            display.show_explanation(explanation)
+    elif as_json:
+        show_json(engine.search(query, **options).to_json(explain=explain))
+    else:
+        display.show_results(engine.search(query, **options), explain=explain)
+
+
+@click.command(cls=QueryCommand)
+@query_argument
+@models_option("vsm,linked", "The two models.")
+@set_option
+@limit_option
+@strict_option
+@json_option
+@with_engine
+def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
+    """Rank with two models, and say which pages moved and why.
+
+    --set changes the second model only, so that a model can be compared with itself.
+    """
+    comparison = engine.compare(query, **options)
+    if as_json:
+        show_json(comparison.to_json())
+    else:
+        display.show_comparison(comparison)
+
+
+@click.command()
+@click.argument("page", metavar="ID")
+@model_option
+@set_option
+@limit_option
+@json_option
+@with_engine
+def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
+    """List the pages most like one page."""
+    results = engine.similar(page, **options)
+    if as_json:
+        show_json(results.to_json())
+    else:
+        display.show_results(results)
+
+
+@click.command()
+@click.argument("page", metavar="ID")
+@model_option
+@set_option
+@json_option
+@with_engine
+def vector(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
+    """Print a page's terms with their counts and weights."""
+    table = engine.vector(page, **options)
+    if as_json:
+        show_json(table.to_json())
+    else:
+        display.show_vector(table)

@@ -1,0 +1,288 @@
+"""The Python API. Each method does what the command of the same name does."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import crawler
+import indexer
+import ranker
+from crawler import LinkvaneError, NotFoundError, Progress, UsageError, no_progress
+from linkvane.building import build, last_options, remember_options
+from linkvane.settings import SearchOptions, checked_table, load_settings, save_model
+
+__all__ = ["Engine", "LinkvaneError", "NotFoundError", "UsageError"]
+
+DATA_VARIABLE = "LINKVANE_DATA"
+STORE_VARIABLE = "LINKVANE_STORE"
+DEFAULT_DATA = "linkvane-data"
+SECONDS_BETWEEN_LOOKS = 0.01
+
+Location = str | os.PathLike[str]
+ModelSettings = Mapping[str, object] | None
+
+
+class Engine:
+    """A data folder: its stored pages, its index and its settings. Threads may share one."""
+
+    def __init__(self, data: Location | None = None, *, store: Location | None = None) -> None:
+        folder = data or os.environ.get(DATA_VARIABLE) or DEFAULT_DATA
+        self.data = Path(os.path.expanduser(folder)).absolute()  # noqa: PTH111 (never raises)
+        if self.data.exists() and not self.data.is_dir():
+            raise UsageError(f"{self.data} is a file. The data folder has to be a folder.")
+        self.settings = load_settings(self.data)
+        self.store_location = os.fspath(
+            store or os.environ.get(STORE_VARIABLE) or self.settings.store or self.data
+        )
+        self.default_model = SearchOptions(**self.settings.search).model
+        self._searcher: ranker.Searcher | None = None
+        self._next_look = 0.0
+
+    def __repr__(self) -> str:
+        return f"Engine({str(self.data)!r})"
+
+    def crawl(
+        self, *urls: str | Iterable[str], progress: Progress = no_progress, **options: Any
+    ) -> crawler.Report:
+        """Fetch sites into the store. The options are the keys of `[crawl]`."""
+        settings = crawler.CrawlSettings(**self.settings.crawl | checked_table("crawl", options))
+        return crawler.crawl(_flat(urls), self.store_location, settings, progress)
+
+    def import_paths(
+        self,
+        *paths: Location | Iterable[Location],
+        base_url: str | None = None,
+        force: bool = False,
+        progress: Progress = no_progress,
+    ) -> crawler.Report:
+        """Read folders, WARC, JSON Lines, CSV or BEIR collections into the store."""
+        files = [Path(path) for path in _flat(paths)]
+        with self.open_store(create=True) as store:
+            return crawler.import_paths(
+                files, store, base_url=base_url, force=force, progress=progress
+            )
+
+    def index(self, *, progress: Progress = no_progress, **options: Any) -> indexer.BuildReport:
+        """Build and publish the index. The options are the keys of `[index]`."""
+        options = checked_table("index", options)
+        table = self.settings.index | options
+        report = build(self.store_location, self.data, table, progress=progress)
+        self._next_look = 0.0
+        remember_options(self.data, options)
+        return report
+
+    def reindex(self, *, progress: Progress = no_progress) -> indexer.BuildReport:
+        """Build the index again, with the options that `index` was last given."""
+        return self.index(progress=progress, **last_options(self.data))
+
+    def search(
+        self,
+        query: str,
+        model: str | None = None,
+        limit: int = 10,
+        *,
+        offset: int = 0,
+        settings: ModelSettings = None,
+        strict: bool = False,
+        plain: bool = False,
+        collapse: bool = True,
+        relevant: Sequence[str] = (),
+        not_relevant: Sequence[str] = (),
+    ) -> ranker.Results:
+        """Rank the pages. `relevant` and `not_relevant` are ids, for Rocchio feedback."""
+        feedback = None
+        if relevant or not_relevant:
+            feedback = ranker.Feedback(tuple(_flat([relevant])), tuple(_flat([not_relevant])))
+        return self._current().search(
+            query,
+            model or self.default_model,
+            settings=settings,
+            limit=limit,
+            offset=offset,
+            strict=strict,
+            plain=plain,
+            collapse=collapse,
+            feedback=feedback,
+        )
+
+    def compare(
+        self,
+        query: str,
+        models: Sequence[str] = ("vsm", "linked"),
+        limit: int = 10,
+        *,
+        settings: ModelSettings = None,
+        strict: bool = False,
+    ) -> ranker.Comparison:
+        """Two models' results for one query, with how far each page moved and why."""
+        return self._current().compare(
+            query, tuple(models), settings=settings, limit=limit, strict=strict
+        )
+
+    def explain(
+        self,
+        query: str,
+        page: str,
+        model: str | None = None,
+        *,
+        settings: ModelSettings = None,
+        strict: bool = False,
+    ) -> ranker.Explanation:
+        """How one page's score is made, or why the page does not match."""
+        return self._current().explain(
+            query, page, model or self.default_model, settings=settings, strict=strict
+        )
+
+    def similar(
+        self,
+        page: str,
+        model: str | None = None,
+        limit: int = 10,
+        *,
+        settings: ModelSettings = None,
+    ) -> ranker.Results:
+        """The pages nearest to this one, by the cosine of their vectors."""
+        return self._current().similar(
+            page, limit, model=model or self.default_model, settings=settings
+        )
+
+    def vector(
+        self, page: str, model: str | None = None, *, settings: ModelSettings = None
+    ) -> ranker.PageVector:
+        """A page's terms with their counts and weights."""
+        return self._current().vector(page, model or self.default_model, settings)
+
+    def links(self) -> list[ranker.LinkScore]:
+        """Every page's link scores, the highest PageRank first."""
+        return self._current().link_scores()
+
+    def evaluate(
+        self,
+        queries: Location | Mapping[str, str] | None = None,
+        qrels: Location | Mapping[str, Mapping[str, int]] | None = None,
+        models: Sequence[str] = ("vsm", "linked"),
+        *,
+        from_links: bool = False,
+        settings: ModelSettings = None,
+        measures: Sequence[str] = (),
+        cutoff: int | None = None,
+        min_score: float | None = None,
+        progress: Progress = no_progress,
+    ) -> ranker.Evaluation:
+        """Score models on judgements, or on withheld links. The first model is the baseline."""
+        if (queries is None, qrels is None) != (from_links, from_links):
+            raise UsageError("Give both --queries and --qrels, or else --from-links.")
+        searcher = self.open_searcher(progress)
+        if queries is None or qrels is None:
+            queries, qrels, withheld = ranker.sample_links(searcher.index)
+            searcher = self._searcher_without(withheld, progress)
+        evaluation = ranker.evaluate(
+            searcher,
+            *_judgements(queries, qrels),
+            _flat([models]),
+            settings=settings,
+            measures=_flat([measures]),
+            cutoff=ranker.Cutoff(cutoff, min_score),
+            progress=progress,
+        )
+        if from_links:
+            evaluation.notices.append(ranker.LINK_BIAS)
+        return evaluation
+
+    def tune(
+        self,
+        queries: Location | Mapping[str, str],
+        qrels: Location | Mapping[str, Mapping[str, int]],
+        model: str | None = None,
+        *,
+        name: str = "tuned",
+        measure: str = "nDCG@10",
+        folds: int = 5,
+        save: bool = True,
+        progress: Progress = no_progress,
+    ) -> ranker.Tuning:
+        """Fit a model to judgements and, if it gains on held-out queries, save it as `name`."""
+        if name in ranker.MODEL_NAMES or not re.fullmatch(r"[\w.-]+", name):
+            raise UsageError(f"{name!r} cannot name a new model. Choose a word such as 'tuned'.")
+        base = model or self.default_model
+        tuning = ranker.tune(
+            self.open_searcher(progress),
+            *_judgements(queries, qrels),
+            base,
+            measure=measure,
+            folds=folds,
+            progress=progress,
+        )
+        if not (save and tuning.is_real_gain):
+            return tuning
+        start = self.settings.models[name] if base == name else {"base": base}
+        path = save_model(self.data, name, start | tuning.settings)
+        self.settings, self._searcher = load_settings(self.data), None
+        return replace(tuning, saved_as=name, saved_in=str(path))
+
+    def pages(self) -> list[crawler.PageEntry]:
+        """What the store holds for indexing, in the order of the ids."""
+        with self.open_store() as store:
+            return sorted(store.entries())
+
+    def remove(self, prefix: str, *, progress: Progress = no_progress) -> int:
+        """Take the pages whose id starts so out of the store and the index, and count them."""
+        with self.open_store() as store:
+            removed = store.remove(prefix)
+        if removed and indexer.current_generation(self.data):
+            self.reindex(progress=progress)
+        return removed
+
+    def open_store(self, *, create: bool = False) -> crawler.Store:
+        return crawler.open_store(self.store_location, create=create)
+
+    def open_searcher(self, progress: Progress = no_progress) -> ranker.Searcher:
+        """A searcher of the index as it is now. It needs no store, and writes nothing."""
+        return ranker.Searcher(
+            indexer.open_index(self.data),
+            models=self.settings.models,
+            cache=self.data / "cache",
+            progress=progress,
+        )
+
+    def _current(self) -> ranker.Searcher:
+        """The newest index. Looking for one costs a good part of a search, so it is rationed."""
+        searcher = self._searcher
+        if searcher is None or time.monotonic() >= self._next_look:
+            published = indexer.current_generation(self.data)
+            if searcher is None or published not in (None, searcher.index.generation):
+                searcher = self._searcher = self.open_searcher()
+            self._next_look = time.monotonic() + SECONDS_BETWEEN_LOOKS
+        return searcher
+
+    def _searcher_without(
+        self, links: list[tuple[str, str]], progress: Progress
+    ) -> ranker.Searcher:
+        """An index like the published one but for these links. Its files live on while mapped."""
+        with tempfile.TemporaryDirectory(prefix="linkvane-", ignore_cleanup_errors=True) as folder:
+            table = self.settings.index | last_options(self.data)
+            build(self.store_location, Path(folder), table, without_links=links, progress=progress)
+            index = indexer.open_index(folder)
+        return ranker.Searcher(index, models=self.settings.models, progress=progress)
+
+
+def _judgements(
+    queries: Location | Mapping[str, str], qrels: Location | Mapping[str, Mapping[str, int]]
+) -> tuple[Mapping[str, str], Mapping[str, Mapping[str, int]]]:
+    return (
+        queries if isinstance(queries, Mapping) else ranker.read_queries(Path(queries)),
+        qrels if isinstance(qrels, Mapping) else ranker.read_qrels(Path(qrels)),
+    )
+
+
+def _flat(items: Iterable[Location | Iterable[Location]]) -> list[str]:
+    """Callers may give several names one by one or as a list."""
+    groups = ([item] if isinstance(item, str | os.PathLike) else item for item in items)
+    return [os.fspath(name) for group in groups for name in group]

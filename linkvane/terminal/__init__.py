@@ -1,0 +1,1 @@
+"""What the commands show: results on standard output, everything else on standard error."""

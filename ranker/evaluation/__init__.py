@@ -1,0 +1,1 @@
+"""Measures rankings against judgements, compares models, and tunes one."""

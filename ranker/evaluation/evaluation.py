@@ -1,0 +1,160 @@
+"""Several models on the same judged queries, each set against the first."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crawler import Progress, UsageError, no_progress
+from ranker.evaluation.judgements.matching import Judged, match_judgements
+from ranker.evaluation.measures import (
+    STANDARD_MEASURES,
+    Confusion,
+    Cutoff,
+    Run,
+    confusion,
+    measure_name,
+    per_query,
+)
+from ranker.evaluation.report.trec import write_trec_files
+from ranker.evaluation.runs import Runner
+from ranker.evaluation.significance import TIE, Difference, paired_difference, verdict
+from ranker.searcher import Searcher
+
+MOVED_QUERIES = 5
+
+
+class MovedQuery(NamedTuple):
+    id: str
+    text: str
+    baseline: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One model against the baseline."""
+
+    difference: Difference
+    verdict: str
+    gained: list[MovedQuery]
+    lost: list[MovedQuery]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **asdict(self.difference),
+            "significant": self.difference.significant,
+            "verdict": self.verdict,
+            "gained": [query._asdict() for query in self.gained],
+            "lost": [query._asdict() for query in self.lost],
+        }
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The first model is the baseline, and the first measure the one that decides."""
+
+    runner: Runner = field(repr=False)
+    runs: dict[str, Run] = field(repr=False)
+    settings: Mapping[str, object]
+    measures: list[str]
+    cutoff: Cutoff
+    notices: list[str]
+
+    @property
+    def judged(self) -> Judged:
+        return self.runner.judged
+
+    @property
+    def baseline(self) -> str:
+        return next(iter(self.runs))
+
+    @property
+    def measure(self) -> str:
+        return self.measures[0]
+
+    @cached_property
+    def values(self) -> dict[str, dict[str, np.ndarray]]:
+        """By model and measure, one value for each query."""
+        return {name: per_query(run, self.judged, self.measures) for name, run in self.runs.items()}
+
+    @property
+    def models(self) -> dict[str, dict[str, float]]:
+        """By model and measure, the mean over the queries."""
+        return {
+            name: {measure: float(column.mean()) for measure, column in values.items()}
+            for name, values in self.values.items()
+        }
+
+    @cached_property
+    def sets(self) -> dict[str, Confusion]:
+        pages = self.runner.searcher.index.page_count
+        return {
+            name: confusion(run, self.judged, self.cutoff, pages) for name, run in self.runs.items()
+        }
+
+    @cached_property
+    def contrasts(self) -> dict[str, Contrast]:
+        return {name: self._contrast(name) for name in self.runs if name != self.baseline}
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "queries": len(self.judged.queries),
+            "models": self.models,
+            "cutoff": asdict(self.cutoff),
+            "sets": {name: matrix.to_json() for name, matrix in self.sets.items()},
+            "baseline": self.baseline,
+            "measure": self.measure,
+            "comparisons": {name: each.to_json() for name, each in self.contrasts.items()},
+            "unmatched": self.judged.unmatched,
+            "notices": self.notices,
+        }
+
+    def html(self) -> str:
+        """A self-contained page with no scripts. It runs the queries at further link weights."""
+        from ranker.evaluation.report.page import render_report
+
+        return render_report(self)
+
+    def write_runs(self, folder: str | Path) -> None:
+        """Write MODEL.run for each model, and qrels.txt with the same page ids."""
+        write_trec_files(Path(folder), self.runs, self.judged.qrels)
+
+    def _contrast(self, model: str) -> Contrast:
+        before, after = (self.values[name][self.measure] for name in (self.baseline, model))
+        difference = paired_difference(after, before, tests=len(self.runs) - 1)
+        pairs = zip(self.judged.queries.items(), before.tolist(), after.tolist(), strict=True)
+        queries = [MovedQuery(*query, old, new) for query, old, new in pairs]
+        queries.sort(key=lambda query: -abs(query.value - query.baseline))
+        return Contrast(
+            difference,
+            verdict(model, self.baseline, self.measure, difference),
+            gained=[each for each in queries if each.value - each.baseline > TIE][:MOVED_QUERIES],
+            lost=[each for each in queries if each.baseline - each.value > TIE][:MOVED_QUERIES],
+        )
+
+
+def evaluate(
+    searcher: Searcher,
+    queries: Mapping[str, str],
+    qrels: Mapping[str, Mapping[str, int]],
+    models: Sequence[str],
+    *,
+    settings: Mapping[str, object] | None = None,
+    measures: Sequence[str] = (),
+    cutoff: Cutoff | None = None,
+    progress: Progress = no_progress,
+) -> Evaluation:
+    """Score the models on `measures` and the standard ones. Queries are read as plain text."""
+    settings = settings or {}
+    names = list(dict.fromkeys([*map(measure_name, measures), *STANDARD_MEASURES]))
+    if not models:
+        raise UsageError("Name at least one model to evaluate, such as linked.")
+    for model in models:
+        searcher.model(model, settings)
+    runner = Runner(searcher, match_judgements(searcher.index, queries, qrels))
+    runs = {name: runner.run(name, settings, progress=progress) for name in dict.fromkeys(models)}
+    return Evaluation(runner, runs, settings, names, cutoff or Cutoff(), [*runner.judged.notices])

@@ -1,0 +1,1 @@
+"""Where queries and their right answers come from, and which pages those answers name."""

@@ -1,0 +1,133 @@
+"""Pairs queries with their judgements, and judgements with the pages of an index."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import unquote, urldefrag
+
+from crawler import LinkvaneError, normalise_url, resolve_link
+from indexer import Index
+from ranker.evaluation.judgements.files import Qrels, Queries
+
+EXAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Judged:
+    """Queries that have judgements, which name pages by id.
+
+    A judgement that matches no page keeps its name, and so counts as an answer never found.
+    """
+
+    queries: Queries
+    qrels: Qrels
+    unmatched: list[str]
+    notices: list[str]
+
+
+def match_judgements(
+    index: Index, queries: Mapping[str, str], qrels: Mapping[str, Mapping[str, int]]
+) -> Judged:
+    by_text = {text: query_id for query_id, text in queries.items()}
+    finder = PageFinder(index)
+    matched: Qrels = {}
+    unmatched, unasked = set(), []
+    for key, grades in qrels.items():
+        query_id = key if key in queries else by_text.get(key)
+        if query_id is None:
+            unasked.append(key)
+            continue
+        for name, grade in grades.items():
+            if (page_id := finder.id_of(name)) is None:
+                unmatched.add(page_id := name)
+            judgements = matched.setdefault(query_id, {})
+            judgements[page_id] = max(grade, judgements.get(page_id, grade))
+    _require_overlap(index, queries, matched, unmatched, unasked)
+    findings = {
+        "Judged pages that are not in the index, and count as never found": sorted(unmatched),
+        "Queries with no judgement, left out": [key for key in queries if key not in matched],
+        "Judged queries that are not among the queries, left out": unasked,
+        "Queries with no relevant page, which count as 0": [
+            key for key, grades in matched.items() if max(grades.values()) <= 0
+        ],
+    }
+    return Judged(
+        {key: text for key, text in queries.items() if key in matched},
+        matched,
+        sorted(unmatched),
+        [f"{what}: {len(names)} ({_some(names)})." for what, names in findings.items() if names],
+    )
+
+
+def _require_overlap(
+    index: Index, queries: Mapping[str, str], qrels: Qrels, unmatched: set[str], unasked: list[str]
+) -> None:
+    if not qrels:
+        raise LinkvaneError(
+            f"No query has a judgement: the queries have ids such as {_some(list(queries))}, "
+            f"the judgements such as {_some(unasked)}. Use the same ids in both."
+        )
+    if all(name in unmatched for grades in qrels.values() for name in grades):
+        example = f", such as {index.pages.id(0)!r}" if index.page_count else ""
+        raise LinkvaneError(
+            f"No judgement names a page of this index: they name {_some(sorted(unmatched))}. "
+            f"Use a page's id{example}, its URL, or its path below the start URL."
+        )
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(map(repr, names[:EXAMPLES])) + (", ..." if len(names) > EXAMPLES else "")
+
+
+class PageFinder:
+    """Finds a page by its id, by any URL folded into it, or by its path below a start URL."""
+
+    def __init__(self, index: Index) -> None:
+        self._pages = index.pages
+
+    def id_of(self, name: str) -> str | None:
+        for address in self._addresses(name):
+            for spelling in _spellings(address):
+                if (page := self._pages.resolve(spelling)) is not None:
+                    return self._pages.id(page)
+        return self._ids_by_url.get(name)
+
+    def _addresses(self, name: str) -> Iterator[str]:
+        yield name
+        if url := normalise_url(name):
+            yield url
+            return
+        path = name.replace("\\", "/")
+        yield unquote(urldefrag(path).url).removeprefix("./").lstrip("/")
+        for base in self._bases:
+            for reference in ("./" + path.lstrip("/"), path):
+                if link := resolve_link(base, reference):
+                    yield link[0]
+
+    @cached_property
+    def _bases(self) -> list[str]:
+        """Each crawl's start folder, and for an import the folder that all its pages lie below."""
+        common: dict[int, str] = {}
+        for page, source in enumerate(self._pages.source.tolist()):
+            page_id = self._pages.id(page)
+            folder = common.setdefault(source, page_id[: page_id.rfind("/") + 1])
+            while not page_id.startswith(folder):
+                folder = common[source] = folder[: folder.rfind("/", 0, -1) + 1]
+        return [base for base in (*self._pages.sources, *common.values()) if normalise_url(base)]
+
+    @cached_property
+    def _ids_by_url(self) -> dict[str, str]:
+        """An imported record has an id of its own beside its address."""
+        pages = self._pages
+        return {pages.url(page): pages.id(page) for page in range(len(pages))}
+
+
+def _spellings(address: str) -> Iterator[str]:
+    """A folder's page may be named in ways that no link on the site used."""
+    yield address
+    if "/" in address:
+        folder, _, file = address.rpartition("/")
+        if file in ("", "index.html", "index.htm"):
+            yield from (f"{folder}/", f"{folder}/index.html", folder)
+        else:
+            yield f"{address}/"

@@ -1,0 +1,1 @@
+"""What an evaluation leaves behind: an HTML report and TREC run files."""

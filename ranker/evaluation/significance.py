@@ -1,0 +1,65 @@
+"""Whether one ranking is better than another, or the gap could be chance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+ALPHA = 0.05
+TIE = 1e-9
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A measure's mean gain over a baseline on the same queries, with its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+    p: float
+    wins: int
+    ties: int
+    losses: int
+
+    @property
+    def significant(self) -> bool:
+        return self.p < ALPHA
+
+    @property
+    def is_real_gain(self) -> bool:
+        return self.significant and self.mean > 0
+
+
+def paired_difference(values: np.ndarray, baseline: np.ndarray, tests: int = 1) -> Difference:
+    """Student's paired t-test. With several `tests`, p and the interval are Bonferroni's."""
+    gains = values - baseline
+    count, mean = len(gains), float(gains.mean())
+    wins, losses = int((gains > TIE).sum()), int((gains < -TIE).sum())
+    margin, p = math.inf, 1.0
+    if count > 1:
+        error = float(gains.std(ddof=1)) / math.sqrt(count)
+        margin = error * float(stdtrit(count - 1, 1 - ALPHA / tests / 2))
+        p = 2 * float(stdtr(count - 1, -abs(mean) / error)) if error > TIE else 0.0
+    # A few queries that agree can fool the t-test, so p is never below the chance that all the
+    # queries that moved would move the same way.
+    p = min(1.0, max(p, 0.5 ** (wins + losses - 1)) * tests)
+    low, high = max(mean - margin, -1.0), min(mean + margin, 1.0)
+    return Difference(mean, low, high, p, wins, count - wins - losses, losses)
+
+
+def verdict(model: str, baseline: str, measure: str, difference: Difference) -> str:
+    """One plain sentence."""
+    if not difference.wins and not difference.losses:
+        return f"{model} and {baseline} have the same {measure} on every query."
+    p = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.3f}"
+    if not difference.significant:
+        return (
+            f"These queries cannot tell {model} from {baseline}: "
+            f"the gap of {difference.mean:+.3f} {measure} could be chance ({p})."
+        )
+    better = "better" if difference.mean > 0 else "worse"
+    return (
+        f"{model} ranks {better} than {baseline} by {abs(difference.mean):.3f} {measure}, "
+        f"which is unlikely to be chance ({p})."
+    )
