@@ -8,6 +8,11 @@ from .index.index import Index
 from .index.pages import NO_DATE, PageInfo
 from .index.postings import LONG_GAP, SLOTS, Postings
 from .index.stored import StoredSection, StoredText
+from .reading.page import READING_VERSION, read_page
+from .reading.settings import ReadingSettings
+from .reading.template.learning import learn_template
+from .reading.template.sampling import template_group, template_sample
+from .reading.template.template import Template
 from .terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings, QueryWord, TokenTerms
 from .terms.folding import fold
 from .terms.keys import Layer, term_text
@@ -17,6 +22,7 @@ __all__ = [
     "ANALYSER_VERSION",
     "LONG_GAP",
     "NO_DATE",
+    "READING_VERSION",
     "SLOTS",
     "Analyser",
     "AnalyserSettings",
@@ -30,17 +36,23 @@ __all__ = [
     "PageInfo",
     "Postings",
     "QueryWord",
+    "ReadingSettings",
     "Role",
     "Run",
     "Section",
     "StoredSection",
     "StoredText",
+    "Template",
     "TokenTerms",
     "build_index",
     "check_index",
     "current_generation",
     "fold",
+    "learn_template",
     "open_index",
+    "read_page",
+    "template_group",
+    "template_sample",
     "term_text",
     "write_graphml",
 ]

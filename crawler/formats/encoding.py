@@ -17,8 +17,9 @@ _BYTE_ORDER_MARKS = (
 )
 _CHARSET = re.compile(r"""charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;"'][^\s;]*))""", re.IGNORECASE)
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)""")
-# A meta tag is nearly always in the first stretch. Browsers also obey a later one.
-_META_SEARCH_LENGTHS = (1024, 65536)
+_RAW_TEXT_TAG = re.compile(rb"<(?:script|style|title)", re.IGNORECASE)
+_FIRST_LOOK_BYTES = 1024
+_META_SEARCH_BYTES = 65536
 # The encodings that pages are found in. Rarer ones would only win by chance on short texts.
 _DETECTABLE = (
     *(f"cp{number}" for number in (874, 932, 949, *range(1250, 1258))),
@@ -30,6 +31,8 @@ _DETECTION_BYTES = 20_000
 
 
 def decode_html(body: bytes, content_type: str = "") -> str:
+    if body.isascii() and b"\0" not in body and b"\x1b" not in body:
+        return body.decode("ascii")  # the same in every encoding that a page could name
     return body.decode(html_encoding(body, content_type), "replace")
 
 
@@ -72,8 +75,9 @@ def _named_encoding(content_type: str) -> str | None:
 def _meta_encoding(body: bytes) -> str | None:
     from selectolax.lexbor import LexborHTMLParser
 
-    for length in _META_SEARCH_LENGTHS:
-        start = body[:length]
+    # A browser's first look, unlike its parser, also sees tags inside scripts and styles.
+    first_look = _RAW_TEXT_TAG.sub(b"<span", body[:_FIRST_LOOK_BYTES])
+    for start in (first_look, body[:_META_SEARCH_BYTES]):
         if b"charset" not in start.lower():
             continue
         for meta in LexborHTMLParser(start.decode("latin-1")).css("meta"):

@@ -20,7 +20,9 @@ _NEVER_NESTED = frozenset(
 def parse_html(html: str) -> LexborHTMLParser:
     if len(html) > 3 * _HARMLESS_TAG_COUNT and html.count("<") > _HARMLESS_TAG_COUNT:
         html = _limit_nesting(html)
-    return LexborHTMLParser(html.encode("utf-8", "replace"), options=LexborDocumentOptions.WO_EVENTS)
+    return LexborHTMLParser(
+        html.encode("utf-8", "replace"), options=LexborDocumentOptions.WO_EVENTS
+    )
 
 
 def _limit_nesting(html: str) -> str:

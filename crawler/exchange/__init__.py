@@ -1,0 +1,1 @@
+"""Files in and out of the store: folders, WARC, JSON Lines, CSV and BEIR collections."""

@@ -1,0 +1,54 @@
+"""A page laid out as lines: the unit that is kept as content or left out."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TypeAlias
+
+from indexer.document import Field
+
+EMPHASIS_MARK = "\0"
+"""Stands on both sides of emphasised text. The HTML parser never lets this character through."""
+
+WrittenLink: TypeAlias = tuple[str, str]
+"""A link's `href`, not yet resolved, and its text."""
+
+_SENTENCE_END = re.compile(r"[.!?。！？؟।][\"'”’»)]?(?:\s|$)|[。！？]")
+
+
+class Zone(Enum):
+    PLAIN = auto()  # the markup does not say what it is
+    MAIN = auto()  # the page marks it as its main content
+    KEPT = auto()  # the owner marks it as content
+    MARGIN = auto()  # a header or sidebar, which may still hold the page's heading or a note
+    MENU = auto()
+
+
+@dataclass(slots=True)
+class Line:
+    """The text between two block boundaries. An image that is a link makes an empty line."""
+
+    text: str
+    links: list[WrittenLink]
+    zone: Zone
+    field: Field = Field.BODY
+    anchor: str | None = None  # set, if only to "", on a line that starts a section
+    marked_text: str = ""  # the text with emphasis marks, if it has any
+
+    @property
+    def is_heading(self) -> bool:
+        return Field.HEADING1 <= self.field <= Field.HEADING3
+
+    @property
+    def linked_length(self) -> int:
+        return min(sum(len(text) for _, text in self.links), len(self.text))
+
+    @property
+    def is_links(self) -> bool:
+        """Whether it is links with little more than separators between them."""
+        separators = 3 * len(self.links)
+        return bool(self.links) and self.linked_length + separators >= 0.8 * len(self.text)
+
+    @property
+    def is_prose(self) -> bool:
+        return len(self.text) >= 12 and not self.is_links and bool(_SENTENCE_END.search(self.text))

@@ -1,0 +1,67 @@
+"""Judges an element that may be a menu, once its lines are known."""
+
+from collections.abc import Sequence
+
+from indexer.document import Field
+from indexer.reading.html.lines import Line, Zone
+from indexer.reading.html.roles import Role
+
+_MOSTLY_LINKS = 0.5
+_SHORT_REGION = 600
+_LONGEST_ABSTRACT = 2500
+
+
+def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) -> None:
+    """Move the lines of one element to the zone or field that they turn out to belong to."""
+    if role is Role.ABSTRACT:
+        mark_abstract(lines)
+        return
+    if not inside_content and any(line.zone in (Zone.MAIN, Zone.KEPT) for line in lines):
+        return  # a wrapper, or an element that was never closed
+    zone = _zone_of(role, lines, inside_content)
+    if zone is not None:
+        for line in lines:
+            if line.zone is not Zone.MENU:
+                line.zone = zone
+
+
+def mark_abstract(lines: Sequence[Line]) -> None:
+    """Anything long, or with headings of its own, is some other kind of summary."""
+    too_long = sum(len(line.text) for line in lines) > _LONGEST_ABSTRACT
+    if too_long or any(line.anchor is not None for line in lines[1:]):
+        return
+    for line in lines:
+        if line.field is Field.BODY and not line.is_links:
+            line.field = Field.ABSTRACT
+
+
+def _zone_of(role: Role, lines: Sequence[Line], inside_content: bool) -> Zone | None:
+    length = sum(len(line.text) for line in lines)
+    linked = sum(line.linked_length for line in lines)
+    is_menu = linked >= _MOSTLY_LINKS * length
+    if any(line.field is Field.HEADING1 for line in lines):
+        return _zone_with_main_heading(role, lines, inside_content)
+    if role is Role.NAVIGATION or is_menu:
+        return Zone.MENU
+    if role is Role.NAMED_NAVIGATION:
+        has_links = any(line.links for line in lines)
+        has_headings = any(line.is_heading for line in lines)
+        return Zone.MENU if has_links and not has_headings and length < _SHORT_REGION else None
+    if inside_content or role is Role.NAMED_MARGIN:
+        return None
+    if role is Role.MARGIN:
+        return Zone.MARGIN
+    return Zone.MENU if role is Role.FOOTER or length < _SHORT_REGION else None
+
+
+def _zone_with_main_heading(role: Role, lines: Sequence[Line], inside_content: bool) -> Zone | None:
+    """An `h1` is the page's own heading, the site's name, or the sign of a wrapper."""
+    if sum(len(line.text) for line in lines if line.is_prose) > _SHORT_REGION / 3:
+        return None
+    if role in (Role.NAVIGATION, Role.FOOTER):
+        return Zone.MARGIN
+    if role is Role.MARGIN and not inside_content:
+        for line in lines:
+            if line.is_links and not line.is_heading:
+                line.zone = Zone.MENU
+    return None

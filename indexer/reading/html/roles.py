@@ -1,0 +1,142 @@
+"""What an element is for, as far as its attributes tell."""
+
+import re
+from collections.abc import Mapping
+from enum import Enum, auto
+from functools import lru_cache
+from typing import TypeAlias
+
+Attributes: TypeAlias = Mapping[str, str | None]
+
+KEEP_ATTRIBUTE = "data-pagefind-body"
+DROP_ATTRIBUTE = "data-pagefind-ignore"
+TELLING_ATTRIBUTES = frozenset(
+    {"id", "name", "role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
+)
+"""An element with none of these is known by its tag and class alone."""
+
+
+class Role(Enum):
+    DROPPED = auto()
+    HIDDEN = auto()
+    APART = auto()  # inline, but drawn apart from the words beside it
+    KEPT = auto()
+    MAIN = auto()
+    ARTICLE = auto()
+    ABSTRACT = auto()
+    NAVIGATION = auto()
+    MARGIN = auto()
+    FOOTER = auto()
+    # A class or id is only a hint: a restaurant's "menu" is content.
+    NAMED_NAVIGATION = auto()
+    NAMED_MARGIN = auto()
+    NAMED_FOOTER = auto()
+
+
+TAG_ROLES = {
+    "main": Role.MAIN,
+    "article": Role.ARTICLE,
+    "nav": Role.NAVIGATION,
+    "search": Role.NAVIGATION,
+    "header": Role.MARGIN,
+    "aside": Role.MARGIN,
+    "dialog": Role.MARGIN,
+    "footer": Role.FOOTER,
+}
+_ARIA_ROLES = {
+    "main": Role.MAIN,
+    "article": Role.ARTICLE,
+    "doc-abstract": Role.ABSTRACT,
+    "contentinfo": Role.FOOTER,
+    **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), Role.NAVIGATION),
+    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), Role.MARGIN),
+}
+
+
+def _whole_name(names: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:^|\s)(?:{names})(?:\s|$)")
+
+
+def _part_of_name(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{words})(?![a-z])")
+
+
+# Text for screen readers only, icon fonts, line numbers and edit links: never part of the prose.
+_UNREAD_CLASSES = _whole_name(
+    "sr-only|visually-?hidden|screen-reader-text|skip-link|material-(?:icons|symbols)[a-z-]*"
+    "|linenos?|lnt|mw-editsection|viewcode-link|katex-html"
+)
+_NAMED_ROLES = (
+    (
+        _whole_name("(?:(?:site|page|global|main)[-_]?)?footer|colophon|copyright"),
+        Role.NAMED_FOOTER,
+    ),
+    (
+        _part_of_name(
+            "(?:top|sub|side|main|doc|site|page)?nav(?:bar|box|header|footer|links|igation)?"
+            "|breadcrumbs?|pager|pagination|prev-?next"
+            "|cookies?[-_]?(?:banner|bar|consent|notice)"
+        ),
+        Role.NAMED_NAVIGATION,
+    ),
+    (
+        _part_of_name(
+            "(?:top|sub|side|main)?menu(?:bar)?|[a-z]*sidebar|header|footer|masthead|topbar"
+            "|toolbar|related|share|social|catlinks|languages?"
+        ),
+        Role.NAMED_MARGIN,
+    ),
+    (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Role.ABSTRACT),
+    (_whole_name("badge|tag|chip|pill|label|classifier|d-block"), Role.APART),
+)
+_INVISIBLE_STYLE = re.compile(r"(?<![\w-])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
+_BOX_STYLE = re.compile(r"display\s*:\s*(?:block|flex|grid|table|list-item)", re.I)
+_FOLDING_NAMES = _part_of_name(
+    "tabs?|tab(?:bed|content|panel?|item)|panel?|collaps[a-z]*|accordion|spoiler|answer|slide"
+)
+
+
+def role_of(attributes: Attributes) -> Role | None:
+    if DROP_ATTRIBUTE in attributes:
+        return Role.DROPPED
+    if KEEP_ATTRIBUTE in attributes:
+        return Role.KEPT
+    style = attributes.get("style")
+    if ("hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))) and not _unfolds(
+        attributes
+    ):
+        return Role.HIDDEN
+    if attributes.get("itemprop") == "abstract":
+        return Role.ABSTRACT
+    return (
+        _ARIA_ROLES.get(attributes.get("role") or "")
+        or role_of_class(attributes.get("class"))
+        or _role_of_name(attributes.get("id"))
+        or (Role.APART if style and _BOX_STYLE.search(style) else None)
+    )
+
+
+@lru_cache(maxsize=8192)
+def role_of_class(names: str | None) -> Role | None:
+    return Role.DROPPED if names and _UNREAD_CLASSES.search(names) else _role_of_name(names)
+
+
+@lru_cache(maxsize=8192)
+def _role_of_name(name: str | None) -> Role | None:
+    if not name or "(" in name:  # the signature of a function, such as getMenu(int)
+        return None
+    words = _spaced(name)
+    return next((role for pattern, role in _NAMED_ROLES if pattern.search(words)), None)
+
+
+def _unfolds(attributes: Attributes) -> bool:
+    """Whether a hidden element says that it is a tab or a fold, which a click will show."""
+    return (
+        attributes.get("hidden") == "until-found"
+        or attributes.get("role") in ("tabpanel", "region")
+        or bool(_FOLDING_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}")))
+    )
+
+
+def _spaced(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()

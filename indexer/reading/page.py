@@ -1,0 +1,68 @@
+"""Reads one stored page into a `Document`."""
+
+from collections.abc import Sequence
+
+from crawler import KINDS, RECORD_TYPE, StoredPage, parse_date, to_html
+from indexer.document import Document, Section
+from indexer.reading.content import separate_content
+from indexer.reading.html.layout import lay_out
+from indexer.reading.html.lines import Zone
+from indexer.reading.html.metadata import Metadata, primary_language
+from indexer.reading.links import resolve_links
+from indexer.reading.records import read_record
+from indexer.reading.sections import split_into_sections
+from indexer.reading.settings import ReadingSettings
+from indexer.reading.template.template import Template
+from indexer.reading.titles import main_heading, name_in_address, opening_words, own_title
+
+READING_VERSION = 1
+"""Goes up whenever the same page would be read differently, so that cached readings lapse."""
+
+
+def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -> Document:
+    """A pure function of its arguments. Raises `UnreadableError` with the cause."""
+    if page.media_type == RECORD_TYPE:
+        return read_record(page)
+    html = to_html(page.body, page.media_type, page.headers.get("content-type", ""))
+    kind = KINDS[page.media_type]
+    if kind != "html":  # a file has none of the site's markup
+        template, settings = Template(), ReadingSettings()
+    layout = lay_out(html, settings)
+    separate_content(layout.lines, template)
+    menu = Zone.MENU
+    content = [line for line in layout.lines if line.zone is not menu]
+    sections = split_into_sections([line for line in content if line.text])
+    metadata = layout.metadata
+    title = _declared_title(metadata, template, sections)
+    return Document(
+        id=page.id,
+        url=page.url,
+        title=title
+        or main_heading(sections)
+        or opening_words(sections)
+        or name_in_address(page.url),
+        title_is_fallback=not title,
+        description="" if metadata.description in template.stock_texts else metadata.description,
+        language=metadata.language or primary_language(page.headers.get("content-language", "")),
+        date=_date(page, metadata),
+        kind=kind,
+        sections=sections,
+        links=resolve_links(
+            page,
+            metadata.base,
+            [link for line in content for link in line.links],
+            [link for line in layout.lines if line.zone is menu for link in line.links]
+            + layout.menu_links,
+        ),
+    )
+
+
+def _declared_title(metadata: Metadata, template: Template, sections: Sequence[Section]) -> str:
+    if metadata.title in template.stock_texts and main_heading(sections):
+        return ""
+    return own_title(metadata.title, template.site_names | {metadata.site_name})
+
+
+def _date(page: StoredPage, metadata: Metadata) -> int | None:
+    dates = (metadata.date, page.modified, parse_date(page.headers.get("last-modified", "")))
+    return next((date for date in dates if date is not None), None)

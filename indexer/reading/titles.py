@@ -1,0 +1,64 @@
+"""A page's own title: without the site's name, and with a stand-in where it has none."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from urllib.parse import unquote
+
+from indexer.document import Field, Section
+
+_SEPARATOR = re.compile(r"\s+(?:[-–—|·•»«›‹/\\~>]|::?|--)\s+|\s*[|｜]\s*|:\s+|\s+(?=\([^()]*\)$)")
+_PLACEHOLDER = re.compile(r"untitled(?: document| page)?|new page \d+|no title|document", re.I)
+_LONGEST_FALLBACK = 80
+
+
+def learn_site_names(titles: Sequence[str]) -> frozenset[str]:
+    """The beginnings and endings that at least half of the titles share."""
+    distinct = set(filter(None, titles))
+    counts = Counter(name for title in distinct for name in {name for name, _ in _splits(title)})
+    return frozenset(
+        name
+        for name, count in counts.items()
+        # The home page often has the name alone for its title.
+        if (uses := count + (name in distinct)) >= 2 and 2 * uses >= len(distinct) + (uses == 2)
+    )
+
+
+def own_title(title: str, site_names: Collection[str]) -> str:
+    if _PLACEHOLDER.fullmatch(title):
+        return ""
+    if title in site_names:
+        return title
+    rests = [rest for name, rest in _splits(title) if name in site_names]
+    return own_title(min(rests, key=len), site_names) if rests else title
+
+
+def main_heading(sections: Sequence[Section]) -> str:
+    """The first heading of the highest level that the page uses."""
+    headed = [s for s in sections if s.heading and s.heading_field is not Field.DEFINITION]
+    return min(headed, key=lambda section: section.heading_field).heading if headed else ""
+
+
+def opening_words(sections: Sequence[Section]) -> str:
+    for section in sections:
+        text = section.heading or "".join(run.text for run in section.runs[:20])
+        if line := " ".join(text.strip()[: 4 * _LONGEST_FALLBACK].partition("\n")[0].split()):
+            if len(line) <= _LONGEST_FALLBACK:
+                return line
+            start = line[:_LONGEST_FALLBACK]
+            return (start.rpartition(" ")[0] or start) + "…"
+    return ""
+
+
+def name_in_address(url: str) -> str:
+    return unquote(url.partition("?")[0].rstrip("/").rpartition("/")[2]) or url
+
+
+def _splits(title: str) -> Iterator[tuple[str, str]]:
+    """Each way to take a name off one end of the title, with what is left."""
+    for separator in _SEPARATOR.finditer(title[:500]):
+        before, after = title[: separator.start()], title[separator.end() :]
+        if before and after:
+            yield after, before
+            if not after.startswith("("):
+                yield before, after
