@@ -1,0 +1,1 @@
+"""What a search hands back: hits, comparisons, term tables and explanations."""

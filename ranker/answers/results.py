@@ -1,0 +1,181 @@
+"""The hits of a search. Snippets, sections and explanations are made when first read."""
+
+from functools import cached_property
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from indexer import PageInfo
+from ranker.answers.explanation import Explanation
+from ranker.query.filters import facet_counts
+from ranker.query.spelling import suggest
+from ranker.search import Search
+from ranker.snippets import Snippet, make_snippet, mark_text
+
+MOST_SECTIONS = 3
+_FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
+
+
+class _Shown:
+    """What the hits of one page of results work out together."""
+
+    def __init__(self, search: Search, pages: list[int]) -> None:
+        self.search = search
+        self.index = search.index
+        self._pages = pages
+
+    @cached_property
+    def best_sections(self) -> dict[int, int]:
+        return self.search.best_sections(self._pages)
+
+
+class Hit:
+    def __init__(self, shown: _Shown, page: int, score: float, rank: int) -> None:
+        self._shown = shown
+        self.page = page
+        """The page's number in this generation of the index."""
+        self.score = score
+        self.rank = rank
+
+    def __repr__(self) -> str:
+        return f"Hit(rank={self.rank}, score={self.score:.4g}, id={self.id!r})"
+
+    @property
+    def id(self) -> str:
+        return self._shown.index.pages.id(self.page)
+
+    @property
+    def title(self) -> str:
+        return self._shown.index.pages.title(self.page)
+
+    @cached_property
+    def url(self) -> str:
+        """The page's address, with the fragment of its best section."""
+        return self._url_of(self._shown.best_sections.get(self.page))
+
+    @property
+    def snippet(self) -> str:
+        return self._snippet.text
+
+    @property
+    def marks(self) -> list[tuple[int, int]]:
+        """Start and end of each matched word in `snippet`."""
+        return self._snippet.marks
+
+    @cached_property
+    def title_marks(self) -> list[tuple[int, int]]:
+        return mark_text(self._shown.index, self.page, self.title, self._shown.search.keys)
+
+    @cached_property
+    def sections(self) -> list[tuple[str, str]]:
+        """The heading and address of the best section, if it can be linked to."""
+        best = self._shown.best_sections.get(self.page)
+        if best is None:
+            return []
+        heading, _ = self._stored.sections[best].heading, None
+        return [(heading, self.url)] if heading and "#" in self.url else []
+
+    @cached_property
+    def duplicates(self) -> list[PageInfo]:
+        """The page's near-duplicates."""
+        pages = self._shown.index.pages
+        group = np.flatnonzero(pages.group == pages.group[self.page]).tolist()
+        return [pages.info(page) for page in group if page != self.page]
+
+    @property
+    def pagerank(self) -> float:
+        return float(self._shown.search.request.space.statistics.pagerank[self.page])
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        return self._shown.search.scores.explain(self.page)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The score, split into what the text, the field boosts and the links give."""
+        return self.explanation.shares()
+
+    def to_json(self, explain: bool = False) -> dict[str, Any]:
+        shown = {
+            "id": self.id,
+            "url": self.url,
+            "title": self.title,
+            "score": self.score,
+            "rank": self.rank,
+            "snippet": self.snippet,
+            "marks": [list(mark) for mark in self.marks],
+            "sections": [{"heading": heading, "url": url} for heading, url in self.sections],
+            "duplicates": [
+                {"id": page.id, "url": page.url, "title": page.title} for page in self.duplicates
+            ],
+        }
+        if explain:
+            shown |= {"explanation": self.explanation.to_json(), "shares": self.shares}
+        return shown
+
+    @cached_property
+    def _stored(self) -> Any:
+        return self._shown.index.stored(self.page)
+
+    @cached_property
+    def _snippet(self) -> Snippet:
+        shown = self._shown
+        section = shown.best_sections.get(self.page)
+        return make_snippet(shown.index, self.page, shown.search.keys, section)
+
+    def _url_of(self, section: int | None) -> str:
+        url = self._shown.index.pages.url(self.page)
+        anchor = self._stored.sections[section].anchor if section is not None else ""
+        return f"{url}#{quote(anchor, _FRAGMENT_SAFE)}" if anchor and "#" not in url else url
+
+
+def _hits(search: Search, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
+    shown = _Shown(search, pages)
+    return [Hit(shown, page, scores[place], offset + place + 1) for place, page in enumerate(pages)]
+
+
+class Results:
+    def __init__(self, search: Search, query: str, offset: int, limit: int, collapse: bool) -> None:
+        self._search = search
+        self._collapse = collapse
+        self.query = query
+        self.model = search.request.space.model.name
+        self.notices = list(search.request.plan.notices)
+        self.added_words: list[str] = []
+        """The words that feedback added to the query."""
+        pages, scores, total, has_more = search.slice(offset, limit, collapse)
+        self.total = total
+        """The number of pages that match, before near-duplicates collapse."""
+        self.has_more = has_more
+        """Whether more hits follow these."""
+        self.hits = _hits(search, pages, scores, offset)
+
+    def __repr__(self) -> str:
+        return f"Results({self.query!r}, model={self.model!r}, total={self.total}, {self.hits})"
+
+    @cached_property
+    def suggestion(self) -> str | None:
+        """The query with its misspelt words corrected from the site's vocabulary."""
+        return suggest(self.query, self._search.index) if self._search.request.plan.sought else None
+
+    def down_to(self, depth: int) -> list[Hit]:
+        """The same ranking from its top, whatever `limit` and `offset` were."""
+        pages, scores, _, _ = self._search.slice(0, depth, self._collapse)
+        return _hits(self._search, pages, scores, 0)
+
+    def facets(self) -> dict[str, list[tuple[str, int]]]:
+        """How many of the matching pages each site, folder, language, type and year has."""
+        return facet_counts(self._search.index, self._search.scores.pages)
+
+    def to_json(self, explain: bool = False) -> dict[str, Any]:
+        return {
+            "query": self.query,
+            "model": self.model,
+            "total": self.total,
+            "has_more": self.has_more,
+            "notices": self.notices,
+            "suggestion": self.suggestion,
+            "added_words": self.added_words,
+            "hits": [hit.to_json(explain) for hit in self.hits],
+        }

@@ -1,0 +1,1 @@
+"""Compiled versions of the two passes, for processes that answer many queries."""

@@ -1,0 +1,1 @@
+"""Ways to score a page other than by term vectors alone."""

@@ -1,0 +1,87 @@
+"""The built-in models, and the owner's own on top of them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from crawler import UsageError
+from ranker.settings import Model, unknown
+
+DEFAULT_MODEL = "linked"
+
+CLASSIC = Model("classic")
+VSM = Model(
+    "vsm",
+    tf="log",
+    idf="bm25",
+    query="count",
+    similarity="pivoted",
+    slope=0.25,
+    slope_growth=0.5,
+    title=2.0,
+    heading1=1.0,
+    heading2=1.0,
+    heading3=1.0,
+    definition=1.0,
+    label=1.0,
+    emphasis=0.2,
+    abstract=0.3,
+    description=0.3,
+    url=0.5,
+    position=0.3,
+    exact=0.5,
+    parts=0.3,
+    coverage=0.5,
+    section=0.5,
+    heading_match=0.5,
+    proximity=0.3,
+)
+LINKED = replace(VSM, name="linked", anchor=1.0, link_weight=0.05)
+
+BUILT_IN = {
+    model.name: model
+    for model in (
+        CLASSIC,
+        VSM,
+        LINKED,
+        replace(VSM, name="hits", link_score="authority", link_weight=0.1),
+        Model("bm25", tf="bm25", idf="bm25", query="count", similarity="inner"),
+        Model("boolean", "boolean"),
+        Model("pnorm", "pnorm", tf="max", idf="smooth"),
+        Model("lsi", "lsi", tf="log", idf="smooth"),
+        Model("semantic", "semantic"),
+        replace(LINKED, name="hybrid", method="hybrid"),
+    )
+}
+MODEL_NAMES = tuple(BUILT_IN)
+
+
+def named_models(tables: Mapping[str, Mapping[str, object]]) -> dict[str, Model]:
+    """The built-in models and one more for each table of settings.
+
+    A table starts from its `base`; with none, from the built-in model of the same name or else
+    from the default model.
+    """
+    models = dict(BUILT_IN)
+    done: set[str] = set()
+
+    def define(name: str, waiting: tuple[str, ...]) -> Model:
+        if name in waiting:
+            raise UsageError(f"The model '{name}' is its own base. Base it on a built-in model.")
+        if name in done or name not in tables:
+            if name not in models:
+                raise unknown("base model", name, {**models, **tables})
+            return models[name]
+        settings = dict(tables[name])
+        base = str(settings.pop("base", name if name in BUILT_IN else DEFAULT_MODEL))
+        start = BUILT_IN[base] if base == name and base in BUILT_IN else None
+        start = start or define(base, (*waiting, name))
+        try:
+            models[name] = replace(start.changed(settings), name=name)
+        except UsageError as error:
+            raise UsageError(f"In [models.{name}]: {error}") from error
+        done.add(name)
+        return models[name]
+
+    for name in tables:
+        define(name, ())
+    return models

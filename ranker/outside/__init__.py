@@ -1,0 +1,1 @@
+"""Document frequencies from outside the index."""

@@ -1,0 +1,51 @@
+"""The second pass: the best pages are raised by where the query's words stand in them.
+
+The factor is at least 1, so no page falls behind one outside the window, and the window's size is
+fixed, so paging neither repeats nor drops a hit.
+"""
+
+import numpy as np
+
+from ranker.answers.explanation import Explanation
+from ranker.scoring.passages import Passages
+from ranker.scoring.scores import Scores
+from ranker.settings import Model
+
+WINDOW = 30
+
+
+def has_second_pass(model: Model) -> bool:
+    return bool(model.section or model.heading_match or model.proximity)
+
+
+def passage_factors(passages: Passages, model: Model) -> np.ndarray:
+    return (
+        1
+        + model.section * passages.section
+        + model.heading_match * passages.heading
+        + model.proximity * passages.proximity
+    )
+
+
+def with_passages(scores: Scores, window: np.ndarray, passages: Passages, model: Model) -> Scores:
+    factors = np.ones(len(scores.pages))
+    factors[np.searchsorted(scores.pages, window)] = passage_factors(passages, model)
+
+    def explain(page: int) -> Explanation:
+        if page not in window:
+            return Explanation(1.0, f"passages: read only for the best {WINDOW} pages")
+        place = np.searchsorted(window, page)
+        signals = (
+            ("section", "best section", passages.section, "text"),
+            ("heading_match", "closest title or heading", passages.heading, "fields"),
+            ("proximity", "closeness of the words", passages.proximity, "text"),
+        )
+        parts = [Explanation(1.0, "as scored so far")]
+        for setting, label, measures, evidence in signals:
+            if weight := getattr(model, setting):
+                measure = Explanation(float(measures[place]), label)
+                factors = [measure, Explanation(weight, setting)]
+                parts.append(Explanation.of("product", setting.replace("_", " "), factors, evidence))
+        return Explanation.of("sum", "passages", parts)
+
+    return scores.times(factors, explain)

@@ -1,0 +1,162 @@
+"""The page vectors of one index under one model's settings.
+
+A page's weight for a term is idf × (tf of its count in title and text + Σ boost × tf of its
+count in that field). The text of in-links is one more such field, with postings of its own.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from indexer import Field, Postings
+from ranker.answers.explanation import Evidence, Explanation
+from ranker.links.blend import LinkEvidence
+from ranker.query.fields import FIELD_COLUMNS
+from ranker.outside.frequencies import OutsideFrequencies
+from ranker.scoring.formulas import IDF, TF_OF_COUNT_ALONE
+from ranker.scoring.statistics import TEXT_FIELDS, Statistics
+from ranker.settings import Model
+
+BOOSTS: tuple[tuple[str, str, Field], ...] = (
+    ("title", "the title", Field.TITLE),
+    ("title", "the stand-in title", Field.FALLBACK_TITLE),
+    ("heading1", "first-level headings", Field.HEADING1),
+    ("heading2", "second-level headings", Field.HEADING2),
+    ("heading3", "deeper headings", Field.HEADING3),
+    ("definition", "defined terms", Field.DEFINITION),
+    ("label", "headings whose id repeats it", Field.LABEL),
+    ("emphasis", "emphasis", Field.EMPHASIS),
+    ("abstract", "the abstract", Field.ABSTRACT),
+    ("description", "the description", Field.DESCRIPTION),
+    ("url", "the address", Field.URL),
+    ("position", "the first words", Field.EARLY),
+)
+"""Each boost's setting, where it counts, and its column of the count table."""
+
+
+class Count(NamedTuple):
+    """One count that adds `boost` × its tf to a term's weight."""
+
+    setting: str
+    where: str
+    columns: tuple[int, ...]
+    boost: float
+    evidence: Evidence
+
+
+class Source:
+    """A set of postings and the counts in them that a model weighs."""
+
+    def __init__(self, space: "VectorSpace", postings: Postings, counts: list[Count]) -> None:
+        self._space = space
+        self.postings = postings
+        self.counts = counts
+
+    @cached_property
+    def table(self) -> np.ndarray | None:
+        """The weight of each row of the count table, where the page makes no difference."""
+        if self._space.model.tf not in TF_OF_COUNT_ALONE:
+            return None
+        return self.weigh(self.postings.counts, 0)
+
+    def weights(self, term: int) -> tuple[np.ndarray, np.ndarray]:
+        """The pages that hold the term where it counts, and its weight in each, before idf."""
+        pages, codes = self.postings.of(term)
+        if self.table is None:
+            weights = self.weigh(self.postings.counts[codes], pages)
+        else:
+            weights = self.table[codes]
+        held = weights > 0
+        return (pages, weights) if held.all() else (pages[held], weights[held])
+
+    def explain(self, term: int, page: int) -> Iterator[Explanation]:
+        pages, codes = self.postings.of(term)
+        place = int(np.searchsorted(pages, page))
+        if place == len(pages) or pages[place] != page:
+            return
+        row, model = self.postings.counts[codes[place]], self._space.model
+        for count in self.counts:
+            if times := row[list(count.columns)].sum():
+                value = float(self._space.statistics.tf(model, times, page))
+                tf = Explanation(value, f"tf ({model.tf}) of {times} in {count.where}")
+                if count.setting:
+                    boost = Explanation(count.boost, count.setting)
+                    label = f"{count.setting} boost"
+                    tf = Explanation.of("product", label, [tf, boost], count.evidence)
+                yield tf
+
+    def weigh(self, rows: np.ndarray, pages: np.ndarray | int) -> np.ndarray:
+        weights = np.zeros(len(rows))
+        for count in self.counts:
+            times = sum(rows[:, column] for column in count.columns)
+            tf = self._space.statistics.tf(self._space.model, np.asarray(times), pages)
+            weights += count.boost * tf
+        return weights
+
+
+class VectorSpace:
+    def __init__(
+        self, statistics: Statistics, model: Model, outside: OutsideFrequencies | None = None
+    ) -> None:
+        self.index = statistics.index
+        self.statistics = statistics
+        self.model = model
+        self.outside = outside
+        self._sources: dict[str, list[Source]] = {}
+
+    def sources(self, field: str) -> list[Source]:
+        """Where a word is looked for, given the field that the query names."""
+        if field not in self._sources:
+            self._sources[field] = [*self._text_source(field), *self._anchor_source(field)]
+        return self._sources[field]
+
+    def idf(self, df: float) -> float:
+        if self.outside:
+            return float(IDF["log"](df, self.outside.size))
+        pages = self.index.page_count
+        return float(IDF[self.model.idf](min(max(df, 1), pages), pages))
+
+    def term_idf(self, terms: np.ndarray) -> np.ndarray:
+        if self.outside:
+            return IDF["log"](self.outside.by_term[terms], self.outside.size)
+        return self.statistics.idf(self.model.idf, terms)
+
+    def tf(self, counts: np.ndarray, pages: np.ndarray) -> np.ndarray:
+        return self.statistics.tf(self.model, counts, pages)
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        if self.model.similarity == "inner":
+            return np.zeros(self.index.page_count)
+        if self.outside:
+            return self.statistics.lengths_with(self.tf, self.term_idf)
+        return self.statistics.lengths(self.model)
+
+    @cached_property
+    def mean_length(self) -> float:
+        return float(self.lengths.sum()) / max(self.index.page_count, 1)
+
+    @cached_property
+    def pagerank(self) -> LinkEvidence:
+        ranks = self.statistics.pagerank
+        return LinkEvidence("PageRank", ranks, ranks * len(ranks), "N × PageRank")
+
+    def _text_source(self, field: str) -> Iterator[Source]:
+        if field == "anchor":
+            return
+        everywhere = field == "all"
+        columns = TEXT_FIELDS if everywhere else FIELD_COLUMNS[field]
+        counts = [Count("", "title and text" if everywhere else field, columns, 1.0, "text")]
+        for setting, where, column in BOOSTS:
+            boost = getattr(self.model, setting)
+            if boost and (everywhere or column in columns):
+                counts.append(Count(setting, where, (column,), boost, "fields"))
+        yield Source(self, self.index.text, counts)
+
+    def _anchor_source(self, field: str) -> Iterator[Source]:
+        boost = {"all": self.model.anchor, "anchor": self.model.anchor or 1.0}.get(field)
+        if boost:
+            count = Count("anchor", "the text of in-links", (0,), boost, "anchor")
+            yield Source(self, self.index.anchors, [count])

@@ -1,0 +1,152 @@
+"""A model is a set of settings. This module says which exist and what values they take."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from crawler import UsageError
+from ranker.query.fields import FIELD_COLUMNS
+from ranker.scoring.formulas import IDF, QUERY, SIMILARITY, TF
+
+LARGEST_BOOST = 1000
+
+
+@dataclass(frozen=True)
+class Setting:
+    help: str
+    choices: tuple[str, ...] = ()
+    lowest: float = 0
+    highest: float = LARGEST_BOOST
+    for_visitors: bool = True
+
+
+def _setting(default: Any, help: str, **limits: Any) -> Any:
+    return dataclasses.field(default=default, metadata={"setting": Setting(help, **limits)})
+
+
+def _boost(where: str) -> Any:
+    return _setting(0.0, f"Boost for a word {where}")
+
+
+def _owners(default: Any, help: str, **limits: Any) -> Any:
+    """A setting that reads a file, fetches a URL or starts long work."""
+    return _setting(default, help, for_visitors=False, **limits)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The defaults are the textbook's, with every further signal switched off."""
+
+    name: str
+    method: str = "vector"
+
+    tf: str = _setting("raw", "Weight of a term's count in a page", choices=tuple(TF))
+    idf: str = _setting("log", "Weight of a term's rarity", choices=(*IDF, "external"))
+    query: str = _setting("idf", "Weight of a term in the query", choices=tuple(QUERY))
+    similarity: str = _setting("cosine", "How the two vectors compare", choices=tuple(SIMILARITY))
+    slope: float = _setting(0.3, "How much a page's length counts in `pivoted`", highest=1)
+    slope_growth: float = _setting(0.0, "How far the slope rises for a long query", highest=1)
+    k1: float = _setting(1.2, "How slowly `tf=bm25` saturates")
+    b: float = _setting(0.75, "How much a page's length counts in `tf=bm25`", highest=1)
+    default_field: str = _setting(
+        "all", "Where a word without `field:` is looked for", choices=tuple(FIELD_COLUMNS)
+    )
+
+    title: float = _boost("in the title")
+    heading1: float = _boost("in a first-level heading")
+    heading2: float = _boost("in a second-level heading")
+    heading3: float = _boost("in a deeper heading")
+    definition: float = _boost("in the term of a definition list")
+    label: float = _boost("in a heading or term whose element id repeats it")
+    emphasis: float = _boost("in emphasis")
+    abstract: float = _boost("in the abstract or summary")
+    description: float = _boost("in the meta description")
+    url: float = _boost("in the address")
+    position: float = _boost("near the start of the text")
+    anchor: float = _boost("in the text of links to the page")
+
+    exact: float = _setting(0.0, "Weight of the form as typed, beside its stem")
+    parts: float = _setting(0.0, "Weight of the parts of snake_case and camelCase names")
+    coverage: float = _setting(0.0, "Power of the share of the query that a page holds", highest=8)
+    section: float = _setting(0.0, "Weight of the page's best section")
+    heading_match: float = _setting(0.0, "Weight of a title or heading that equals the query")
+    proximity: float = _setting(0.0, "Weight of query words that stand close together")
+    date: float = _setting(0.0, "Share of the score that decays with age", highest=1)
+    half_life: float = _setting(365.0, "Days in which that share halves", lowest=0.01, highest=1e6)
+
+    blend: str = _setting(
+        "product", "How the link score joins the text score", choices=("product", "linear", "rrf")
+    )
+    link_score: str = _setting("pagerank", "Which link score", choices=("pagerank", "authority"))
+    link_weight: float = _setting(0.0, "Weight of the link score", highest=10)
+
+    synonyms: str = _owners("", "File of synonyms in Solr's format")
+    synonym_weight: float = _setting(0.7, "Weight of a synonym beside the word typed")
+    relevant: float = _setting(0.75, "Rocchio's weight for pages marked relevant")
+    not_relevant: float = _setting(0.25, "Rocchio's weight for pages marked not relevant")
+    blind_feedback: float = _setting(0.0, "Rocchio's weight for the top pages, taken as relevant")
+    feedback_pages: int = _setting(5, "Top pages that blind feedback reads", lowest=1, highest=50)
+    feedback_words: int = _setting(15, "Words that feedback adds", lowest=1, highest=100)
+
+    p: float = _setting(2.0, "Strictness of `pnorm`; inf is fuzzy sets", lowest=1, highest=math.inf)
+    dimensions: int = _owners(150, "Concepts that `lsi` keeps", lowest=1, highest=1000)
+    embedding_model: str = _owners("Xenova/all-MiniLM-L6-v2", "Sentence model: name or folder")
+    semantic_weight: float = _setting(0.5, "Share of `semantic` in `hybrid`", highest=1)
+
+    external_size: float = _owners(0.0, "N, the pages of the larger web", highest=1e15)
+    external_counts: str = _owners("", "CSV file of other engines' hit counts")
+    external_engines: str = _owners("", "OpenSearch endpoints, as SIZE=URL separated by spaces")
+    external_index: str = _owners("", "Data folder of an index taken as a sample of the web")
+
+    def changed(self, settings: Mapping[str, object]) -> "Model":
+        """A copy with these settings, which may be given as text."""
+        values: dict[str, Any] = {key: _checked(key, value) for key, value in settings.items()}
+        model = dataclasses.replace(self, **values)
+        if model.blend == "linear" and model.link_weight > 1:
+            raise UsageError("With blend=linear, link_weight is a share: give one from 0 to 1.")
+        return model
+
+
+_FIELDS = {field.name: field for field in dataclasses.fields(Model) if field.metadata}
+SETTINGS: dict[str, str] = {key: field.metadata["setting"].help for key, field in _FIELDS.items()}
+VISITOR_SETTINGS = frozenset(
+    key for key, field in _FIELDS.items() if field.metadata["setting"].for_visitors
+)
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
+    names = list(known)
+    nearest = difflib.get_close_matches(name.lower(), names, n=1)
+    hint = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    return UsageError(f"There is no {kind} {name!r}. {hint}Choose from: {', '.join(names)}.")
+
+
+def _checked(key: str, value: object) -> object:
+    if key not in _FIELDS:
+        raise unknown("setting", key, _FIELDS)
+    field = _FIELDS[key]
+    setting: Setting = field.metadata["setting"]
+    if field.type is not str:
+        return _number(key, value, setting, whole=field.type is int)
+    text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()
+    if not setting.choices:
+        return text
+    if text.lower() not in setting.choices:
+        raise unknown(key, text, setting.choices)
+    return text.lower()
+
+
+def _number(key: str, value: object, setting: Setting, *, whole: bool) -> float:
+    try:
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if not setting.lowest <= number <= setting.highest or (whole and not number.is_integer()):
+        kind = "a whole number" if whole else "a number"
+        raise UsageError(
+            f"{key} takes {kind} from {setting.lowest:g} to {setting.highest:g}, not {value!r}."
+        )
+    return int(number) if whole else number
