@@ -1,0 +1,130 @@
+"""Turns a batch's token sequence into postings, by sorting."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from indexer.build.analysis.layout import Layout
+from indexer.build.analysis.lexicon import Lexicon, Vocabulary
+from indexer.build.analysis.signatures import text_signatures
+from indexer.build.hashing import scramble
+from indexer.build.ragged import distinct, find, is_first, narrow, row_numbers, spans, starts_of
+from indexer.document import Field
+from indexer.index.postings import LONG_GAP, SLOTS
+from indexer.terms.keys import Layer
+
+EARLY_POSITIONS = 60
+
+# An occurrence's traits are its field, plus these flags.
+_FIELD_BITS, _EARLY, _LABEL = 0x0F, 0x10, 0x20
+
+
+def _trait_counts() -> np.ndarray:
+    """For each value of the traits, what one such occurrence adds to each column of counts."""
+    traits = np.arange(2 * _LABEL)
+    counts = (traits[:, None] & _FIELD_BITS) == np.arange(SLOTS + 1)
+    counts[:, Field.EARLY] = traits & _EARLY
+    counts[:, Field.LABEL] = traits & _LABEL
+    return counts.astype(np.int32)
+
+
+_TRAIT_COUNTS = _trait_counts()
+_COLUMN_HASHES = scramble(np.arange(1, SLOTS + 2))
+_TRAIT_HASHES = _TRAIT_COUNTS.astype(np.uint64) @ _COLUMN_HASHES
+
+
+class Occurrences(NamedTuple):
+    term: np.ndarray
+    page: np.ndarray
+    position: np.ndarray
+    traits: np.ndarray
+
+    def by_term(self) -> "Occurrences":
+        # Sorting keys that carry their own index is several times faster than a stable argsort.
+        keys = self.term.astype(np.int64) << 32
+        keys |= np.arange(len(keys))
+        keys.sort()
+        order = keys & 0xFFFFFFFF
+        return Occurrences(keys >> 32, self.page[order], self.position[order], self.traits[order])
+
+
+def invert(layout: Layout, lexicon: Lexicon) -> dict[str, np.ndarray]:
+    """The batch's terms, postings and positions, and the signature of each page's text."""
+    token, lexicon_term, offset = lexicon.expand(layout.tokens)
+    vocabulary = lexicon.vocabulary(lexicon_term)
+    term, page, traits = vocabulary.numbers[lexicon_term], layout.page[token], layout.field[token]
+    position = layout.position[token] + offset
+
+    in_text = traits - np.uint8(Field.HEADING1) <= Field.BODY - Field.HEADING1
+    traits[in_text & (position < (layout.text_start + EARLY_POSITIONS)[page])] |= _EARLY
+    traits[_labels(layout, lexicon, token, lexicon_term)] |= _LABEL
+
+    one_per_word = vocabulary.in_layer(Layer.STEM) | vocabulary.in_layer(Layer.STOP)
+    words = np.flatnonzero(in_text & one_per_word[term])
+    signatures = text_signatures(vocabulary, term[words], page[words], layout.page_count)
+    postings = _postings(Occurrences(term, page, position, traits).by_term(), vocabulary)
+    return {**vocabulary.arrays, **postings, "signature": signatures}
+
+
+def _labels(layout: Layout, lexicon: Lexicon, token: np.ndarray, term: np.ndarray) -> np.ndarray:
+    """The occurrences in a heading whose term is also in that section's anchor."""
+    anchors = lexicon.expand(layout.anchor_tokens)
+    in_anchors = layout.anchor_section[anchors.token].astype(np.int64) << 32 | anchors.term
+    first = np.searchsorted(token, layout.section_start)
+    lengths = np.searchsorted(token, layout.heading_end) - first
+    headings = spans(first, lengths)
+    in_headings = row_numbers(lengths).astype(np.int64) << 32 | term[headings]
+    return headings[find(distinct(in_anchors), in_headings) >= 0]
+
+
+def _postings(found: Occurrences, vocabulary: Vocabulary) -> dict[str, np.ndarray]:
+    starts = np.append(np.flatnonzero(is_first(found.term, found.page)), len(found.term))
+    firsts = starts[:-1]
+    term_starts = np.searchsorted(found.term[firsts], np.arange(len(vocabulary) + 1))
+
+    placed = ~vocabulary.in_layer(Layer.EXACT)[found.term]
+    placed &= found.traits & _FIELD_BITS <= Field.DESCRIPTION
+    gaps, slots = _gaps(row_numbers(np.diff(starts))[placed], found.position[placed], len(firsts))
+    codes, counts = _count_table(found.traits, starts, slots)
+    return {
+        "text.starts": term_starts,
+        "text.pages": narrow(found.page[firsts]),
+        "text.codes": narrow(codes),
+        "text.counts": counts,
+        "gaps": gaps,
+        "gaps.starts": starts_of(slots)[term_starts],
+    }
+
+
+def _gaps(posting: np.ndarray, position: np.ndarray, total: int) -> tuple[np.ndarray, np.ndarray]:
+    """Positions as differences within each posting, and the number of entries per posting."""
+    gaps = np.where(is_first(posting), position, np.diff(position, prepend=np.int32(0)))
+    long = np.flatnonzero(gaps >= LONG_GAP)
+    if len(long):
+        places = np.repeat(long, gaps[long] // LONG_GAP)
+        gaps = np.insert(gaps % LONG_GAP, places, LONG_GAP)
+        posting = np.insert(posting, places, posting[places])
+    return gaps.astype(np.uint16), np.bincount(posting, minlength=total)
+
+
+def _count_table(
+    traits: np.ndarray, starts: np.ndarray, slots: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each posting's code, and the distinct rows of counts.
+
+    A row's hash is the sum of its occurrences' hashes, so only one posting per row is counted.
+    """
+    hashes = np.add.reduceat(_TRAIT_HASHES[traits], starts[:-1])
+    hashes += slots.astype(np.uint64) * _COLUMN_HASHES[SLOTS]
+    rows = distinct(hashes)
+    codes = np.searchsorted(rows, hashes)
+    examples = np.empty(len(rows), np.int64)
+    examples[codes] = np.arange(len(codes))
+
+    lengths = starts[examples + 1] - starts[examples]
+    kinds = len(_TRAIT_COUNTS)
+    cells = row_numbers(lengths) * kinds + traits[spans(starts[examples], lengths)]
+    tally = np.bincount(cells, minlength=len(rows) * kinds).reshape(-1, kinds)
+    counts = tally.astype(np.int32) @ _TRAIT_COUNTS
+    counts[:, SLOTS] = slots[examples]
+    return codes, counts

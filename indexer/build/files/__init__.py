@@ -1,0 +1,1 @@
+"""The files of a build: scratch space, new arrays, what is re-used, and publishing."""

@@ -1,0 +1,1 @@
+"""Joins segments into the arrays of one generation."""
