@@ -1,0 +1,135 @@
+"""The command that serves the search site."""
+
+import logging
+import os
+import socket
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import click
+
+import web
+from crawler import LinkvaneError, Progress
+from indexer import current_generation
+from linkvane.commands.options import given, together, with_engine
+from linkvane.engine import Engine
+from linkvane.terminal.output import tell
+
+serve_options = together(
+    click.option("--host", default="127.0.0.1", show_default=True, help="Listen on this address."),
+    click.option("--port", default=8000, show_default=True, help="0 takes any free port."),
+    click.option("--title", metavar="TEXT", help="The site's name.  [default: the crawled host]"),
+    click.option(
+        "--recrawl-every", metavar="TIME", help="Crawl and index again, such as every 6h."
+    ),
+    click.option("--profiles", is_flag=True, help="Let visitors' marks shape their rankings."),
+    click.option("--log-queries", is_flag=True, help="Count queries, for the owner to see."),
+    click.option(
+        "--allow-origin",
+        "allow_origins",
+        multiple=True,
+        metavar="ORIGIN",
+        help="A site whose pages may search from the browser. Repeatable.",
+    ),
+    click.option(
+        "--proxies", type=int, metavar="N", help="Reverse proxies in front of the server."
+    ),
+    click.option(
+        "--workers", type=int, metavar="N", help="Processes.  [default: one a core, to 4]"
+    ),
+)
+
+
+@click.command()
+@serve_options
+@click.option("--read-only", is_flag=True, help="Follow an index that is built elsewhere.")
+@with_engine
+def serve(engine: Engine, **options: Any) -> None:
+    """Serve the search site and its JSON API.
+
+    It prints the address to open, and the owner's address with its token. Each new index is
+    served as soon as it is published. $LINKVANE_VISITOR_PASSWORD asks visitors for a password.
+    """
+    settings = web_settings(engine, options)
+    with web.listen(settings.host, settings.port) as listener:
+        serve_site(engine, settings, listener)
+
+
+def web_settings(engine: Engine, options: dict[str, Any]) -> web.WebSettings:
+    return web.WebSettings(**engine.settings.serve | given(options))
+
+
+def serve_site(engine: Engine, settings: web.WebSettings, listener: socket.socket) -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    backend = backend_of(engine, read_only=settings.read_only)
+    if settings.recrawl_every and backend.actions is None:
+        raise LinkvaneError(
+            f"--recrawl-every needs a store and a data folder that it can write to, "
+            f"and {engine.data} has only an index or is read-only."
+        )
+    web.serve(listener, backend, settings, show=partial(print, flush=True), warn=tell)
+
+
+def backend_of(engine: Engine, *, read_only: bool = False) -> web.Backend:
+    """A folder that cannot be written to, or that holds an index with no store, is only read."""
+    on_server = "://" in engine.store_location
+    if engine.data.exists() and not os.access(engine.data, os.W_OK):
+        read_only = True
+    elif not (read_only or on_server) and (engine.data / "index").exists():
+        read_only = not _has_store(engine)
+    actions = web.OwnerActions(
+        known_sites=partial(_known_sites, engine),
+        crawl=partial(_crawl, engine),
+        index=partial(_index, engine),
+    )
+    return web.Backend(
+        data_folder=engine.data,
+        open_searcher=engine.open_searcher,
+        default_model=engine.default_model,
+        store_location=engine.store_location if on_server or not read_only else None,
+        actions=None if read_only else actions,
+    )
+
+
+def _has_store(engine: Engine) -> bool:
+    with suppress(LinkvaneError), engine.open_store():
+        return True
+    return False
+
+
+def _known_sites(engine: Engine) -> list[str]:
+    with engine.open_store(create=True) as store:
+        return [source.name for source in store.sources() if source.crawled]
+
+
+def _crawl(engine: Engine, url: str, progress: Progress) -> None:
+    """A known site is crawled as it was last time, so that it keeps its scope."""
+    with engine.open_store(create=True) as store:
+        known = next((each for each in store.sources() if each.crawled and each.name == url), None)
+    if known:
+        engine.crawl(known.start_url, progress=progress, **known.settings)
+    else:
+        engine.crawl(url, progress=progress)
+
+
+def _index(engine: Engine, progress: Progress) -> None:
+    """A neural model that visitors could use before the build is prepared again after it."""
+    offered = []
+    if current_generation(engine.data):
+        with suppress(LinkvaneError):
+            offered = _neural_models_offered(engine)
+    engine.reindex(progress=progress)
+    searcher = engine.open_searcher(progress)
+    for name in offered:
+        searcher.search("prepare", name)
+
+
+def _neural_models_offered(engine: Engine) -> list[str]:
+    searcher, offered = engine.open_searcher(), []
+    for name in searcher.model_names:
+        with suppress(LinkvaneError):
+            searcher.check_visitor(name)
+            if searcher.model(name).method in ("semantic", "hybrid"):
+                offered.append(name)
+    return offered

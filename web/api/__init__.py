@@ -1,0 +1,1 @@
+"""How a view declares its parameters and answers, and the OpenAPI document made from that."""

@@ -1,0 +1,1 @@
+"""What every request passes: passwords, rate limits, headers and error answers."""

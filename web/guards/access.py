@@ -1,0 +1,136 @@
+"""Who may do what: the visitors' password, the owner's token, and forged writes."""
+
+import hashlib
+import hmac
+
+from flask import Response, request
+from itsdangerous import BadSignature, TimestampSigner
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import Forbidden, Unauthorized
+
+from web.site import current_site
+
+SESSION_SECONDS = 14 * 24 * 3600
+_READS = ("GET", "HEAD", "OPTIONS")
+_NEED_NO_PASSWORD = ("health.alive", "health.ready", "static", "elsewhere.dialog_script")
+
+
+def guard_request() -> None:
+    """Runs before every view."""
+    _require_password()
+    if request.method not in _READS:
+        _refuse_other_sites()
+        current_site().limits.writes.spend(request.remote_addr)
+    elif request.args and request.endpoint not in _NEED_NO_PASSWORD:
+        current_site().limits.searches.spend(request.remote_addr)
+
+
+def require_owner() -> None:
+    """A bearer token needs no CSRF token, because a browser never adds one by itself."""
+    if _has_owner_bearer():
+        return
+    if not _has_owner_session():
+        raise Unauthorized(
+            "This needs the owner's token, which `linkvane serve` prints when it starts.",
+            www_authenticate=WWWAuthenticate("bearer"),
+        )
+    if request.method not in _READS and not _same(request.form.get("csrf", ""), csrf_token()):
+        raise Forbidden("The form's CSRF token is missing or old. Reload the page and try again.")
+
+
+def is_owner() -> bool:
+    return _has_owner_session() or _has_owner_bearer()
+
+
+def is_owner_token(guess: str) -> bool:
+    return _is_secret(guess.strip(), current_site().secrets.owner_token)
+
+
+def csrf_token() -> str:
+    return _derived("csrf " + request.cookies.get(_session_cookie(), ""))
+
+
+def sign_in(response: Response) -> None:
+    set_cookie(response, _session_cookie(), _signer().sign("owner").decode(), SESSION_SECONDS)
+
+
+def sign_out(response: Response) -> None:
+    set_cookie(response, _session_cookie(), "", 0)
+
+
+def set_cookie(response: Response, name: str, value: str, seconds: int) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=seconds,
+        path=request.script_root or "/",
+        secure=request.is_secure,
+        httponly=True,
+        samesite="Lax",
+    )
+
+
+def _require_password() -> None:
+    password = current_site().secrets.visitor_password
+    if not password or request.endpoint in _NEED_NO_PASSWORD or request.method == "OPTIONS":
+        return
+    given = request.authorization
+    if given and given.type == "basic" and _is_secret(given.password or "", password):
+        return
+    if not is_owner():
+        raise Unauthorized(
+            "This site needs a password. Any user name will do.",
+            www_authenticate=WWWAuthenticate("basic", {"realm": "Search", "charset": "UTF-8"}),
+        )
+
+
+def _refuse_other_sites() -> None:
+    if fetch_site := request.headers.get("Sec-Fetch-Site"):
+        foreign = fetch_site not in ("same-origin", "none")
+    else:
+        foreign = bool(request.origin) and str(request.origin).partition("//")[2] != request.host
+    if foreign:
+        raise Forbidden("A page of another site may not change anything here.")
+
+
+def _has_owner_bearer() -> bool:
+    given = request.authorization
+    return given is not None and given.type == "bearer" and is_owner_token(given.token or "")
+
+
+def _has_owner_session() -> bool:
+    if not request.cookies:
+        return False
+    try:
+        _signer().unsign(request.cookies.get(_session_cookie(), ""), max_age=SESSION_SECONDS)
+    except BadSignature:
+        return False
+    return True
+
+
+def _is_secret(guess: str, secret: str) -> bool:
+    """A client who is out of guesses is refused even the right one, or guessing could go on."""
+    guesses = current_site().limits.wrong_guesses
+    guesses.check(request.remote_addr)
+    if _same(guess, secret):
+        return True
+    guesses.spend(request.remote_addr)
+    return False
+
+
+def _same(one: str, other: str) -> bool:
+    return hmac.compare_digest(one.encode(errors="replace"), other.encode(errors="replace"))
+
+
+def _signer() -> TimestampSigner:
+    return TimestampSigner(_derived("session"), digest_method=hashlib.sha256)
+
+
+def _session_cookie() -> str:
+    """Browsers share cookies between ports, so each token gets a cookie of its own name."""
+    return "linkvane_owner_" + _derived("cookie")[:8]
+
+
+def _derived(purpose: str) -> str:
+    token = current_site().secrets.owner_token
+    return hmac.digest(token.encode(), purpose.encode(), "sha256").hex()

@@ -1,0 +1,1 @@
+"""What templates call: text filters, addresses and menus, and the geometry of drawings."""

@@ -1,0 +1,72 @@
+"""Addresses of other views of the same request, and the menus made of them."""
+
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from flask import current_app, request, url_for
+
+from web.api.routes import JSON_SUFFIX
+from web.site import current_site
+
+
+class Entry(NamedTuple):
+    label: str
+    url: str
+    current: bool
+
+
+def here(endpoint: str | None = None, **changes: object) -> str:
+    """This request's address from its first page, with changes. None drops a parameter."""
+    given = {name: values for name, values in request.args.lists() if name not in ("log", "offset")}
+    parameters = {name: value for name, value in (given | changes).items() if value is not None}
+    query = urlencode(parameters, doseq=True)
+    return url_for(endpoint or str(request.endpoint)) + (f"?{query}" if query else "")
+
+
+def json_twin() -> str | None:
+    offset = request.args.get("offset")
+    if request.endpoint == "search.results":
+        return here("search.search" + JSON_SUFFIX, offset=offset, facets=1)
+    twin = f"{request.endpoint}{JSON_SUFFIX}"
+    return here(twin, offset=offset) if twin in current_app.view_functions else None
+
+
+def menu() -> list[Entry]:
+    site, query = current_site(), request.args.get("q") or None
+    area = (request.blueprint or "").partition(".")[0]
+    entries = [
+        Entry("Search", url_for("search.results", q=query), area == "search"),
+        Entry("Compare", url_for("compare.rankings", q=query), area == "compare"),
+        Entry("Links", url_for("links.top"), area == "links"),
+        Entry("Help", url_for("help.syntax"), area == "help"),
+    ]
+    if site.profiles:
+        entries.append(Entry("Profile", url_for("profile.inspect"), area == "profile"))
+    if site.store_location:
+        entries.append(Entry("Owner", url_for("owner.sites.overview"), area == "owner"))
+    return entries
+
+
+def link_tabs() -> list[Entry]:
+    by = request.args.get("by", "pagerank") if request.endpoint == "links.top" else None
+    scores = {"pagerank": "PageRank", "authority": "Authorities", "hub": "Hubs"}
+    tabs = [Entry(text, url_for("links.top", by=key), key == by) for key, text in scores.items()]
+    tabs += _tabs({"Graph": "links.graph", "Orphans": "links.orphans"})
+    return tabs + _tabs({"Broken": "links.broken"} if current_site().store_location else {})
+
+
+def owner_tabs() -> list[Entry]:
+    return _tabs(
+        {
+            "Sites": "owner.sites.overview",
+            "Judge": "owner.judging.pool",
+            "Evaluate": "owner.judging.judgements",
+            "Queries": "owner.queries.asked",
+        }
+    )
+
+
+def _tabs(endpoints: dict[str, str]) -> list[Entry]:
+    return [
+        Entry(text, url_for(name), name == request.endpoint) for text, name in endpoints.items()
+    ]

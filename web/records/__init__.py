@@ -1,0 +1,1 @@
+"""What the site keeps in the store: judgements, visitors' marks and the query log."""

@@ -1,0 +1,1 @@
+"""What runs the site: its processes, the current index, crawl jobs and metrics."""

@@ -1,0 +1,98 @@
+"""Everything that one running site is made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from flask import current_app, g
+from werkzeug.exceptions import NotFound, ServiceUnavailable
+
+from crawler import UsageError
+from ranker import Searcher
+from web.guards.rate_limit import RateLimit
+from web.records.database import Database
+from web.records.profiles import Profiles
+from web.records.query_log import QueryLog
+from web.server.jobs import Jobs, OwnerActions
+from web.server.live_index import LiveIndex
+from web.server.metrics import Metrics
+from web.settings import Secrets, WebSettings
+
+WRONG_GUESSES_PER_MINUTE = 20
+
+
+@dataclass(frozen=True)
+class Backend:
+    """What the site serves. With no store it has no owner pages; with no actions, no crawls."""
+
+    data_folder: Path
+    open_searcher: Callable[[], Searcher]
+    default_model: str
+    store_location: str | None
+    actions: OwnerActions | None
+
+
+class Limits:
+    def __init__(self, settings: WebSettings) -> None:
+        self.writes = RateLimit("changes", settings.writes_per_minute)
+        self.searches = RateLimit("searches", settings.searches_per_minute)
+        self.wrong_guesses = RateLimit("wrong passwords or tokens", WRONG_GUESSES_PER_MINUTE)
+
+
+class Site:
+    """Made once, before the server forks. `scratch` is a folder that its processes share."""
+
+    def __init__(
+        self, backend: Backend, settings: WebSettings, secrets: Secrets, scratch: Path
+    ) -> None:
+        self.settings = settings
+        self.secrets = secrets
+        self.default_model = backend.default_model
+        self.index = LiveIndex(backend.data_folder, backend.open_searcher)
+        self.jobs = Jobs(scratch, backend.actions) if backend.actions else None
+        self.limits = Limits(settings)
+        self.metrics = Metrics(self.index, self.jobs)
+        self.store_location = backend.store_location
+        self._database = Database(backend.store_location) if backend.store_location else None
+        if self._database is None and (settings.profiles or settings.log_queries):
+            raise UsageError(
+                "Profiles and the query log are kept in the store, and this server has none "
+                "to write to. Give it --store postgresql://..., or switch them off."
+            )
+        self.profiles = Profiles(self.database) if settings.profiles else None
+        self.query_log = QueryLog(self.database) if settings.log_queries else None
+
+    @property
+    def database(self) -> Database:
+        if self._database is None:
+            raise NotFound("This needs the store, and this server has only the index.")
+        return self._database
+
+    @property
+    def title(self) -> str:
+        if self.settings.title:
+            return self.settings.title
+        searcher = self.index.searcher()
+        hosts = searcher.index.pages.sites if searcher else ()
+        return hosts[0] if len(hosts) == 1 and hosts[0] else "linkvane"
+
+    def searcher(self) -> Searcher:
+        """The same one for the whole of a request, whatever is published meanwhile."""
+        if "searcher" not in g:
+            g.searcher = self.index.searcher()
+        if g.searcher is None:
+            raise ServiceUnavailable(
+                "There is no index to search yet. The site's owner has to add a site, "
+                "or run `linkvane index`."
+            )
+        return g.searcher
+
+    def close(self) -> None:
+        if self.query_log:
+            self.query_log.flush()
+        if self._database:
+            self._database.close()
+
+
+def current_site() -> Site:
+    return current_app.extensions["site"]

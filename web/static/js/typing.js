@@ -1,0 +1,33 @@
+// Results as you type.
+import { showAddress } from "./address.js";
+import { addressOf, refresh } from "./refresh.js";
+
+const SETTLED_MS = 2000;
+const form = document.querySelector("form[data-live]");
+const input = form.elements.q;
+let unlogged = null;
+let settling = 0;
+
+async function search() {
+  const url = addressOf(form);
+  if (input.value.trim()) url.searchParams.set("partial", "1");
+  const quiet = new URL(url);
+  quiet.searchParams.set("log", "0");
+  clearTimeout(settling);
+  unlogged = null;
+  if (!(await refresh(quiet))) return;
+  showAddress(url);
+  unlogged = url;
+  settling = setTimeout(logQuery, SETTLED_MS);
+}
+
+// Only the query that a visitor rests on or follows is logged, not each keystroke before it.
+function logQuery() {
+  if (unlogged && "logged" in form.dataset) fetch(unlogged, { method: "HEAD", keepalive: true });
+  unlogged = null;
+}
+
+input.addEventListener("input", (event) => event.isComposing || search());
+input.addEventListener("compositionend", search);
+form.addEventListener("submit", () => (unlogged = null));
+document.addEventListener("click", (event) => event.target.closest("[data-result]") && logQuery());

@@ -1,0 +1,120 @@
+"""From a request's parameters to the ranker's results, for every view that searches."""
+
+from flask import request
+
+from crawler import NotFoundError, UsageError, normalise_url
+from ranker import DEFAULT_MODEL, SETTINGS, Feedback, Filters, Results
+from web.api.parameters import Count, Json, Switch, Text, Texts
+from web.guards.visitor import visitor_id
+from web.site import current_site
+
+MOST_EXPLAINED = 100
+
+QUERY = Text("q", "The query", required=True)
+PAGE_ID = Text("id", "A page's id, or a URL that was folded into it", required=True)
+MODEL = Text("model", "The ranking model; the site's default if not given")
+SET = Texts("set", "A setting of the model, as KEY=VALUE")
+LIMIT = Count("limit", "How many to list", 10, 1, 1000)
+OFFSET = Count("offset", "How many to skip", 0, 0, 1_000_000)
+STRICT = Switch("strict", "Read the query exactly as Lucene does, and refuse what it refuses")
+EXPLAIN = Switch("explain", "Add each hit's `explanation` and `shares`")
+COLLAPSE = Switch("collapse", "Show each group of near-duplicates as one hit", default=True)
+RELEVANT = Texts("relevant", "A page to find more like, by id", most=20)
+NOT_RELEVANT = Texts("not_relevant", "A page to find less like, by id", most=20)
+FILTERS = (
+    Text("site", "Only pages on this host"),
+    Text("path", "Only pages in this folder"),
+    Text("lang", "Only pages in this language"),
+    Text("type", "Only pages of this type, such as html or pdf"),
+    Text("date", "Only pages of this year, month or day (2024, 2024-05, 2024-05-17), or FROM..TO"),
+)
+RANKING = (MODEL, SET, STRICT, COLLAPSE, RELEVANT, NOT_RELEVANT, *FILTERS)
+"""The parameters that, with the query, decide a ranking."""
+
+_OWN_NAMES = {parameter.name for parameter in RANKING} | {"link_weight"}
+
+
+def run_search(query: str, *, limit: int, offset: int = 0) -> Results:
+    site = current_site()
+    settings = chosen_settings()
+    relevant, not_relevant = tuple(RELEVANT.read()), tuple(NOT_RELEVANT.read())
+    return site.searcher().search(
+        query,
+        chosen_model(settings),
+        settings=settings,
+        limit=limit,
+        offset=offset,
+        strict=STRICT.read(),
+        collapse=COLLAPSE.read(),
+        filters=_chosen_filters(),
+        feedback=Feedback(relevant, not_relevant) if relevant or not_relevant else None,
+        boosts=site.profiles.factors(visitor_id(), query) if site.profiles else None,
+    )
+
+
+def chosen_settings() -> dict[str, str]:
+    for name in request.args:
+        if name in SETTINGS and name not in _OWN_NAMES:
+            raise UsageError(f"{name} is a setting of the model: pass it as set={name}=VALUE.")
+    settings = {}
+    for pair in SET.read():
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise SET.refuse("KEY=VALUE, such as link_weight=0", pair)
+        settings[key.strip()] = value
+    weight = request.args.get("link_weight")
+    # The compare form sends its slider whether or not anybody moved it.
+    if weight and weight != request.args.get("unmoved"):
+        settings["link_weight"] = weight
+    return settings
+
+
+def chosen_model(settings: dict[str, str]) -> str:
+    """The site's default gives way while it is not ready, as a neural one is after a build."""
+    if name := MODEL.read():
+        return allowed_model(name, settings)
+    try:
+        return allowed_model(current_site().default_model, settings)
+    except UsageError:
+        return allowed_model(DEFAULT_MODEL, settings)
+
+
+def allowed_model(name: str, settings: dict[str, str] | None = None) -> str:
+    current_site().searcher().check_visitor(name, settings)
+    return name
+
+
+def wants_explanations(limit: int) -> bool:
+    explain = EXPLAIN.read()
+    if explain and limit > MOST_EXPLAINED:
+        raise UsageError(f"With explain, limit can be at most {MOST_EXPLAINED}.")
+    return explain
+
+
+def results_json(results: Results, explain: bool = False) -> Json:
+    answer = results.to_json(explain)
+    for hit, shown in zip(results.hits, answer["hits"], strict=True):
+        shown["title_marks"] = hit.title_marks
+    return answer
+
+
+def page_number(page_id: str) -> int:
+    index = current_site().searcher().index
+    page = index.pages.resolve(page_id)
+    if page is None:
+        page = index.pages.resolve(normalise_url(page_id) or page_id)
+    if page is None:
+        raise NotFoundError(f"The index has no page {page_id[:200]!r}.")
+    return page
+
+
+def page_json(page: int) -> Json:
+    pages = current_site().searcher().index.pages
+    return {"id": pages.id(page), "url": pages.url(page), "title": pages.title(page)}
+
+
+def _chosen_filters() -> Filters | None:
+    site, path, language, kind, date = (parameter.read() or None for parameter in FILTERS)
+    if not (site or path or language or kind or date):
+        return None
+    return Filters(site=site, path=path, language=language, kind=kind, date=date)
