@@ -5,7 +5,7 @@ from .formats.errors import UnreadableError
 from .formats.markup import parse_html
 from .formats.media import KINDS, media_type_of, to_html
 from .formats.record import Record
-from .formats.tables import Row, read_table
+from .formats.tables import Row, find_columns, read_table
 from .formats.user_files import read_text_file, read_url_list
 from .progress import Progress, no_progress
 
@@ -20,6 +20,7 @@ __all__ = [
     "UsageError",
     "decode_html",
     "decode_text",
+    "find_columns",
     "import_extra",
     "media_type_of",
     "no_progress",

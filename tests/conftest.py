@@ -15,6 +15,7 @@ settings.load_profile("repeatable")
 # The developer's own data folder, store and logins must not reach a test.
 for name in [name for name in os.environ if name.startswith("LINKVANE_")]:
     del os.environ[name]
+os.environ["LINKVANE_TRACEBACK"] = "1"
 
 
 def pytest_addoption(parser):

@@ -12,8 +12,6 @@ from urllib.parse import urlsplit
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-from crawler import LinkvaneError
-
 HERE = Path(__file__).parent
 # A wheel carries the manual in this package. In a checkout it lies at the root.
 ROOT = HERE / "text" if (HERE / "text").is_dir() else HERE.parents[1]
@@ -23,8 +21,6 @@ _markdown = MarkdownIt("commonmark").enable("table")
 
 def source_files() -> dict[str, Path]:
     """The manual's files by their path below its root."""
-    if not (ROOT / "README.md").is_file():
-        raise LinkvaneError("This copy of linkvane has no manual. Give a URL to crawl.")
     paths = [ROOT / "README.md", ROOT / "ARCHITECTURE.md", *sorted(ROOT.glob("docs/**/*"))]
     return {path.relative_to(ROOT).as_posix(): path for path in paths if path.is_file()}
 

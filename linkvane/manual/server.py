@@ -2,6 +2,8 @@
 
 import mimetypes
 import re
+import subprocess
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +11,7 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
+from crawler import LinkvaneError
 from linkvane.manual.pages import render_manual
 
 FOLDER = "/linkvane-manual/"
@@ -21,13 +24,23 @@ def is_manual(url: str) -> bool:
 
 @contextmanager
 def serving_manual() -> Iterator[str]:
-    """Gives the manual's URL."""
-    with _Server() as server:
-        threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
+    """Gives the manual's URL. A process serves it, since `serve` forks and must have no threads."""
+    command = [sys.executable, "-P", "-m", __name__]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as server:
         try:
-            yield f"http://127.0.0.1:{server.server_port}{FOLDER}"
+            if not (server.stdout and (url := server.stdout.readline().decode().strip())):
+                raise LinkvaneError("The manual could not be served. Give a URL to crawl.")
+            yield url
         finally:
-            server.shutdown()
+            server.terminate()
+
+
+def _serve_until_the_parent_ends() -> None:
+    with _Server() as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        print(f"http://127.0.0.1:{server.server_port}{FOLDER}", flush=True)
+        sys.stdin.read()
 
 
 class _Server(ThreadingHTTPServer):
@@ -57,3 +70,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_: object) -> None:
         pass
+
+
+if __name__ == "__main__":
+    _serve_until_the_parent_ends()

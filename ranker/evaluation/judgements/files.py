@@ -3,48 +3,49 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
-from crawler import LinkvaneError, read_table, read_text_file
+from crawler import LinkvaneError, Row, find_columns, read_table, read_text_file
 
 Queries = dict[str, str]
 Qrels = dict[str, dict[str, int]]
 
 LARGEST_GRADE = 1000
+_LINES_SEARCHED_FOR_HEADER = 20
 
+# Each column, with the names that it goes by.
 _QUERY_COLUMNS = {
-    "_id": ("query-id", "qid", "id", "topic-id", "number", "num", "topic"),
+    "id": ("query-id", "qid", "topic-id", "number", "num", "topic"),
     "text": ("query", "query-text", "question", "title", "search"),
 }
 _QRELS_COLUMNS = {
     "query-id": ("qid", "topic-id", "topic", "query", "query-text", "question"),
-    "corpus-id": ("doc-id", "docno", "document-id", "page-id", "url", "page", "path", "document",
-                  "doc", "id"),
+    "corpus-id": ("doc-id", "docno", "document-id", "page-id", "url", "page", "path", "doc", "id"),
     "score": ("relevance", "rel", "grade", "rating", "judgement", "judgment", "label", "relevant"),
-}  # fmt: skip
-_GRADE_WORDS = {"": 1, "yes": 1, "true": 1, "no": 0, "false": 0}
-_TREC_JUDGEMENT = re.compile(r"([^\s,;|]+)\s+(?:Q0|\d+(?:\.\d+)?)\s+(\S+)\s+(-?\d+(?:\.\d+)?)")
+}
+_GRADE_WORDS = {"yes": 1, "true": 1, "no": 0, "false": 0}
+
 _TREC_TOPIC = re.compile(
     r"<num>\s*(?:Number:)?\s*([^\s<]+).*?<title>\s*(?:Topic:)?([^<]*)", re.IGNORECASE | re.DOTALL
 )
-_BARE_QUERY = re.compile(r"(\S*\d\S*?)[ \t:]\s*(\S.*)|(\S+)\t(\S.*)")
-
-
-class _Judgement(NamedTuple):
-    line: int
-    query: str
-    page: str
-    grade: str
+# The forms that have no header, each a pattern for one line. A file has a form if all lines fit.
+_BARE_QUERIES = (r"(?P<id>[^\t]+)\t(?P<text>.+)", r"(?P<id>[\w.-]*\d)[ :] *(?P<text>.+)")
+_BARE_JUDGEMENTS = (
+    r"(?P<query>[^\s,;]+)\s+(?:Q0|[\d.]+)\s+(?P<page>\S+)\s+(?P<grade>-?[\d.]+)",
+    r"(?P<query>[^\s,;]+)[,;](?:Q0|0)[,;](?P<page>\S+)[,;](?P<grade>-?\d+)",
+    r"(?P<query>[^\s,;]+) +(?P<page>\S+) +(?P<grade>-?[\d.]+)",
+)
+_TREC_HEADER = re.compile(r"[a-z_-]+\s+(?:iter|iteration|q0)\s+[a-z_-]+\s+[a-z_-]+", re.IGNORECASE)
 
 
 def read_queries(path: Path) -> Queries:
-    """Each query's text by its id."""
+    """Each query's text by its id. A query without an id goes by its text."""
     queries: Queries = {}
     for query_id, written in _query_rows(path):
         text = " ".join(written.split())
-        if queries.setdefault(query_id or text, text) != text:
+        if queries.setdefault(query_id.strip() or text, text) != text:
             raise LinkvaneError(f"{path} has two queries with the id {query_id!r}. Renumber one.")
     if not queries:
         raise LinkvaneError(f"{path} holds no query. Give it the columns id and text.")
@@ -53,89 +54,103 @@ def read_queries(path: Path) -> Queries:
 
 def read_qrels(path: Path) -> Qrels:
     """Each query's grade for each judged page. Of two grades for one pair, the later counts."""
-    qrels: Qrels = {}
-    for row in _judgement_rows(path):
-        if not row.query or not row.page:
-            raise LinkvaneError(f"{path}, line {row.line}: a judgement needs a query and a page.")
-        qrels.setdefault(" ".join(row.query.split()), {})[row.page] = _grade(row, path)
-    if not qrels:
+    rows = _judgement_rows(path)
+    if not rows:
         raise LinkvaneError(f"{path} holds no judgement. Give it the columns query, page, score.")
+    qrels: Qrels = {}
+    for row in rows:
+        query, page = " ".join(row["query-id"].split()), row["corpus-id"]
+        if not query or not page:
+            raise LinkvaneError(f"{path}, line {row.line}: a judgement needs a query and a page.")
+        qrels.setdefault(query, {})[page] = _grade(row, path) if "score" in row.cells else 1
     return qrels
 
 
 def _query_rows(path: Path) -> Iterable[tuple[str, str]]:
     text = read_text_file(path)
-    if text.lstrip().startswith("{"):
-        return [(row["_id"], row["text"]) for _, row in _json_rows(text, path, _QUERY_COLUMNS)]
     if topics := _TREC_TOPIC.findall(text):
         return topics
-    try:
-        rows = read_table(path, _QUERY_COLUMNS, optional=("_id",))
-    except LinkvaneError:
-        bare = [_BARE_QUERY.fullmatch(line) for _, line in _filled_lines(text)]
-        if all(match and "," not in (match[1] or "") for match in bare):
-            return [(match[1] or match[3], match[2] or match[4]) for match in bare if match]
-        rows = read_table(path, _QUERY_COLUMNS, headerless=True)
-    return [(row["_id"], row["text"]) for row in rows]
-
-
-def _judgement_rows(path: Path) -> list[_Judgement]:
-    text = read_text_file(path)
+    lines = _filled_lines(text)
     if text.lstrip().startswith("{"):
-        rows = _json_rows(text, path, _QRELS_COLUMNS)
-        return [_Judgement(line, *row.values()) for line, row in rows]
-    trec = {number: _TREC_JUDGEMENT.fullmatch(line) for number, line in _filled_lines(text)}
-    if all(trec.values()):
-        return [_Judgement(number, *match.groups()) for number, match in trec.items() if match]
-    try:
-        table = read_table(path, _QRELS_COLUMNS, optional=("score",), headerless=True)
-    except LinkvaneError as error:
-        if not any(trec.values()):
-            raise
-        odd = next(number for number, match in trec.items() if not match)
+        rows = list(_json_rows(lines, path, _QUERY_COLUMNS, optional="id"))
+    elif _has_header(lines, _QUERY_COLUMNS, optional="id"):
+        rows = read_table(path, _QUERY_COLUMNS, optional=("id",))
+    elif bare := _rows_of_one_form(lines, _BARE_QUERIES, _QUERY_COLUMNS):
+        rows = bare
+    elif lines and all(re.match(r'"?[^\s,;|]+[,;|]', line) for line in lines.values()):
+        rows = read_table(path, _QUERY_COLUMNS, headerless=True)
+    else:
+        return [("", line) for line in lines.values()]
+    return [(row["id"], row["text"]) for row in rows]
+
+
+def _judgement_rows(path: Path) -> list[Row]:
+    text = read_text_file(path)
+    lines = {n: line for n, line in _filled_lines(text).items() if not _TREC_HEADER.fullmatch(line)}
+    if not lines or text.lstrip().startswith("{"):
+        return list(_json_rows(lines, path, _QRELS_COLUMNS, optional="score"))
+    if bare := _rows_of_one_form(lines, _BARE_JUDGEMENTS, _QRELS_COLUMNS):
+        return bare
+    odd = [n for n, line in lines.items() if not re.fullmatch(_BARE_JUDGEMENTS[0], line)]
+    if len(odd) < len(lines) and not _has_header(lines, _QRELS_COLUMNS, optional="score"):
         raise LinkvaneError(
-            f"{path}, line {odd}: a TREC judgement has the form QUERY 0 PAGE GRADE."
-        ) from error
-    return [_Judgement(row.line, *(row[column] for column in _QRELS_COLUMNS)) for row in table]
+            f"{path}, line {odd[0]}: a TREC judgement has the form QUERY 0 PAGE GRADE."
+        )
+    return read_table(path, _QRELS_COLUMNS, optional=("score",), headerless=True)
 
 
-def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if line and not line.startswith("#"):
-            yield number, line
+def _filled_lines(text: str) -> dict[int, str]:
+    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    return {number: line for number, line in lines if line and not line.startswith("# ")}
+
+
+def _has_header(lines: dict[int, str], columns: Mapping[str, Sequence[str]], optional: str) -> bool:
+    """A line that starts with an id is no header, even if its query is a word like `title`."""
+    for line in islice(lines.values(), _LINES_SEARCHED_FOR_HEADER):
+        cells = [cell for cell in re.split("[\t,;|]", line) if cell.strip()]
+        found = find_columns(cells, columns)
+        if found.keys() >= columns.keys() - {optional} and not re.search(r"\d", cells[0]):
+            return True
+    return False
+
+
+def _rows_of_one_form(
+    lines: dict[int, str], forms: Iterable[str], columns: Iterable[str]
+) -> list[Row]:
+    for form in map(re.compile, forms):
+        rows = [
+            Row(number, dict(zip(columns, match.groups(), strict=True)))
+            for number, line in lines.items()
+            if (match := form.fullmatch(line))
+        ]
+        if len(rows) == len(lines):
+            return rows
+    return []
 
 
 def _json_rows(
-    text: str, path: Path, columns: dict[str, tuple[str, ...]]
-) -> Iterator[tuple[int, dict[str, str]]]:
-    for number, line in _filled_lines(text):
+    lines: dict[int, str], path: Path, columns: Mapping[str, Sequence[str]], optional: str
+) -> Iterator[Row]:
+    for number, line in lines.items():
         try:
-            record = {_plain(key): value for key, value in json.loads(line).items()}
+            record = {key: value for key, value in json.loads(line).items() if value is not None}
         except (ValueError, AttributeError, RecursionError) as error:
             raise LinkvaneError(f"{path}, line {number}: this is no JSON object.") from error
-        row = {}
-        for name, others in columns.items():
-            values = (record.get(_plain(key)) for key in (name, *others))
-            row[name] = next((str(value).strip() for value in values if value is not None), "")
-        if not any(row.values()):
-            raise LinkvaneError(f"{path}, line {number}: expected the keys {', '.join(columns)}.")
-        yield number, row
+        places, values = find_columns(list(record), columns), list(record.values())
+        if missing := columns.keys() - places.keys() - {optional}:
+            raise LinkvaneError(f"{path}, line {number}: expected the key {min(missing)}.")
+        yield Row(number, {name: str(values[place]).strip() for name, place in places.items()})
 
 
-def _plain(key: str) -> str:
-    return re.sub(r"[\W_]+", "", key).casefold()
-
-
-def _grade(row: _Judgement, path: Path) -> int:
-    if row.grade.lower() in _GRADE_WORDS:
-        return _GRADE_WORDS[row.grade.lower()]
+def _grade(row: Row, path: Path) -> int:
+    written = row["score"]
     try:
-        grade = float(row.grade.replace(",", "."))
+        grade = float(_GRADE_WORDS.get(written.lower(), written.replace(",", ".")))
     except ValueError:
         grade = math.nan
     if not grade.is_integer() or abs(grade) > LARGEST_GRADE:
         raise LinkvaneError(
-            f"{path}, line {row.line}: the grade {row.grade!r} is not a whole number up to "
+            f"{path}, line {row.line}: the grade {written!r} is not a whole number up to "
             f"{LARGEST_GRADE}. Use 0 for not relevant, and 1 or more for relevant."
         )
     return int(grade)

@@ -1,0 +1,56 @@
+# Each target makes the environment that it needs in $(VENV).
+#   make run [URL=https://example.org/docs/] [ARGS="--port 8080"]
+#   make test [ARGS="tests/ranker -k phrase"]
+#   make bench [BENCH=quality]
+
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$name && break; done)
+VENV ?= .venv
+BENCH ?= crawl_speed index_speed query_speed
+BIN := $(VENV)/bin
+
+# The URL reaches the shell as a variable, so that & ? and $ in it stay text.
+unexport URL
+export START_URLS := $(value URL)
+
+EXTRAS_run := files
+EXTRAS_dev := all,dev
+EXTRAS_bench := all,bench
+
+.PHONY: run test lint bench docs constraints
+.PRECIOUS: $(VENV)/.installed-%
+
+run: $(VENV)/.installed-run
+	@set -f; exec $(BIN)/linkvane run $(ARGS) $$START_URLS
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-bench
+	set -e; for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(ARGS); done
+
+# Writes docs/cli.md from the commands' own help.
+docs: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.docs.cli_reference
+
+# Moves every pin to the newest release that pyproject.toml allows.
+constraints: $(BIN)/pip
+	$(BIN)/pip install --quiet --dry-run --ignore-installed --report $(VENV)/pins.json '.[all,dev,bench]'
+	$(BIN)/python .ci/pins.py $(VENV)/pins.json > constraints.txt
+
+$(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing linkvane[$(EXTRAS_$*)] into $(VENV) ..." >&2
+	@$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
+	@touch $@
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "linkvane needs Python 3.11 or later." \
+		"Install it, or name it: make PYTHON=/path/to/python3" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
