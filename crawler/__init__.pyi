@@ -8,26 +8,48 @@ from .formats.record import Record
 from .formats.tables import Row, find_columns, read_table
 from .formats.user_files import read_text_file, read_url_list
 from .progress import Progress, no_progress
+from .report import Report
+from .settings import CrawlSettings
+from .store.copying import copy_store
+from .store.inspection import BrokenLink, StoreStatus, Verdict
+from .store.pages import RECORD_TYPE, PageEntry, StoredPage
+from .store.sources import Source
+from .store.store import Store, open_store
+from .urls import normalise_url, resolve_link
 
 __all__ = [
     "KINDS",
+    "RECORD_TYPE",
+    "BrokenLink",
+    "CrawlSettings",
     "LinkvaneError",
     "NotFoundError",
+    "PageEntry",
     "Progress",
     "Record",
+    "Report",
     "Row",
+    "Source",
+    "Store",
+    "StoreStatus",
+    "StoredPage",
     "UnreadableError",
     "UsageError",
+    "Verdict",
+    "copy_store",
     "decode_html",
     "decode_text",
     "find_columns",
     "import_extra",
     "media_type_of",
     "no_progress",
+    "normalise_url",
+    "open_store",
     "parse_date",
     "parse_html",
     "read_table",
     "read_text_file",
     "read_url_list",
+    "resolve_link",
     "to_html",
 ]

@@ -1,0 +1,1 @@
+"""The Scrapy spider and the process in which it runs."""

@@ -1,0 +1,1 @@
+"""What a crawl may do, one policy to a module."""

@@ -1,0 +1,56 @@
+"""What a user can choose about a crawl. Logins are not here, because settings are stored."""
+
+import math
+from dataclasses import dataclass
+
+from crawler.errors import UsageError
+
+MAX_CONCURRENCY = 256
+
+
+@dataclass(frozen=True)
+class CrawlSettings:
+    max_pages: int | None = None
+    max_depth: int | None = None
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    sitemaps: bool = True
+    render: bool = False
+    force: bool = False
+
+    delay: float | None = None
+    concurrency: int | None = None
+    host_concurrency: int | None = None
+    timeout: float = 30.0
+    max_megabytes: float = 32.0
+    user_agent: str | None = None
+
+    ignore_robots: bool = False
+    ignore_crawl_delay: bool = False
+    ignore_retry_after: bool = False
+    ignore_noindex: bool = False
+    ignore_nofollow: bool = False
+
+    login_file: str | None = None
+    cookies_file: str | None = None
+    ca_file: str | None = None
+    insecure: bool = False
+
+    def __post_init__(self) -> None:
+        self._check("max_pages", 1, 2**62)
+        self._check("max_depth", 0, 2**30)
+        self._check("delay", 0, 86_400)
+        self._check("concurrency", 1, MAX_CONCURRENCY)
+        self._check("host_concurrency", 1, MAX_CONCURRENCY)
+        self._check("timeout", 0.01, 86_400)
+        self._check("max_megabytes", 0.001, 64)
+        agent = self.user_agent
+        if agent is not None and not (agent.strip() and agent.isascii() and agent.isprintable()):
+            raise UsageError(f"user_agent takes one line of ASCII text, not {agent!r}.")
+        if not all(pattern.strip() for pattern in (*self.include, *self.exclude)):
+            raise UsageError("An include or exclude pattern is empty. Give one such as '/blog/*'.")
+
+    def _check(self, name: str, least: float, most: float) -> None:
+        value = getattr(self, name)
+        if value is not None and (math.isnan(value) or not least <= value <= most):
+            raise UsageError(f"{name} takes a number from {least} to {most:,}, not {value}.")

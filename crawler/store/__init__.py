@@ -1,0 +1,1 @@
+"""The page store: one schema on SQLite and PostgreSQL."""

@@ -1,0 +1,194 @@
+"""Questions about the store: why a page is missing, which links are broken, whether it is sound."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import sqlalchemy as sql
+
+from crawler.errors import LinkvaneError
+from crawler.reasons import Reason
+from crawler.store.database import FILE_NAME, Database
+from crawler.store.folding import Folding, fold
+from crawler.store.pages import decompress, digest_of, key_of, unpack_links
+from crawler.store.schema import PAGES, SOURCES, URLS, Role, State
+from crawler.store.sources import Source
+from crawler.urls import folder_form, spellings_of
+
+MOST_REFERRERS = 100
+_FAILED = (State.FAILED, State.UNAVAILABLE)
+_UNVISITED = (State.QUEUED, State.LEASED)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    url: str
+    stored: bool  # the page is held for indexing, under `id`
+    id: str | None
+    reason: str  # "stored", or a reason of the crawl's report
+    explanation: str
+    linked_from: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class BrokenLink:
+    url: str
+    reason: str
+    linked_from: list[str]
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class StoreStatus:
+    location: str
+    pages: int
+    size: int  # of the pages as they arrived, in bytes
+    queued: int
+    sources: list[Source]
+    pages_by_source: dict[str, int]
+
+    def to_json(self) -> dict[str, Any]:
+        counts = self.pages_by_source
+        sources = [s.to_json() | {"pages": counts.get(s.name, 0)} for s in self.sources]
+        totals = {"pages": self.pages, "size": self.size, "queued": self.queued}
+        return {"location": self.location, **totals, "sources": sources}
+
+
+def why(connection: sql.Connection, typed: str) -> Verdict:
+    folding = fold(connection)
+    spellings = spellings_of(typed)
+    for url in reversed(spellings):
+        latest = URLS.select().where(
+            URLS.c.source.in_(sql.select(SOURCES.c.number)), URLS.c.key == key_of(url)
+        )
+        # Another site's crawl knows no more of this URL than that it is not its own.
+        rows = sorted(connection.execute(latest), key=lambda r: r.reason == Reason.OUT_OF_SCOPE)
+        visit = rows[0] if rows else None
+        if url in folding.entries or url in folding.aliases:
+            return _stored(url, folding, visit)
+        if visit:
+            return _kept_out(url, visit)
+    return _never_met(connection, spellings[-1] if "://" in typed else typed, folding)
+
+
+def _stored(url: str, folding: Folding, visit: sql.Row[Any] | None) -> Verdict:
+    page_id = folding.aliases.get(url, url)
+    reason, explanation = "stored", "The page is stored."
+    if page_id != url and visit and visit.reason == Reason.REDIRECT:
+        reason, explanation = visit.reason, f"It redirects to {page_id}, which is stored."
+    elif page_id != url:
+        reason = Reason.DUPLICATE.value
+        explanation = f"It is the same page as {page_id}, and is stored under that address."
+    elif visit and visit.reason and visit.state not in (State.STORED, State.UNCHANGED):
+        explanation = f"An earlier copy is kept. In the latest crawl: {_cause(visit)}."
+    return Verdict(url, True, page_id, reason, explanation, visit.referrer if visit else None)
+
+
+def _kept_out(url: str, visit: sql.Row[Any]) -> Verdict:
+    if visit.state in _UNVISITED:
+        reason, explanation = "queued", "The crawl has not reached it yet. Run the crawl again."
+    elif visit.state == State.USED:
+        reason, explanation = "sitemap", "It was looked at as a sitemap, not as a page."
+    elif visit.state in (State.STORED, State.UNCHANGED):
+        reason, explanation = "removed", "It was removed after the latest crawl."
+    else:
+        verb = "failed" if visit.state in _FAILED else "was skipped"
+        reason, explanation = visit.reason, f"It {verb}: {_cause(visit)}."
+    return Verdict(url, False, None, reason, explanation, visit.referrer)
+
+
+def _cause(visit: sql.Row[Any]) -> str:
+    return f"{visit.reason} ({visit.detail})" if visit.detail else str(visit.reason)
+
+
+def _never_met(connection: sql.Connection, url: str, folding: Folding) -> Verdict:
+    scopes = connection.scalars(sql.select(SOURCES.c.name).where(~SOURCES.c.imported)).all()
+    spellings = spellings_of(url)
+    if not any(spelling.startswith(tuple(scopes)) for spelling in spellings):
+        sites = f" The crawled sites are: {', '.join(sorted(scopes)[:10])}" if scopes else ""
+        explanation = f"It is in no import and below no start URL.{sites}"
+        return Verdict(url, False, None, Reason.OUT_OF_SCOPE.value, explanation)
+    form = folder_form(url)
+    twin = next((page_id for page_id in folding.entries if folder_form(page_id) == form), None)
+    if twin:
+        explanation = f"Nothing links to this spelling. The page is stored as {twin}."
+        return Verdict(url, True, twin, Reason.DUPLICATE.value, explanation)
+    explanation = (
+        "No crawled page links to it and no sitemap lists it. "
+        "Link to it, or give it as a start URL."
+    )
+    return Verdict(url, False, None, "not linked", explanation)
+
+
+def broken_links(connection: sql.Connection) -> list[BrokenLink]:
+    failed = sql.select(*URLS.c["url", "reason", "referrer"]).where(
+        URLS.c.state.in_(_FAILED),
+        URLS.c.role == Role.PAGE,
+        URLS.c.reason.not_in([Reason.HOST_DOWN, Reason.TOO_LARGE, Reason.UNREADABLE]),
+    )
+    rows = connection.execute(failed.order_by(URLS.c.url)).all()
+    referrers: dict[str, set[str]] = {row.url: set() for row in rows}
+    if not rows:
+        return []
+    aliases = fold(connection).aliases
+    redirects = sql.select(*PAGES.c["id", "redirect"]).where(PAGES.c.redirect.is_not(None))
+    leads_to = {url: target for url, target in connection.execute(redirects)}  # noqa: C416
+    linking = sql.select(*PAGES.c["id", "links"]).where(~PAGES.c.waiting, PAGES.c.link_count > 0)
+    for page_id, links in connection.execute(linking.execution_options(yield_per=1000)):
+        for link in unpack_links(links, page_id):
+            found = referrers.get(link.url, referrers.get(leads_to.get(link.url, "")))
+            if found is not None and len(found) < MOST_REFERRERS:
+                found.add(aliases.get(page_id, page_id))
+    return [
+        BrokenLink(url, reason, sorted(referrers[url]) or [referrer])
+        for url, reason, referrer in {row.url: row for row in rows}.values()
+        if referrer
+    ]
+
+
+def status(connection: sql.Connection, label: str) -> StoreStatus:
+    entries = fold(connection).entries.values()
+    queued = connection.scalar(sql.select(sql.func.count()).where(URLS.c.state.in_(_UNVISITED)))
+    sources = connection.execute(SOURCES.select().order_by(SOURCES.c.name))
+    return StoreStatus(
+        label,
+        len(entries),
+        sum(entry.size for entry in entries),
+        queued or 0,
+        [Source.of_row(row) for row in sources],
+        dict(Counter(entry.source for entry in entries)),
+    )
+
+
+def check(database: Database) -> list[str]:
+    try:
+        with database.snapshot() as connection:
+            if not database.is_postgres:
+                finding = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar_one()
+                if finding != "ok":
+                    return [
+                        f"{FILE_NAME} is damaged ({' '.join(finding.split())}). "
+                        "Restore it from a backup, or delete it and crawl again."
+                    ]
+            bodies = sql.select(*PAGES.c["id", "content", "body", "links"])
+            return [
+                f"The stored copy of {row.id} is damaged. Run `linkvane remove {row.id}`, "
+                "then crawl or import its source again."
+                for row in connection.execute(bodies.execution_options(yield_per=100))
+                if not _is_sound(row)
+            ]
+    except LinkvaneError as error:
+        return [str(error)]
+
+
+def _is_sound(row: sql.Row[Any]) -> bool:
+    try:
+        unpack_links(row.links, row.id)
+        return not row.content or digest_of(decompress(row.body or b"", row.id)) == row.content
+    except (LinkvaneError, UnicodeDecodeError):
+        return False

@@ -1,0 +1,129 @@
+"""The tables of the store."""
+
+from enum import IntEnum
+
+import sqlalchemy as sql
+from sqlalchemy import Column, Table, Text
+
+FORMAT_VERSION = 1
+
+TABLES = sql.MetaData()
+
+# In SQLite only a key of type INTEGER numbers itself, and that one has 64 bits.
+_Serial = sql.BigInteger().with_variant(sql.Integer(), "sqlite")
+
+
+class State(IntEnum):
+    """Where a URL stands in its crawl."""
+
+    QUEUED = 0
+    LEASED = 1
+    STORED = 2
+    UNCHANGED = 3
+    SKIPPED = 4
+    FAILED = 5  # for good, as with 404: an earlier copy is removed
+    UNAVAILABLE = 6  # for now, as with 503: an earlier copy is kept
+    USED = 7  # a sitemap, which is read but is not a page
+
+
+class Role(IntEnum):
+    START = 0  # the URL whose answer decides the scope
+    PAGE = 1
+    SITEMAP = 2
+    GUESSED_SITEMAP = 3  # nobody said that it exists, so its absence is no failure
+
+
+FORMAT = Table("linkvane_format", TABLES, Column("version", sql.Integer, primary_key=True))
+
+SOURCES = Table(
+    "sources",
+    TABLES,
+    Column("number", _Serial, primary_key=True),
+    Column("asked", Text, nullable=False, unique=True),  # `name` before any redirect
+    Column("name", Text, nullable=False),  # a crawl's scope, or an import's path
+    Column("imported", sql.Boolean, nullable=False),
+    Column("start_urls", sql.JSON, nullable=False, default=[]),
+    Column("settings", sql.JSON, nullable=False, default={}),
+    Column("used_login", sql.Boolean, nullable=False, default=False),
+    Column("started", sql.Double, nullable=False),
+    Column("finished", sql.Double),  # null while a crawl is under way or cut off
+    Column("pages_found", sql.BigInteger, nullable=False, default=0),
+    Column("public", sql.Boolean),  # whether the crawl began on a public address
+    Column("missing_page", sql.JSON),  # what the site shows, with status 200, for no page
+    Column("report", sql.JSON),
+    Column("failure", Text),
+)
+
+# A row is what one address last answered: a page, a page that may not be indexed, or a redirect.
+PAGES = Table(
+    "pages",
+    TABLES,
+    Column("source", sql.BigInteger, primary_key=True),
+    Column("key", sql.LargeBinary, primary_key=True),  # ids can be longer than index entries
+    # A new copy waits beside the old one until the crawl ends and the removal guard has seen it.
+    Column("waiting", sql.Boolean, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("url", Text, nullable=False),
+    Column("fetched", sql.Double, nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("content", Text),  # a digest of the body alone; null unless there is a page to index
+    Column("size", sql.BigInteger, nullable=False),
+    Column("modified", sql.BigInteger),
+    Column("redirect", Text),
+    Column("canonical", Text),  # as the page declares it
+    Column("same_as", Text),  # the canonical or `/a/` form, once its text has been found to agree
+    Column("title", Text),
+    Column("wording", Text),
+    Column("gist", Text),
+    Column("link_count", sql.Integer, nullable=False),
+    Column("treatment", Text),  # the settings under which the row was made
+    Column("media_type", Text, nullable=False),
+    Column("headers", sql.JSON, nullable=False),
+    Column("links", sql.LargeBinary),
+    Column("body", sql.LargeBinary),
+    sql.Index("pages_by_key", "key"),
+    sql.Index("pages_by_content", "source", "content"),
+)
+
+# Every URL that a source's latest crawl has met: its queue, and afterwards its record.
+URLS = Table(
+    "urls",
+    TABLES,
+    Column("number", _Serial, primary_key=True),
+    Column("source", sql.BigInteger, nullable=False),
+    Column("key", sql.LargeBinary, nullable=False),
+    Column("url", Text, nullable=False),
+    Column("origin", Text, nullable=False),
+    Column("role", sql.SmallInteger, nullable=False),
+    Column("state", sql.SmallInteger, nullable=False),
+    Column("depth", sql.Integer, nullable=False),
+    Column("hops", sql.Integer, nullable=False),  # redirects or sitemap indexes in a row
+    Column("referrer", Text),
+    Column("referrer_content", Text),
+    Column("modified", sql.BigInteger),
+    Column("attempts", sql.Integer, nullable=False, server_default="0"),
+    Column("due", sql.Double, nullable=False, server_default="0"),  # a retry, or a lease's end
+    Column("worker", Text),
+    Column("reason", Text),
+    Column("detail", Text),
+    sql.UniqueConstraint("source", "key"),
+    sql.Index("urls_in_turn", "state", "origin", "depth", "number"),
+)
+
+HOSTS = Table(
+    "hosts",
+    TABLES,
+    Column("origin", Text, primary_key=True),
+    Column("slots", sql.Integer, nullable=False, server_default="1"),
+    Column("ready", sql.Double, nullable=False, server_default="0"),
+    Column("failures", sql.Integer, nullable=False, server_default="0"),  # in a row
+)
+
+ROBOTS = Table(
+    "robots",
+    TABLES,
+    Column("source", sql.BigInteger, primary_key=True),
+    Column("origin", Text, primary_key=True),
+    Column("fetched", sql.Double, nullable=False),
+    Column("body", sql.LargeBinary, nullable=False),
+)

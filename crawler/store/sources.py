@@ -1,0 +1,45 @@
+"""A source is one crawled site or one imported path. Each owns its pages."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import sqlalchemy as sql
+
+from crawler.report import Report
+from crawler.settings import CrawlSettings
+from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    imported: bool
+    start_urls: tuple[str, ...]
+    settings: CrawlSettings  # those of the latest crawl
+    used_login: bool
+    finished: float | None  # None while a crawl is under way or was cut off
+    report: Report | None
+    failure: str | None  # why the latest crawl got no page
+
+    @classmethod
+    def of_row(cls, row: sql.Row[Any]) -> "Source":
+        settings = {k: tuple(v) if isinstance(v, list) else v for k, v in row.settings.items()}
+        return cls(
+            row.name,
+            row.imported,
+            tuple(row.start_urls),
+            CrawlSettings(**settings),
+            row.used_login,
+            row.finished,
+            Report(**row.report) if row.report else None,
+            row.failure,
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if name != "settings"}
+
+
+def delete_source(connection: sql.Connection, number: int) -> None:
+    for table in (PAGES, URLS, ROBOTS):
+        connection.execute(table.delete().where(table.c.source == number))
+    connection.execute(SOURCES.delete().where(SOURCES.c.number == number))
