@@ -14,8 +14,10 @@ from .reading.template.learning import learn_template
 from .reading.template.sampling import template_group, template_sample
 from .reading.template.template import Template
 from .terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings, QueryWord, TokenTerms
+from .terms.finder import Occurrence
 from .terms.folding import fold
 from .terms.keys import Layer, term_text
+from .terms.languages import language_code
 from .terms.tokeniser import Role
 
 __all__ = [
@@ -33,6 +35,7 @@ __all__ = [
     "IndexSettings",
     "Layer",
     "Link",
+    "Occurrence",
     "PageInfo",
     "Postings",
     "QueryWord",
@@ -48,6 +51,7 @@ __all__ = [
     "check_index",
     "current_generation",
     "fold",
+    "language_code",
     "learn_template",
     "open_index",
     "read_page",

@@ -9,6 +9,7 @@ from .evaluation.judgements.from_links import LINK_BIAS, sample_links
 from .evaluation.measures import Cutoff, measure_name
 from .evaluation.tuning import Tuning, tune
 from .models import DEFAULT_MODEL, MODEL_NAMES
+from .query.filters import Filters
 from .scoring.feedback import Feedback
 from .searcher import Searcher
 from .settings import SETTINGS, VISITOR_SETTINGS, Model
@@ -24,6 +25,7 @@ __all__ = [
     "Evaluation",
     "Explanation",
     "Feedback",
+    "Filters",
     "Hit",
     "LinkScore",
     "Model",

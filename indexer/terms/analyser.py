@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from crawler import UsageError
 from indexer.terms.detection import DEFAULT_LANGUAGE, SAMPLE_LENGTH, detect_language, main_script
+from indexer.terms.finder import TermFinder
 from indexer.terms.folding import lower, normalise, strip_accents
 from indexer.terms.keys import Layer, stem_key
 from indexer.terms.languages import (
@@ -58,6 +59,7 @@ class QueryWord(NamedTuple):
 class Analyser:
     def __init__(self, settings: AnalyserSettings | None = None) -> None:
         self.settings = settings or AnalyserSettings()
+        self.finder = TermFinder(self._unit_keys)
         self._cached_query_token = lru_cache(_CACHED_QUERY_TOKENS)(self._query_token)
 
     def __reduce__(self) -> tuple[type["Analyser"], tuple[AnalyserSettings]]:
@@ -84,10 +86,10 @@ class Analyser:
         if word := _plain_word(token):
             return TokenTerms(1, tuple([(0, key) for key in self._word_keys(word, language)]))
         width, units = cut(normalise(token))
-        terms = [(unit.position, key) for unit in units for key in self.keys(unit, language)]
+        terms = [(unit.position, key) for unit in units for key in self._unit_keys(unit, language)]
         return TokenTerms(width, tuple(dict.fromkeys(terms)))
 
-    def keys(self, unit: Unit, language: str) -> list[str]:
+    def _unit_keys(self, unit: Unit, language: str) -> list[str]:
         """What a page is indexed by for one unit. `language` is a Snowball language or empty."""
         if unit.role is Role.NAME:
             return [_EXACT + _form(unit)]
@@ -135,6 +137,8 @@ class Analyser:
 
     def _stem_keys(self, word: str, languages: tuple[str, ...]) -> Iterator[str]:
         for language in languages:
+            if self._is_stop(word, language):
+                continue
             for stem in self._stems(word, language):
                 yield _STEM + stem
                 yield _PART + stem

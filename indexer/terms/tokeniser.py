@@ -31,20 +31,20 @@ class Unit(NamedTuple):
     sought: bool = True  # false for what pages are indexed by but queries do not ask for
 
 
-_UNSPACED = (
+UNSPACED = (
     r"[[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}\p{Bopomofo}\p{Yi}ー〆"
     r"\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}]&&[\p{L}\p{Nl}]]"
 )
-_LETTER = rf"[[\p{{L}}\p{{N}}_]--{_UNSPACED}]"
+_LETTER = rf"[[\p{{L}}\p{{N}}_]--{UNSPACED}]"
 _LETTERS = rf"{_LETTER}[{_LETTER}\p{{M}}]*+"
 _WORD = rf"{_LETTERS}(?:['·](?=\p{{L}}){_LETTERS})*+(?:(?<=\p{{L}})(?:\+\+|\#(?!{_LETTER})))?"
-_PREFIX = rf"(?<![{_LETTER}\p{{M}}.)\]\-])(?:--?|[.$@\#%\\])(?=[\p{{L}}_])"
+_PREFIX = rf"(?<![{_LETTER}\p{{M}}.)\]\-])(?:--?|[.$@\#%!\\])(?=[\p{{L}}_])"
 _JOINER = r"(?:::|[-./@&]|(?<=\d)(?::(?=\d)|,(?=\d{3}(?!\d))))"
 _GLUED_OPERATOR = r"->>?|\#>>?|<=>|[=!]==?|[-+*/:<>|&]=|=>|<>|@>|<@|&&|\|\||\?\?"
 _SYMBOL = r"[[\p{So}\p{Sc}\p{Sm}]--[\x00-\x7f\u2500-\u25ff\ufffc\ufffd]]"
 _TOKEN = regex.compile(
     rf"(?P<prefix>{_PREFIX})?(?P<word>{_WORD})(?:{_JOINER}(?P<word>{_WORD}))*+"
-    rf"|(?:(?P<character>{_UNSPACED}\p{{M}}*+))++"
+    rf"|(?:(?P<character>{UNSPACED}\p{{M}}*+))++"
     rf"|{_GLUED_OPERATOR}|{_SYMBOL}",
     regex.V1,
 )
@@ -54,6 +54,7 @@ _CLITICS = regex.compile(
     r"(?i)(?:(?:[cdjlmnst]|(?:jus|lors|puis|quoi)?qu|(?:a|da|de|ne|su|que)ll|un|quest)'(?!s$))?"
     r"(.+?)(?:'s)?"
 )
+_CONTRACTION = regex.compile(r"(?i)'(?:t|d|m|ll|re|ve)$")
 _PIECE = regex.compile(
     r"\p{Lu}{2,}s(?!\p{Ll})|\p{Lu}+(?![\p{Ll}\p{M}])\d*|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}\p{M}·]+\d*|\d+"
 )
@@ -97,7 +98,7 @@ def _word_units(chunk: str, start: int, end: int, position: int) -> Iterator[Uni
         start, end = start + bare.start(1), start + bare.end(1)
     word = chunk[start:end][:MAX_TERM_LENGTH]
     yield Unit(Role.WORD, word, position, start, end)
-    if word.isalpha() and word[1:].islower():
+    if (word.isalpha() and word[1:].islower()) or _CONTRACTION.search(word):
         return
     for first, last in _piece_spans(word):
         yield Unit(Role.PIECE, word[first:last], position, start + first, start + last)

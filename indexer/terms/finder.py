@@ -1,0 +1,112 @@
+"""Finds where a text holds given terms, by the same rules that indexed it."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+import regex
+
+from indexer.terms.folding import normalise
+from indexer.terms.keys import term_text
+from indexer.terms.languages import snowball_language
+from indexer.terms.tokeniser import UNSPACED, Unit, cut
+
+_MOST_REMEMBERED = 100_000  # tokens, some 40 MB
+_LONGEST_TOKEN = 500
+_MAY_BE_UNSPACED = re.compile("[\u0e00-\u11ff\u1780-\u17ff\u2e80-\U0003ffff]")
+_UNSPACED_RUN = regex.compile(rf"(?:{UNSPACED}\p{{M}}*)+", regex.V1)
+
+
+class Occurrence(NamedTuple):
+    start: int
+    end: int
+    key: str
+
+
+class TermFinder:
+    """Remembers the tokens that it has analysed, so most cost one look-up. Thread-safe."""
+
+    def __init__(self, keys_of: Callable[[Unit, str], list[str]]) -> None:
+        self._keys_of = keys_of
+        self._languages: dict[str, dict[str, dict[str, tuple[tuple[int, int], ...]]]] = {}
+
+    def find(self, text: str, language: str, keys: Collection[str]) -> list[Occurrence]:
+        """In the order of the text."""
+        found = []
+        if not text.isascii() and _MAY_BE_UNSPACED.search(text):
+            found += _unspaced_occurrences(text, keys)
+            text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
+        tokens = set(text.split())
+        known, wanted = self._analysed(tokens, snowball_language(language)), set(keys)
+        for token in [token for token in tokens if not wanted.isdisjoint(known[token])]:
+            spans = [
+                (key, span) for key in wanted & known[token].keys() for span in known[token][key]
+            ]
+            for at in _places(token, text):
+                found += [Occurrence(at + start, at + end, key) for key, (start, end) in spans]
+        return sorted(found)
+
+    def first(self, text: str, language: str, key: str) -> str | None:
+        """How the text writes a term."""
+        found = self.find(text, language, (key,))
+        return normalise(text[found[0].start : found[0].end]) if found else None
+
+    def _analysed(
+        self, tokens: set[str], language: str
+    ) -> dict[str, dict[str, tuple[tuple[int, int], ...]]]:
+        known = self._languages.setdefault(language, {})
+        if new := tokens.difference(known):
+            if sum(map(len, list(self._languages.values()))) > _MOST_REMEMBERED:
+                # Replaced, not emptied: another thread may be reading it.
+                known, new = {}, tokens
+                self._languages = {language: known}
+            known.update({token: self._spans(token, language) for token in new})
+        return known
+
+    def _spans(self, token: str, language: str) -> dict[str, tuple[tuple[int, int], ...]]:
+        token = token[:_LONGEST_TOKEN]
+        normal = normalise(token)
+        spans: dict[str, tuple[tuple[int, int], ...]] = {}
+        for unit in cut(normal)[1]:
+            span = (unit.start, unit.end) if normal == token else _original_span(token, unit)
+            for key in self._keys_of(unit, language):
+                spans[key] = (*spans.get(key, ()), span)
+        return spans
+
+
+def _original_span(token: str, unit: Unit) -> tuple[int, int]:
+    """Where a unit of the normalised token lies in the token as written."""
+
+    def normal_length(length: int) -> int:
+        return len(normalise(token[:length]))
+
+    lengths = range(len(token) + 1)
+    start = bisect_right(lengths, unit.start, key=normal_length) - 1
+    end = max(
+        bisect_left(lengths, unit.end, key=normal_length),
+        bisect_right(lengths, unit.end, key=normal_length) - 1,
+    )
+    return start, min(end, len(token))
+
+
+def _places(token: str, text: str) -> Iterator[int]:
+    at = text.find(token)
+    while at >= 0:
+        end = at + len(token)
+        if (at == 0 or text[at - 1].isspace()) and (end == len(text) or text[end].isspace()):
+            yield at
+        at = text.find(token, end)
+
+
+def _unspaced_occurrences(text: str, keys: Collection[str]) -> Iterator[Occurrence]:
+    """Every pair of such characters is a term, so plain search finds what analysis would."""
+    for key in keys:
+        characters = term_text(key)
+        if not _UNSPACED_RUN.match(characters):
+            continue
+        # Normalising splits the Thai and Lao vowel AM in two.
+        written = characters.replace("\u0e4d\u0e32", "\u0e33").replace("\u0ecd\u0eb2", "\u0eb3")
+        written = written.replace("\u0e4d", "\u0e33").replace("\u0ecd", "\u0eb3")
+        for found in re.finditer(re.escape(written), text):
+            yield Occurrence(*found.span(), key)

@@ -1,0 +1,1 @@
+"""Which pages match a query tree, and why one does not."""

@@ -1,0 +1,124 @@
+"""The site's words as written, which wildcards, fuzzy words and ranges expand to."""
+
+import fnmatch
+import math
+import re
+import time
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+
+import regex
+
+from indexer import Index, Layer, fold
+from ranker.query.limits import QueryTooLargeError
+from ranker.query.matching.per_index import per_index
+from ranker.query.tree import Expansion, Fuzzy, Pattern, Range
+
+MOST_FUZZY_TERMS = 50  # the nearest, as in Lucene
+REGEX_SECONDS = 1.0
+_MOST_REPEATS = 1000
+_LAYERS = (Layer.EXACT, Layer.STOP)
+
+# Not a name such as `os.path` or `--quiet`, whose words are terms too.
+is_word = regex.compile(r"\w[\w']*(?:\+\+|#)?").fullmatch
+_WILDCARD_PART = re.compile(r"\\?.", re.DOTALL)
+_REGEX_PART = re.compile(r'\[(?:\\.|[^\]\\])*\]|"[^"]*"|\\.|.', re.DOTALL)
+
+
+def expand(index: Index, node: Expansion) -> list[int]:
+    """The numbers of the terms that a leaf stands for, in any field."""
+    if isinstance(node, Fuzzy):
+        return [term for _, term in nearest(index, fold(node.word), node.edits)][:MOST_FUZZY_TERMS]
+    if isinstance(node, Range):
+        return _between(index, node)
+    prefix, matches = _wildcard(node) if node.syntax == "wildcard" else ("", _regex(node))
+    return [
+        term
+        for layer in _LAYERS
+        for term, word in zip(*_starting_with(index, layer, prefix), strict=True)
+        if matches(word)
+    ]
+
+
+def nearest(index: Index, word: str, edits: int) -> list[tuple[int, int]]:
+    """(distance, term) for the words within `edits` of one. A transposition is one edit."""
+    from rapidfuzz import process
+    from rapidfuzz.distance import OSA
+
+    return sorted(
+        (int(distance), terms[place])
+        for terms, words in _all_words(index)
+        for other, distance, place in process.extract(
+            word, words, scorer=OSA.distance, score_cutoff=edits, limit=None
+        )
+        if is_word(other) or not is_word(word)
+    )
+
+
+def _starting_with(index: Index, layer: Layer, prefix: str) -> tuple[range, list[str]]:
+    terms = index.terms.prefix_range(layer + prefix)
+    return terms, [key[1:] for key in index.terms.keys(terms)]
+
+
+@per_index
+def _all_words(index: Index) -> list[tuple[range, list[str]]]:
+    return [_starting_with(index, layer, "") for layer in _LAYERS]
+
+
+def _between(index: Index, node: Range) -> list[int]:
+    find_first = bisect_left if node.includes_low else bisect_right
+    find_end = bisect_right if node.includes_high else bisect_left
+    found = []
+    for terms, words in _all_words(index):
+        first = 0 if node.low is None else find_first(words, fold(node.low))
+        end = len(words) if node.high is None else find_end(words, fold(node.high))
+        found += [terms[place] for place in range(first, end) if is_word(words[place])]
+    return found
+
+
+def _wildcard(node: Pattern) -> tuple[str, Callable[[str], object]]:
+    """The letters that every match starts with, and the test of a match."""
+    parts = _WILDCARD_PART.findall(fold(node.source))
+    fixed = next((at for at, part in enumerate(parts) if part in ("*", "?")), len(parts))
+    glob = "".join(
+        f"[{part[-1]}]" if part in ("\\*", "\\?", "\\[", "[") else part[-1] for part in parts
+    )
+    # fnmatch writes an expression that never backtracks far.
+    matches = re.compile(fnmatch.translate(glob)).match
+    prefix = "".join(part[-1] for part in parts[:fixed])
+    if is_word("".join(part[-1] for part in parts if part not in ("*", "?"))):
+        return prefix, lambda word: matches(word) and is_word(word)
+    return prefix, matches
+
+
+def compile_regex(source: str) -> regex.Pattern[str]:
+    """Lucene's basic regular expressions. Raises ValueError for any other."""
+    translated = []
+    for part in _REGEX_PART.findall(fold(source)):
+        if part in ("&", "~", "<"):
+            raise ValueError(f"its operator {part} is not supported")
+        if part[0] == '"' and len(part) > 1:
+            part = f"(?:{regex.escape(part[1:-1])})"
+        translated.append({"^": r"\^", "$": r"\$", "@": ".*", "(": "(?:"}.get(part, part))
+    expression = "".join(translated)
+    repeats = (max(int(count), 1) for count in re.findall(r"\{(\d+)", expression))
+    if math.prod(repeats) > _MOST_REPEATS:
+        raise ValueError(f"it repeats more than {_MOST_REPEATS} times")
+    try:
+        return regex.compile(expression)
+    except (regex.error, RecursionError, OverflowError) as error:
+        raise ValueError(str(error)) from None
+
+
+def _regex(node: Pattern) -> Callable[[str], object]:
+    expression = compile_regex(node.source)
+    deadline = time.thread_time() + REGEX_SECONDS
+
+    def matches(word: str) -> object:
+        try:
+            left = max(deadline - time.thread_time(), 0)
+            return is_word(word) and expression.fullmatch(word, timeout=left)
+        except TimeoutError:
+            raise QueryTooLargeError(f"{node.text} takes too long. Simplify it.") from None
+
+    return matches

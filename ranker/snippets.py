@@ -1,0 +1,165 @@
+"""The passage of a page that best shows why it matched, with the matched forms marked."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from indexer import Index, Occurrence, StoredText, term_text
+
+LENGTH = 220  # characters
+ELLIPSIS = "…"
+_LEAD = 70  # the most text shown before the first match
+_BLOCK = 3000  # a longer text is read only in its most promising stretch of this length
+_MOST_SEARCHED = 2_000_000
+_MOST_OCCURRENCES = 60
+_SECTIONS_TRIED = 8
+_SENTENCE_ENDS = (". ", "? ", "! ", "। ", "。", "？", "！")
+
+Marks = list[tuple[int, int]]
+
+
+class Snippet(NamedTuple):
+    text: str  # plain text, never HTML
+    marks: Marks  # start and end of each matched form, ascending and apart
+
+
+def make_snippet(
+    index: Index, page: int, keys: Mapping[str, float], section: int | None
+) -> Snippet:
+    """`keys` are the query's terms with their weights; `section` is where to look first."""
+    find, language = index.analyser.finder.find, _language(index, page)
+    opening = None
+    for whole in _passages(index.stored(page), index.pages.title(page), section):
+        start, end = _promising_block(whole, keys)
+        text = " ".join(whole[start:end].split())
+        if found := find(text, language, keys):
+            return _excerpt(text, found, keys, start > 0, end < len(whole))
+        opening = opening or " ".join(whole[:_BLOCK].split())
+    return _excerpt(opening or "", [], keys, False, False)
+
+
+def mark_text(index: Index, page: int, text: str, keys: Mapping[str, float]) -> Marks:
+    """Where the query's terms are in some text of the page, such as its title."""
+    return _merged(index.analyser.finder.find(text, _language(index, page), keys))
+
+
+def written_form(index: Index, term: int) -> str:
+    """An exact term in lower case, with the accents that the index has folded away."""
+    key = index.terms.key(term)
+    word, pages = term_text(key), index.text.of(term)[0]
+    if not len(pages) or (word.isascii() and _language(index, int(pages[0])) == "en"):
+        return word
+    page = int(pages[0])
+    sections = index.stored(page).sections
+    text = " ".join(
+        [index.pages.title(page), *(f"{part.heading} {part.text}" for part in sections)]
+    )
+    found = index.analyser.finder.first(text[: 10 * _BLOCK], _language(index, page), key)
+    return found.lower().replace("i\N{COMBINING DOT ABOVE}", "i") if found else word
+
+
+def _language(index: Index, page: int) -> str:
+    return index.languages[index.pages.language[page]]
+
+
+def _passages(stored: StoredText, title: str, best: int | None) -> Iterator[str]:
+    """The texts to try, in order."""
+
+    def text_of(number: int) -> str:
+        _, heading, text = stored.sections[number]
+        if not heading or heading in title:
+            return text
+        return f"{heading} – {text}" if text.strip() else heading
+
+    if best is not None:
+        yield text_of(best)
+    yield stored.description
+    for number in range(min(len(stored.sections), _SECTIONS_TRIED)):
+        if number != best:
+            yield text_of(number)
+    yield stored.sections[0].heading
+
+
+def _promising_block(text: str, keys: Mapping[str, float]) -> tuple[int, int]:
+    """Judged by plain substring search, which is far quicker than analysing the text."""
+    if len(text) <= _BLOCK:
+        return 0, len(text)
+    weights = {term_text(key): weight for key, weight in keys.items()}
+    # İ is the one letter whose lower case is longer than itself.
+    lowered = text[:_MOST_SEARCHED].replace("İ", "i").lower()
+    present = {word: weight for word, weight in weights.items() if word in lowered}
+    step, best_score, start = _BLOCK - 2 * LENGTH, 0.0, 0
+    for at in range(0, len(lowered), step):
+        block = lowered[at + _LEAD * (at > 0) : at + _BLOCK - LENGTH]
+        score = sum(weight for word, weight in present.items() if word in block)
+        if score > best_score:
+            best_score, start = score, at
+    if start:
+        start = max(start, text.find(" ", start, start + _LEAD))
+    return start, start + _BLOCK
+
+
+def _excerpt(
+    text: str, found: list[Occurrence], keys: Mapping[str, float], cut_before: bool, cut_after: bool
+) -> Snippet:
+    first, last = _densest(found, keys) if found else (0, 0)
+    start = _start_before(text, first, last)
+    end = _end_after(text, start, last)
+    before = ELLIPSIS if start or cut_before else ""
+    after = ELLIPSIS if end < len(text) or cut_after else ""
+    shift = len(before) - start
+    shown = [place for place in found if start <= place.start < end]
+    marks = [(begin + shift, min(finish, end) + shift) for begin, finish in _merged(shown)]
+    return Snippet(before + text[start:end] + after, marks)
+
+
+def _densest(found: list[Occurrence], keys: Mapping[str, float]) -> tuple[int, int]:
+    """The earliest stretch that holds the greatest weight of distinct terms, closest together."""
+    if len(found) > _MOST_OCCURRENCES:
+        found = sorted(sorted(found, key=lambda place: -keys[place.key])[:_MOST_OCCURRENCES])
+    everything = {place.key for place in found}
+    best_score, best = -1.0, (found[0].start, found[0].end)
+    for at, (start, end, _) in enumerate(found):
+        seen: set[str] = set()
+        weight = 0.0
+        for other in found[at:]:
+            if other.end - start > LENGTH - _LEAD:
+                break
+            if other.key not in seen:
+                seen.add(other.key)
+                weight, end = weight + keys[other.key], max(end, other.end)
+        score = weight * (1 - 0.1 * (end - start) / LENGTH) * (1 - 0.05 * (start > LENGTH - _LEAD))
+        if score > best_score:
+            best_score, best = score, (start, end)
+        if seen == everything and end - start < _LEAD:
+            break
+    return best
+
+
+def _start_before(text: str, first: int, last: int) -> int:
+    """The start of the text or of a sentence if one is near, else of a word."""
+    if last <= LENGTH - _LEAD // 2 or len(text) <= LENGTH:
+        return 0
+    earliest = max(min(first - _LEAD, len(text) - LENGTH), 0)
+    ends = [(text.rfind(mark, earliest, first), len(mark)) for mark in _SENTENCE_ENDS]
+    at, width = max(ends)
+    if at >= 0:
+        return at + width
+    return earliest and (text.find(" ", earliest, first) + 1 or earliest)
+
+
+def _end_after(text: str, start: int, last: int) -> int:
+    end = start + LENGTH
+    if end >= len(text):
+        return len(text)
+    space = text.rfind(" ", max(last, end - _LEAD // 2), end + 1)
+    return space if space >= 0 else end
+
+
+def _merged(found: list[Occurrence]) -> Marks:
+    marks: Marks = []
+    for start, end, _ in found:
+        if marks and start <= marks[-1][1]:
+            marks[-1] = (marks[-1][0], max(end, marks[-1][1]))
+        else:
+            marks.append((start, end))
+    return marks
