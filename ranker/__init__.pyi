@@ -9,7 +9,7 @@ from .evaluation.judgements.from_links import LINK_BIAS, sample_links
 from .evaluation.measures import Cutoff, measure_name
 from .evaluation.tuning import Tuning, tune
 from .models import DEFAULT_MODEL, MODEL_NAMES
-from .query.filters import Filters
+from .query.filters import Filters, period
 from .scoring.feedback import Feedback
 from .searcher import Searcher
 from .settings import SETTINGS, VISITOR_SETTINGS, Model
@@ -38,6 +38,7 @@ __all__ = [
     "derive_arrays",
     "evaluate",
     "measure_name",
+    "period",
     "read_qrels",
     "read_queries",
     "sample_links",
