@@ -40,7 +40,8 @@ def serve(
         if _exposes_private_pages(site, listener):
             warn(
                 "Warning: this index holds pages that were crawled with a login, and anybody who "
-                f"can reach this server can read them. Set {PASSWORD_VARIABLE} to ask for a password."
+                f"can reach this server can read them. Set {PASSWORD_VARIABLE} to ask for a "
+                "password."
             )
         _announce(site, address_of(listener), show)
         run_processes(app, site, listener)

@@ -3,7 +3,9 @@
 import logging
 import os
 import socket
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -15,6 +17,8 @@ from indexer import current_generation
 from linkvane.commands.options import given, together, with_engine
 from linkvane.engine import Engine
 from linkvane.terminal.output import tell
+
+_LOGIN_VARIABLES = ("LINKVANE_AUTH", "LINKVANE_HEADER", "LINKVANE_COOKIES")
 
 serve_options = together(
     click.option("--host", default="127.0.0.1", show_default=True, help="Listen on this address."),
@@ -100,17 +104,28 @@ def _has_store(engine: Engine) -> bool:
 
 def _known_sites(engine: Engine) -> list[str]:
     with engine.open_store(create=True) as store:
-        return [source.name for source in store.sources() if source.crawled]
+        return [source.name for source in store.sources() if not source.imported]
 
 
 def _crawl(engine: Engine, url: str, progress: Progress) -> None:
-    """A known site is crawled as it was last time, so that it keeps its scope."""
+    """A known site is crawled as it was last time. No login goes to a site that had none."""
     with engine.open_store(create=True) as store:
-        known = next((each for each in store.sources() if each.crawled and each.name == url), None)
-    if known:
-        engine.crawl(known.start_url, progress=progress, **known.settings)
-    else:
-        engine.crawl(url, progress=progress)
+        known = next((s for s in store.sources() if s.name == url and not s.imported), None)
+    with nullcontext() if known and known.used_login else _without_logins():
+        if known:
+            engine.crawl(known.start_urls, progress=progress, **asdict(known.settings))
+        else:
+            engine.crawl(url, progress=progress, login_file=None, cookies_file=None)
+
+
+@contextmanager
+def _without_logins() -> Iterator[None]:
+    """Jobs run in a process of their own, so this environment is nobody else's."""
+    hidden = {name: os.environ.pop(name) for name in _LOGIN_VARIABLES if name in os.environ}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
 
 
 def _index(engine: Engine, progress: Progress) -> None:

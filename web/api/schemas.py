@@ -158,7 +158,7 @@ _LINKS = {
     ),
     "Orphans": _record(**_PAGING, total=COUNT, pages=_list(ref("Page"))),
     "BrokenLinks": _record(
-        **_PAGING, total=COUNT, links=_list(_record(url=TEXT, reason=TEXT, linked_from=TEXT))
+        **_PAGING, total=COUNT, links=_list(_record(url=TEXT, reason=TEXT, linked_from=_list(TEXT)))
     ),
     "Graph": _about(
         _record(
@@ -197,7 +197,14 @@ _RECORDS = {
         indexed_pages=COUNT,
         job=_or_null(ref("Job")),
         sources=_list(
-            _record(source=TEXT, crawled=FLAG, pages=COUNT, report=_or_null(ref("Report")))
+            _record(
+                name=TEXT,
+                imported=FLAG,
+                indexed_pages=COUNT,
+                finished=_or_null(TIME),
+                failure=_or_null(TEXT),
+                report=_or_null(ref("Report")),
+            )
         ),
     ),
     "Pool": _record(query=TEXT, pages=_list(_record(**_PAGE, **_WORDS, grade=_or_null(COUNT)))),

@@ -3,7 +3,6 @@
 import logging
 
 from flask import Response, current_app, render_template, request
-from sqlalchemy.exc import SQLAlchemyError
 from werkzeug.exceptions import (
     BadRequest,
     HTTPException,
@@ -39,12 +38,11 @@ def _as_http(error: Exception) -> HTTPException:
         return BadRequest(str(error))
     if isinstance(error, NotFoundError):
         return NotFound(str(error))
-    if isinstance(error, LinkvaneError | SQLAlchemyError):
+    if isinstance(error, LinkvaneError):
         # These messages name files and hosts, which are none of a visitor's business.
-        cause = str(error).partition("\n")[0]
-        log.warning("%s failed: %s", request.endpoint, cause)
+        log.warning("%s failed: %s", request.endpoint, error)
         return ServiceUnavailable(
-            cause if is_owner() else "This is not available now. The server's log says why."
+            str(error) if is_owner() else "This is not available now. The server's log says why."
         )
     log.error("%s failed", request.endpoint, exc_info=error)
     return InternalServerError("Something went wrong. The server's log has the details.")

@@ -2,17 +2,14 @@
 
 import hashlib
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import AbstractContextManager
+from typing import Any
 
 import sqlalchemy as sql
-from sqlalchemy.dialects import postgresql, sqlite
 
 from crawler import Store, open_store
 
 _TABLES = sql.MetaData()
-_CREATION_LOCK = 0x6C76_7765  # any number that no other user of the database locks
 
 
 def _query_and_page() -> list[sql.Column[str]]:
@@ -48,8 +45,8 @@ QUERY_LOG = sql.Table(
 class Database:
     """Opens the store when it is first needed, which is after the server has forked."""
 
-    def __init__(self, location: str | Path) -> None:
-        self.location = location
+    def __init__(self, location: str) -> None:
+        self._location = location
         self._store: Store | None = None
         self._opening = threading.Lock()
 
@@ -57,23 +54,20 @@ class Database:
     def store(self) -> Store:
         with self._opening:
             if self._store is None:
-                store = open_store(self.location, create=True)
-                _create_tables(store.engine)
+                store = open_store(self._location, create=True)
+                _create_tables(store)
                 self._store = store
             return self._store
 
-    @contextmanager
-    def transaction(self) -> Iterator[sql.Connection]:
-        with self.store.engine.begin() as connection:
-            yield connection
+    def transaction(self) -> AbstractContextManager[sql.Connection]:
+        return self.store.database.writing()
 
     def rows(self, query: sql.Executable) -> list[sql.Row]:
-        with self.store.engine.connect() as connection:
+        with self.store.database.reading() as connection:
             return list(connection.execute(query))
 
-    def upsert(self, table: sql.Table) -> sqlite.Insert | postgresql.Insert:
-        dialect = sqlite if self.store.engine.dialect.name == "sqlite" else postgresql
-        return dialect.insert(table)
+    def upsert(self, table: sql.Table) -> Any:
+        return self.store.database.upsert(table)
 
     def close(self) -> None:
         with self._opening:
@@ -82,12 +76,14 @@ class Database:
                 self._store = None
 
 
-def _create_tables(engine: sql.Engine) -> None:
-    with engine.begin() as connection:
-        if connection.dialect.name == "postgresql":
-            connection.execute(sql.select(sql.func.pg_advisory_xact_lock(_CREATION_LOCK)))
-        for table in _TABLES.sorted_tables:
-            connection.execute(sql.schema.CreateTable(table, if_not_exists=True))
+def _create_tables(store: Store) -> None:
+    """Looks first, because writing would have to wait for an import that is under way."""
+    with store.database.reading() as connection:
+        if _TABLES.tables.keys() <= set(sql.inspect(connection).get_table_names()):
+            return
+    with store.database.writing() as connection:
+        store.database.take_turns(connection)
+        _TABLES.create_all(connection)
 
 
 def tidy_query(text: str) -> str:

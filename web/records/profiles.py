@@ -4,8 +4,6 @@ import logging
 import threading
 import time
 
-from sqlalchemy.exc import SQLAlchemyError
-
 from crawler import LinkvaneError
 from web.records.database import Database, tidy_query
 from web.records.judgements import all_grades
@@ -34,7 +32,7 @@ class Profiles:
         if visitor and self._store_is_up:
             try:
                 factors |= own_factors(marks_of(self._database, visitor), query)
-            except (LinkvaneError, SQLAlchemyError) as error:
+            except LinkvaneError as error:
                 self._note_outage(error)
         return factors
 
@@ -48,7 +46,7 @@ class Profiles:
                 self.consensus = find_consensus(marks, grades)
                 self._store_is_up = True
                 erase_old_marks(self._database)
-            except (LinkvaneError, SQLAlchemyError) as error:
+            except LinkvaneError as error:
                 self._note_outage(error)
 
     def _refresh_in_background(self) -> None:
@@ -58,4 +56,4 @@ class Profiles:
 
     def _note_outage(self, error: Exception) -> None:
         self._store_is_up = False
-        log.warning("Profiles cannot be read: %s", str(error).partition("\n")[0])
+        log.warning("Profiles cannot be read: %s", error)

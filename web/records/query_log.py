@@ -6,7 +6,6 @@ import time
 from dataclasses import asdict, dataclass
 
 import sqlalchemy as sql
-from sqlalchemy.exc import SQLAlchemyError
 
 from crawler import LinkvaneError
 from web.records.database import QUERY_LOG, Database, tidy_query
@@ -54,8 +53,8 @@ class QueryLog:
                 if pending:
                     # In one order, or two processes could lock each other's rows.
                     self._write([pending[query] for query in sorted(pending)])
-            except (LinkvaneError, SQLAlchemyError) as error:
-                log.warning("Queries were not logged: %s", str(error).partition("\n")[0])
+            except LinkvaneError as error:
+                log.warning("Queries were not logged: %s", error)
 
     def frequent(self, limit: int, *, only_unanswered: bool = False) -> list[LoggedQuery]:
         self.flush()

@@ -1,16 +1,20 @@
 """The site's links as a whole: top pages, orphans, broken links and the graph."""
 
 import heapq
+import time
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import lru_cache
 from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
 from flask import Blueprint
 
+from crawler import BrokenLink
 from web.api.parameters import Count, Json, Text
 from web.api.routes import api, page
+from web.records.database import Database
 from web.site import current_site
 from web.views.pages import pageranks, strongest_first
 from web.views.searching import OFFSET, page_json, page_number
@@ -49,12 +53,10 @@ def orphans() -> Json:
 @api(routes, "/links/broken", "BrokenLinks", ROWS, OFFSET)
 def broken() -> Json:
     """Links that the crawl could not follow. A server with no store answers 404."""
-    found = current_site().database.store.broken_links()
+    site = current_site()
+    found = _broken_links(site.database, site.searcher().index.generation, int(time.time() // 60))
     shown, paging = _paged(found, len(found))
-    links = [
-        {"url": link.url, "reason": link.reason, "linked_from": link.linked_from} for link in shown
-    ]
-    return {"links": links, **paging}
+    return {"links": [link.to_json() for link in shown], **paging}
 
 
 @page(routes, "/links/graph", "links/graph.html")
@@ -87,6 +89,12 @@ def graph() -> Json:
             for edge in edges
         ],
     }
+
+
+@lru_cache(maxsize=1)
+def _broken_links(database: Database, generation: str, minute: int) -> list[BrokenLink]:
+    """This reads every stored page's links, so visitors get it afresh only once a minute."""
+    return database.store.broken_links()
 
 
 def _paged(items: Sequence[Item], total: int) -> tuple[Sequence[Item], Json]:

@@ -25,6 +25,7 @@ PARTIAL = Switch("partial", "The last word may be unfinished: complete it, and a
 FACETS = Switch("facets", "Add `facets`, the counts for each filter")
 LOG = Switch("log", "Count this search in the query log, if there is one", default=True)
 COMPLETIONS = Count("limit", "How many completions", 8, 1, 50)
+_FILTER_OF_FACET = {"language": "lang", "kind": "type", "year": "date"}
 
 routes = Blueprint("search", __name__)
 
@@ -52,7 +53,9 @@ def search(*, facets: bool = False) -> Json:
         answer["completions"] = [text for text in completions if text != found.query]
     if facets or FACETS.read():
         answer["facets"] = {
-            name: [{"value": value, "count": count} for value, count in counts]
+            _FILTER_OF_FACET.get(name, name): [
+                {"value": value, "count": count} for value, count in counts
+            ]
             for name, counts in found.facets().items()
         }
     for marked in (RELEVANT, NOT_RELEVANT):

@@ -3,7 +3,7 @@
 from flask import request
 
 from crawler import NotFoundError, UsageError, normalise_url
-from ranker import DEFAULT_MODEL, SETTINGS, Feedback, Filters, Results
+from ranker import DEFAULT_MODEL, SETTINGS, Feedback, Filters, Results, period
 from web.api.parameters import Count, Json, Switch, Text, Texts
 from web.guards.visitor import visitor_id
 from web.site import current_site
@@ -117,4 +117,7 @@ def _chosen_filters() -> Filters | None:
     site, path, language, kind, date = (parameter.read() or None for parameter in FILTERS)
     if not (site or path or language or kind or date):
         return None
-    return Filters(site=site, path=path, language=language, kind=kind, date=date)
+    first, dots, last = (date or "").partition("..")
+    last = last if dots else first
+    after, before = period(first)[0] if first else None, period(last)[1] if last else None
+    return Filters(site, path, language, kind, after, before)

@@ -1,11 +1,13 @@
 """Adding a site, watching its crawl, and the crawl reports."""
 
+import numpy as np
 from flask import Blueprint, redirect, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Conflict
 
 from web.api.parameters import Json, Text
 from web.api.routes import api, page
+from web.presentation.text import iso_time
 from web.site import current_site
 
 URL = Text("url", "Where to start; without it, every known site is crawled again")
@@ -18,19 +20,23 @@ routes = Blueprint("sites", __name__)
 def overview() -> Json:
     """The sources in the store with their last reports, and the latest job."""
     site = current_site()
-    store, searcher = site.database.store, site.index.searcher()
+    searcher = site.index.searcher()
     job = site.jobs.latest() if site.jobs else None
-    sources = []
-    for source in store.sources():
-        report = store.last_report(source.name)
-        sources.append(
-            {
-                "source": source.name,
-                "crawled": source.crawled,
-                "pages": source.pages,
-                "report": report.to_json() if report else None,
-            }
-        )
+    indexed = {}
+    if searcher:
+        pages = searcher.index.pages
+        indexed = dict(zip(pages.sources, np.bincount(pages.source).tolist(), strict=False))
+    sources = [
+        {
+            "name": source.name,
+            "imported": source.imported,
+            "indexed_pages": indexed.get(source.name, 0),
+            "finished": iso_time(source.finished) if source.finished else None,
+            "failure": source.failure,
+            "report": source.report.to_json() if source.report else None,
+        }
+        for source in site.database.store.sources()
+    ]
     return {
         "can_crawl": site.jobs is not None,
         "indexed_pages": searcher.index.page_count if searcher else 0,
