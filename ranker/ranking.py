@@ -43,7 +43,7 @@ def score_pages(request: Request) -> Scores:
     if model.date:
         text = with_recency(text, index, model)
     if request.boosts:
-        text = _with_profile(text, request.boosts)
+        text = _with_marks(text, request.boosts)
     blend = _link_blend(request, text)
     if has_second_pass(model) and (reading := reading_of(request.vector)).terms:
         window = np.sort(text.pages[blend(text).best(WINDOW)])
@@ -65,11 +65,11 @@ def _link_blend(request: Request, text: Scores) -> Callable[[Scores], Scores]:
     return lambda scores: BLEND[model.blend](scores, links, model.link_weight)
 
 
-def _with_profile(scores: Scores, boosts: dict[int, float]) -> Scores:
+def _with_marks(scores: Scores, boosts: dict[int, float]) -> Scores:
     factors = np.ones(len(scores.pages))
     for page, boost in boosts.items():
         if (place := scores.place_of(page)) is not None:
             factors[place] = boost
     return scores.times(
-        factors, lambda page: Explanation(boosts.get(page, 1.0), "profile: visitors' marks")
+        factors, lambda page: Explanation(boosts.get(page, 1.0), "marks on this page")
     )

@@ -8,7 +8,7 @@ import numpy as np
 from ranker.fast.top_pages import FastPath
 from ranker.methods.request import Request
 from ranker.ranking import score_pages
-from ranker.scoring.passages import measure_passages, reading_of
+from ranker.scoring.passages import best_sections, measure_passages, reading_of
 from ranker.scoring.scores import Scores, Top
 
 
@@ -56,12 +56,10 @@ class Search:
                 return Slice(pages[offset:end], scores[offset:end], top.total, len(pages) > end)
             wanted = 4 * len(top.pages)
 
-    def best_sections(self, pages: list[int]) -> dict[int, int]:
-        """For each page, the section that fits the query best; none where that is the title."""
+    def best_sections(self, pages: list[int]) -> dict[int, list[int]]:
         reading = reading_of(self.request.vector)
         if not reading.terms or not pages:
             return {}
         ascending = np.array(sorted(pages))
         measure = self._fast.measure_passages if self._fast else measure_passages
-        best = measure(self.index, ascending, reading).best_section.tolist()
-        return {page: n for page, n in zip(ascending.tolist(), best, strict=True) if n >= 0}
+        return best_sections(self.index, ascending, measure(self.index, ascending, reading))

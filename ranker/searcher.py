@@ -103,8 +103,9 @@ class Searcher:
 
         def results_of(text: str) -> Results:
             request = self._request(space, text, strict, plain)
-            if filters:
-                request.within = filters.mask(self.index)
+            if filters and filters != Filters():
+                passing = filters.mask(self.index)
+                request.within = passing if request.within is None else passing & request.within
             if boosts:
                 request.boosts = self._known(boosts)
             added = self._refine(request, feedback) if feedback or space.model.blind_feedback else []
@@ -215,7 +216,9 @@ class Searcher:
             require_all=model.method == "boolean",
             synonyms=self._synonyms(model.synonyms) if model.synonyms else None,
         )
-        return Request(space, plan, query_vector(space, plan.sought), self._workshop)
+        # In `pnorm`, NOT is a matter of degree like the other operators.
+        within = None if model.method == "pnorm" else plan.within
+        return Request(space, plan, query_vector(space, plan.sought), self._workshop, within)
 
     def _refine(self, request: Request, feedback: Feedback | None) -> list[str]:
         """Apply feedback to the request's vector, and return the words that it added."""
@@ -229,6 +232,7 @@ class Searcher:
         if model.blind_feedback and not marks.relevant:
             best = Search(request).top(model.feedback_pages).pages.tolist()
             pulls.append((model.blind_feedback, best))
+        request.boosts |= dict.fromkeys(pulls[1][1], 0.0)
         if not any(pages for _, pages in pulls):
             return []
         if model.method not in ("vector", "hybrid", "lsi"):

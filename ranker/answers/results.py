@@ -1,19 +1,20 @@
 """The hits of a search. Snippets, sections and explanations are made when first read."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 
-from indexer import PageInfo
+from indexer import PageInfo, StoredSection
 from ranker.answers.explanation import Explanation
 from ranker.query.filters import facet_counts
 from ranker.query.spelling import suggest
+from ranker.scoring.passages import MOST_SECTIONS
 from ranker.search import Search
 from ranker.snippets import Snippet, make_snippet, mark_text
 
-MOST_SECTIONS = 3
 _FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
 
 
@@ -26,7 +27,7 @@ class _Shown:
         self._pages = pages
 
     @cached_property
-    def best_sections(self) -> dict[int, int]:
+    def best_sections(self) -> dict[int, list[int]]:
         return self.search.best_sections(self._pages)
 
 
@@ -52,7 +53,9 @@ class Hit:
     @cached_property
     def url(self) -> str:
         """The page's address, with the fragment of its best section."""
-        return self._url_of(self._shown.best_sections.get(self.page))
+        if not self._best_sections or self._best_sections[0] < 0:
+            return self._shown.index.pages.url(self.page)
+        return self._url_of(self._sections[self._best_sections[0]])
 
     @property
     def snippet(self) -> str:
@@ -69,12 +72,13 @@ class Hit:
 
     @cached_property
     def sections(self) -> list[tuple[str, str]]:
-        """The heading and address of the best section, if it can be linked to."""
-        best = self._shown.best_sections.get(self.page)
-        if best is None:
-            return []
-        heading, _ = self._stored.sections[best].heading, None
-        return [(heading, self.url)] if heading and "#" in self.url else []
+        """The heading and address of the matching sections that can be linked to, best first."""
+        sections = (self._sections[number] for number in self._best_sections if number >= 0)
+        return [
+            (section.heading, self._url_of(section))
+            for section in sections
+            if section.anchor and section.heading not in ("", self.title)
+        ][:MOST_SECTIONS]
 
     @cached_property
     def duplicates(self) -> list[PageInfo]:
@@ -105,6 +109,7 @@ class Hit:
             "rank": self.rank,
             "snippet": self.snippet,
             "marks": [list(mark) for mark in self.marks],
+            "title_marks": [list(mark) for mark in self.title_marks],
             "sections": [{"heading": heading, "url": url} for heading, url in self.sections],
             "duplicates": [
                 {"id": page.id, "url": page.url, "title": page.title} for page in self.duplicates
@@ -114,19 +119,22 @@ class Hit:
             shown |= {"explanation": self.explanation.to_json(), "shares": self.shares}
         return shown
 
+    @property
+    def _best_sections(self) -> list[int]:
+        return self._shown.best_sections.get(self.page, [])
+
     @cached_property
-    def _stored(self) -> Any:
-        return self._shown.index.stored(self.page)
+    def _sections(self) -> Sequence[StoredSection]:
+        return self._shown.index.stored(self.page).sections
 
     @cached_property
     def _snippet(self) -> Snippet:
         shown = self._shown
-        section = shown.best_sections.get(self.page)
+        section = next((number for number in self._best_sections if number >= 0), None)
         return make_snippet(shown.index, self.page, shown.search.keys, section)
 
-    def _url_of(self, section: int | None) -> str:
-        url = self._shown.index.pages.url(self.page)
-        anchor = self._stored.sections[section].anchor if section is not None else ""
+    def _url_of(self, section: StoredSection) -> str:
+        url, anchor = self._shown.index.pages.url(self.page), section.anchor
         return f"{url}#{quote(anchor, _FRAGMENT_SAFE)}" if anchor and "#" not in url else url
 
 

@@ -16,15 +16,18 @@ def measure_passages(
     """`terms` holds two numbers for each term: its own, and that of its word."""
     spans = _gap_spans(postings, pages, terms[::2])
     section, heading, proximity = np.zeros((3, len(pages)))
-    best = np.zeros(len(pages), np.int64)
+    offsets = np.zeros(len(pages) + 1, np.int64)
+    for place, page in enumerate(pages):
+        offsets[place + 1] = offsets[place] + sections[0][page + 1] - sections[0][page] + 1
+    fitness = np.zeros(offsets[-1])
     ends = np.zeros(len(shares) + 1, np.int64)
     for place, page in enumerate(pages):
         positions = _positions(postings[5], spans[place], terms[1::2], ends)
-        section[place], heading[place], best[place] = _sections(
-            sections, page, positions, ends, shares
+        section[place], heading[place] = _sections(
+            sections, page, positions, ends, shares, fitness[offsets[place] :]
         )
         proximity[place] = _proximity(positions, ends, shares)
-    return section, heading, proximity, best
+    return section, heading, proximity, fitness
 
 
 @numba.njit(cache=True, nogil=True)
@@ -82,21 +85,21 @@ def _merge(values: np.ndarray, middle: int) -> None:
 
 @numba.njit(cache=True, nogil=True)
 def _sections(
-    sections: Arrays, page: int, positions: np.ndarray, ends: np.ndarray, shares: np.ndarray
-) -> tuple[float, float, int]:
+    sections: Arrays, page: int, positions: np.ndarray, ends: np.ndarray, shares: np.ndarray, fitness: np.ndarray
+) -> tuple[float, float]:
     firsts, all_starts, all_headings, title_lengths, text_ends = sections
     starts = all_starts[firsts[page] : firsts[page + 1]]
     headings = all_headings[firsts[page] : firsts[page + 1]]
     cursors = ends[:-1].copy()
-    most_found = most_heading = most_fit = 0.0
-    best = section = -1
+    most_found = most_heading = 0.0
+    section = -1
     while True:
         upcoming = -1
         for word, cursor in enumerate(cursors):
             if cursor < ends[word + 1] and (upcoming < 0 or positions[cursor] < upcoming):
                 upcoming = positions[cursor]
         if upcoming < 0:
-            return most_found, most_heading, best
+            return most_found, most_heading
         while section + 1 < len(starts) and starts[section + 1] <= upcoming:
             section += 1
         last = section + 1 == len(starts)
@@ -118,8 +121,7 @@ def _sections(
         if heading_words:
             heading = in_heading * in_heading * np.sqrt(min(heading_words / heading_length, 1))
         most_found, most_heading = max(most_found, found), max(most_heading, heading)
-        if found + heading > most_fit:
-            most_fit, best = found + heading, section
+        fitness[section + 1] = found + heading
 
 
 @numba.njit(cache=True, nogil=True)

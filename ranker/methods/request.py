@@ -26,7 +26,7 @@ class Request:
     vector: QueryVector
     workshop: Workshop
     within: np.ndarray | None = None  # the pages that pass the filters
-    boosts: dict[int, float] = field(default_factory=dict)  # from a visitor's profile
+    boosts: dict[int, float] = field(default_factory=dict)  # from marks and profiles
 
     @property
     def text(self) -> str:

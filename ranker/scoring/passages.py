@@ -19,15 +19,16 @@ STOP_WORD_SHARE = 0.15
 SECTION_WORDS = 100.0
 """The length of section in which one occurrence counts as half of the most that any can."""
 NEAR = 8
+MOST_SECTIONS = 3
 
 
 class Passages(NamedTuple):
-    """One entry for each page. The three measures run from 0 to 1."""
+    """Three measures of each page, from 0 to 1, and how well each of its sections fits."""
 
     section: np.ndarray
     heading: np.ndarray
     proximity: np.ndarray
-    best_section: np.ndarray  # counted from the page's first; -1 where the title is the match
+    fitness: np.ndarray  # page after page: its title's, then its sections'
 
 
 class Reading(NamedTuple):
@@ -60,15 +61,24 @@ def measure_passages(index: Index, pages: np.ndarray, reading: Reading) -> Passa
         heading_words[headed] += 1
     filled = np.minimum(heading_words / np.maximum(sections.heading_lengths, 1), 1)
     heading = in_heading * in_heading * np.sqrt(filled)
-    fitness = found + heading
-    best_fitness = np.repeat(np.maximum.reduceat(fitness, sections.firsts), sections.per_page)
-    best = np.flatnonzero(fitness == best_fitness)
     return Passages(
         np.maximum.reduceat(found, sections.firsts),
         np.maximum.reduceat(heading, sections.firsts),
         _proximity(places, reading.shares, len(pages)),
-        best[np.searchsorted(best, sections.firsts)] - sections.firsts - 1,
+        found + heading,
     )
+
+
+def best_sections(index: Index, pages: np.ndarray, passages: Passages) -> dict[int, list[int]]:
+    """Each page's sections that fit the query, best first; -1 stands for the title."""
+    firsts = index.sections.first
+    ends = np.cumsum(firsts[pages + 1] - firsts[pages] + 1).tolist()
+    best = {}
+    for page, start, end in zip(pages.tolist(), [0, *ends], ends, strict=False):
+        fitness = passages.fitness[start:end]
+        order = (-fitness).argsort(kind="stable")[: MOST_SECTIONS + 1].tolist()
+        best[page] = [n - 1 for n in order if fitness[n] > fitness[order[0]] / 2]
+    return best
 
 
 class _Sections:
@@ -78,7 +88,6 @@ class _Sections:
         table = index.sections
         counts = table.first[pages + 1] - table.first[pages]
         rows, before = _ranges(table.first[pages], counts), np.cumsum(counts) - counts
-        self.per_page = counts + 1
         self.firsts = before + np.arange(len(pages))
         starts = np.insert(table.start[rows].astype(np.int64), before, 0)
         self.heading_lengths = np.insert(
@@ -87,7 +96,7 @@ class _Sections:
         ends = np.roll(starts, -1)
         ends[self.firsts + counts] = index.pages.text_end[pages]
         self.half_way = 0.5 + 0.5 * (ends - starts) / SECTION_WORDS
-        self.starts = starts + (np.repeat(np.arange(len(pages)), self.per_page) << 32)
+        self.starts = starts + (np.repeat(np.arange(len(pages)), counts + 1) << 32)
         self.heading_ends = self.starts + self.heading_lengths
 
 
