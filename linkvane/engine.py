@@ -15,6 +15,7 @@ import crawler
 import indexer
 import ranker
 from crawler import LinkvaneError, NotFoundError, Progress, UsageError, no_progress
+from linkvane import inspection
 from linkvane.building import build, last_options, remember_options
 from linkvane.settings import SearchOptions, checked_table, load_settings, save_model
 
@@ -23,6 +24,7 @@ __all__ = ["Engine", "LinkvaneError", "NotFoundError", "UsageError"]
 DATA_VARIABLE = "LINKVANE_DATA"
 STORE_VARIABLE = "LINKVANE_STORE"
 DEFAULT_DATA = "linkvane-data"
+EXPORT_FORMATS = ("warc", "jsonl", "graphml")
 SECONDS_BETWEEN_LOOKS = 0.01
 
 Location = str | os.PathLike[str]
@@ -52,7 +54,8 @@ class Engine:
         self, *urls: str | Iterable[str], progress: Progress = no_progress, **options: Any
     ) -> crawler.Report:
         """Fetch sites into the store. The options are the keys of `[crawl]`."""
-        settings = crawler.CrawlSettings(**self.settings.crawl | checked_table("crawl", options))
+        table = self.settings.crawl | checked_table("crawl", options, Path.cwd())
+        settings = crawler.CrawlSettings(**table)
         return crawler.crawl(_flat(urls), self.store_location, settings, progress)
 
     def import_paths(
@@ -71,7 +74,7 @@ class Engine:
 
     def index(self, *, progress: Progress = no_progress, **options: Any) -> indexer.BuildReport:
         """Build and publish the index. The options are the keys of `[index]`."""
-        options = checked_table("index", options)
+        options = checked_table("index", options, Path.cwd())
         table = self.settings.index | options
         report = build(self.store_location, self.data, table, progress=progress)
         self._next_look = 0.0
@@ -159,9 +162,11 @@ class Engine:
         """A page's terms with their counts and weights."""
         return self._current().vector(page, model or self.default_model, settings)
 
-    def links(self) -> list[ranker.LinkScore]:
-        """Every page's link scores, the highest PageRank first."""
-        return self._current().link_scores()
+    def links(self) -> inspection.LinkReport:
+        """Every page's link scores, the orphans and the broken links."""
+        scores = self._current().link_scores()
+        broken = inspection.ask_store(self.store_location, crawler.Store.broken_links)
+        return inspection.LinkReport(scores, broken or [])
 
     def evaluate(
         self,
@@ -232,13 +237,48 @@ class Engine:
         with self.open_store() as store:
             return sorted(store.entries())
 
+    def status(self) -> inspection.Status:
+        """What the store and the index hold."""
+        return inspection.status(self.data, self.store_location)
+
+    def why(self, url: str) -> inspection.Whereabouts:
+        """Whether a page is indexed and, if not, which rule or error kept it out."""
+        with self.open_store() as store:
+            return inspection.whereabouts(self.data, store.why(url))
+
+    def check(self) -> list[str]:
+        """The faults of the store and the index, each with its remedy."""
+        return inspection.faults(self.data, self.store_location)
+
     def remove(self, prefix: str, *, progress: Progress = no_progress) -> int:
-        """Take the pages whose id starts so out of the store and the index, and count them."""
+        """Take the pages whose address starts so out of the store and the index. Counts them."""
         with self.open_store() as store:
             removed = store.remove(prefix)
-        if removed and indexer.current_generation(self.data):
+        # Also with none removed, since the same call may have been cut short before its build.
+        if indexer.current_generation(self.data) and (
+            removed or indexer.open_index(self.data).pages.with_prefix(prefix)
+        ):
             self.reindex(progress=progress)
         return removed
+
+    def export(self, path: Location, format: str | None = None) -> int:
+        """Write the pages as `warc` or `jsonl`, or their links as `graphml`. Counts the pages."""
+        endings = Path(path).name.lower().split(".")[1:]
+        format = format or next((name for name in EXPORT_FORMATS if name in endings), None)
+        if format not in EXPORT_FORMATS:
+            raise UsageError(
+                "End the file's name in .warc.gz, .jsonl or .graphml, or give --format."
+            )
+        if format == "graphml":
+            index = indexer.open_index(self.data)
+            indexer.write_graphml(index, Path(path))
+            return index.page_count
+        with self.open_store() as store:
+            return crawler.export_pages(store, Path(path), format)
+
+    def copy(self, target: Location, *, progress: Progress = no_progress) -> int:
+        """Copy the store into an empty one: a folder or a postgresql:// URL. Counts the pages."""
+        return crawler.copy_store(self.store_location, os.fspath(target), progress)
 
     def open_store(self, *, create: bool = False) -> crawler.Store:
         return crawler.open_store(self.store_location, create=create)

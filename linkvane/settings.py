@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import os
 import types
 import typing
 from collections.abc import Iterable, Mapping
@@ -86,8 +87,8 @@ def save_model(data_folder: Path, name: str, table: Mapping[str, object]) -> Pat
     return path
 
 
-def checked_table(name: str, table: Mapping[str, object]) -> Table:
-    """The table with its keys in their standard spelling and its values of the right type."""
+def checked_table(name: str, table: Mapping[str, object], folder: Path) -> Table:
+    """The table with standard keys and values of the right type. Paths start from `folder`."""
     shape = table_shape(name)
     hints = typing.get_type_hints(shape)
     known = [field.name for field in dataclasses.fields(shape)]
@@ -95,6 +96,8 @@ def checked_table(name: str, table: Mapping[str, object]) -> Table:
     for written, value in table.items():
         key = _known(written, known, f"{name} setting")
         checked[key] = _typed(key, value, hints[key])
+        if key.endswith("_file") and value:
+            checked[key] = str(_path(folder, checked[key]))
     return checked
 
 
@@ -124,12 +127,12 @@ def _syntax_hint(text: str) -> str:
 def _section(name: str, value: object, folder: Path) -> object:
     if name == "store":
         location = _typed(name, value, str)
-        return location if "://" in location else str(folder / Path(location).expanduser())
+        return location if "://" in location else str(_path(folder, location))
     if not isinstance(value, dict):
         raise UsageError(f"{name} is a table. Write [{name}] on a line, and its settings below.")
     if name == "models":
         return {model: _model(model, table, folder) for model, table in value.items()}
-    return checked_table(name, value)
+    return checked_table(name, value, folder)
 
 
 def _model(name: str, table: object, folder: Path) -> Table:
@@ -139,9 +142,13 @@ def _model(name: str, table: object, folder: Path) -> Table:
     settings = {_spelling(key): value for key, value in table.items()}
     for key in _MODEL_PATHS:
         if isinstance(settings.get(key), str) and settings[key]:
-            path = folder / Path(settings[key]).expanduser()
+            path = _path(folder, settings[key])
             settings[key] = str(path) if path.exists() else settings[key]
     return settings
+
+
+def _path(folder: Path, written: str) -> Path:
+    return folder / os.path.expanduser(written)  # noqa: PTH111 (Path's raises on ~nobody)
 
 
 def _spelling(key: str) -> str:

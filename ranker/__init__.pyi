@@ -7,6 +7,7 @@ from .evaluation.evaluation import Evaluation, evaluate
 from .evaluation.judgements.files import read_qrels, read_queries
 from .evaluation.judgements.from_links import LINK_BIAS, sample_links
 from .evaluation.measures import Cutoff, measure_name
+from .evaluation.significance import Difference
 from .evaluation.tuning import Tuning, tune
 from .models import DEFAULT_MODEL, MODEL_NAMES
 from .query.filters import Filters, period
@@ -22,6 +23,7 @@ __all__ = [
     "VISITOR_SETTINGS",
     "Comparison",
     "Cutoff",
+    "Difference",
     "Evaluation",
     "Explanation",
     "Feedback",

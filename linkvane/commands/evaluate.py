@@ -19,7 +19,7 @@ from linkvane.commands.options import (
 )
 from linkvane.engine import Engine
 from linkvane.terminal.evaluation import show_evaluation, show_tuning
-from linkvane.terminal.output import show_json, tell
+from linkvane.terminal.output import show_result, tell
 from linkvane.terminal.progress import shown_progress
 
 judgement_options = together(
@@ -101,10 +101,7 @@ def eval_(
             **options,
         )
     tell(*evaluation.notices)
-    if as_json:
-        show_json(evaluation.to_json())
-    else:
-        show_evaluation(evaluation)
+    show_result(evaluation, show_evaluation, as_json)
     if runs:
         evaluation.write_runs(runs)
         tell(f"Wrote the run files into {runs}.")
@@ -153,7 +150,4 @@ def tune(engine: Engine, as_json: bool, **options: Any) -> None:
     with shown_progress() as progress:
         tuning = engine.tune(progress=progress, **options)
     tell(*tuning.notices)
-    if as_json:
-        show_json(tuning.to_json())
-    else:
-        show_tuning(tuning)
+    show_result(tuning, show_tuning, as_json)

@@ -7,7 +7,7 @@ import click
 import crawler
 from linkvane.commands.options import given, json_option, together, with_engine
 from linkvane.engine import Engine
-from linkvane.terminal.output import show_json, tell
+from linkvane.terminal.output import show_json, show_result, tell
 from linkvane.terminal.progress import shown_progress
 from linkvane.terminal.reports import show_build, show_report
 
@@ -18,16 +18,28 @@ urls_option = click.option(
     "--urls", "url_list", type=click.Path(), metavar="FILE", help="More URLs, one to a line."
 )
 crawl_options = together(
-    click.option("--max-pages", type=click.IntRange(1), metavar="N", help="Stop after N pages."),
-    click.option(
-        "--max-depth", type=click.IntRange(0), metavar="N", help="Follow at most N links in a row."
-    ),
-    click.option("--delay", type=float, metavar="SECONDS", help="Pause between a host's requests."),
-    click.option("--concurrency", type=click.IntRange(1), metavar="N", help="Requests at a time."),
+    click.option("--max-pages", type=int, metavar="N", help="Stop after N pages."),
+    click.option("--max-depth", type=int, metavar="N", help="Follow at most N links in a row."),
     click.option("--include", multiple=True, metavar="PATTERN", help="Only such URLs. Repeatable."),
     click.option("--exclude", multiple=True, metavar="PATTERN", help="No such URLs. Repeatable."),
+    click.option("--sitemaps/--no-sitemaps", default=True, help="Also find pages in sitemaps."),
     click.option("--render", is_flag=True, help="Run each page's JavaScript in Chromium."),
     force_option,
+    click.option("--delay", type=float, metavar="SECONDS", help="Pause between a host's requests."),
+    click.option("--concurrency", type=int, metavar="N", help="Requests at a time."),
+    click.option("--host-concurrency", type=int, metavar="N", help="At one host, by all workers."),
+    click.option("--timeout", type=float, metavar="SECONDS", help="Give up on a request."),
+    click.option("--max-megabytes", type=float, metavar="N", help="The largest page to fetch."),
+    click.option("--user-agent", metavar="TEXT", help="The name that the crawler gives."),
+    click.option("--ignore-robots", is_flag=True, help="On your own site: ignore robots.txt."),
+    click.option("--ignore-crawl-delay", is_flag=True, help="Likewise its Crawl-delay."),
+    click.option("--ignore-retry-after", is_flag=True, help="Likewise Retry-After."),
+    click.option("--ignore-noindex", is_flag=True, help="Likewise noindex."),
+    click.option("--ignore-nofollow", is_flag=True, help="Likewise nofollow."),
+    click.option("--login-file", metavar="FILE", help="Holds USER:PASSWORD or a header line."),
+    click.option("--cookies-file", metavar="FILE", help="A cookies.txt file to log in with."),
+    click.option("--ca-file", metavar="FILE", help="Trust this certificate authority."),
+    click.option("--insecure", is_flag=True, help="Do not verify TLS certificates."),
 )
 index_options = together(
     click.option("--language", metavar="CODE", help="Read every page as this language."),
@@ -106,7 +118,4 @@ def index(engine: Engine, as_json: bool, **options: Any) -> None:
     """
     with shown_progress() as progress:
         report = engine.index(progress=progress, **given(options))
-    if as_json:
-        show_json(report.to_json())
-    else:
-        show_build(report)
+    show_result(report, show_build, as_json)

@@ -14,7 +14,7 @@ from linkvane.commands.options import (
 )
 from linkvane.engine import Engine
 from linkvane.terminal import results as display
-from linkvane.terminal.output import show_json
+from linkvane.terminal.output import show_json, show_result
 
 
 class QueryCommand(click.Command):
@@ -95,10 +95,7 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
     --set changes the second model only, so that a model can be compared with itself.
     """
     comparison = engine.compare(query, **options)
-    if as_json:
-        show_json(comparison.to_json())
-    else:
-        display.show_comparison(comparison)
+    show_result(comparison, display.show_comparison, as_json)
 
 
 @click.command()
@@ -111,10 +108,7 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
 def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
     """List the pages most like one page."""
     results = engine.similar(page, **options)
-    if as_json:
-        show_json(results.to_json())
-    else:
-        display.show_results(results)
+    show_result(results, display.show_results, as_json)
 
 
 @click.command()
@@ -126,7 +120,4 @@ def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
 def vector(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
     """Print a page's terms with their counts and weights."""
     table = engine.vector(page, **options)
-    if as_json:
-        show_json(table.to_json())
-    else:
-        display.show_vector(table)
+    show_result(table, display.show_vector, as_json)

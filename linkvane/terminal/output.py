@@ -6,13 +6,20 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol, TypeVar
 
 import click
 
 # C0 and C1 controls, and the characters that reverse the direction of the text after them.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+class _HasJson(Protocol):
+    def to_json(self) -> object: ...
+
+
+Result = TypeVar("Result", bound=_HasJson)
 
 
 def prepare_streams() -> None:
@@ -44,6 +51,13 @@ def show(*lines: str) -> None:
 
 def show_json(result: object) -> None:
     print(json.dumps(result))
+
+
+def show_result(result: Result, show_text: Callable[[Result], None], as_json: bool) -> None:
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show_text(result)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, text: int = 1) -> None:

@@ -1,0 +1,144 @@
+"""Questions that need both the store and the index. A data folder may have just one of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import crawler
+import indexer
+import ranker
+from crawler import LinkvaneError, NotFoundError
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class IndexStatus:
+    generation: str
+    built: int  # seconds since 1970
+    pages: int
+    terms: int
+    links: int
+    size: int  # bytes
+    languages: tuple[str, ...]
+    analyser: indexer.AnalyserSettings
+
+    @classmethod
+    def of(cls, index: indexer.Index) -> IndexStatus:
+        return cls(
+            index.generation,
+            index.built,
+            index.page_count,
+            len(index.terms),
+            len(index.links),
+            sum(array.nbytes for array in index.arrays.values()),
+            index.languages,
+            index.analyser.settings,
+        )
+
+
+@dataclass(frozen=True)
+class Status:
+    data: Path
+    store: crawler.StoreStatus | None
+    index: IndexStatus | None
+    notices: list[str]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "data": str(self.data),
+            "pages": self.store.pages if self.store else 0,
+            "store": self.store.to_json() if self.store else None,
+            "index": asdict(self.index) if self.index else None,
+            "notices": self.notices,
+        }
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    """Whether a page can be found and, if not, what kept it out."""
+
+    url: str
+    indexed: bool
+    stored: bool
+    id: str | None
+    reason: str
+    explanation: str
+    linked_from: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class LinkReport:
+    pages: list[ranker.LinkScore]  # the highest PageRank first
+    broken: list[crawler.BrokenLink]
+
+    @property
+    def orphans(self) -> list[str]:
+        """The pages that no other page links to, not even in a menu."""
+        return sorted(page.id for page in self.pages if not page.inlinks and not page.menu_inlinks)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "pages": [asdict(page) for page in self.pages],
+            "orphans": self.orphans,
+            "broken": [link.to_json() for link in self.broken],
+        }
+
+
+def ask_store(location: str, question: Callable[[crawler.Store], Answer]) -> Answer | None:
+    """The answer, or None where there is no store."""
+    try:
+        store = crawler.open_store(location)
+    except NotFoundError:
+        return None
+    with store:
+        return question(store)
+
+
+def status(data: Path, store_location: str) -> Status:
+    store = ask_store(store_location, crawler.Store.status)
+    try:
+        index = IndexStatus.of(indexer.open_index(data))
+    except LinkvaneError as error:
+        return Status(data, store, None, [str(error)])
+    changed = (
+        source.finished or 0
+        for source in (store.sources if store else ())
+        if source.report and (source.report.stored or source.report.removed)
+    )
+    behind = int(max(changed, default=0)) > index.built
+    advice = "Pages have changed since the index was built. Run `linkvane index`."
+    return Status(data, store, index, [advice] if behind else [])
+
+
+def whereabouts(data: Path, verdict: crawler.Verdict) -> Whereabouts:
+    pages = indexer.open_index(data).pages if indexer.current_generation(data) else None
+    indexed = pages is not None and pages.resolve(verdict.id or verdict.url) is not None
+    explanation = verdict.explanation
+    if verdict.stored and not indexed:
+        explanation += " Run `linkvane index`: it adds the page, or says why it cannot read it."
+    elif indexed and not verdict.stored:
+        explanation += " It leaves the index with the next `linkvane index`."
+    return Whereabouts(indexed=indexed, **asdict(replace(verdict, explanation=explanation)))
+
+
+def faults(data: Path, store_location: str) -> list[str]:
+    """A store that is not indexed yet is sound, and so is an index copied without its store."""
+    try:
+        in_store = ask_store(store_location, crawler.Store.check)
+    except LinkvaneError as error:
+        in_store = [str(error)]
+    if (data / "index").exists():
+        return [*(in_store or ()), *indexer.check_index(data)]
+    if in_store is None:
+        raise LinkvaneError(
+            f"There is nothing to check in {data}. "
+            "Run `linkvane crawl URL` or `linkvane import PATH` first."
+        )
+    return in_store
