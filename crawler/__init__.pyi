@@ -1,4 +1,6 @@
 from .errors import LinkvaneError, NotFoundError, UsageError, import_extra
+from .exchange.exporting import export_pages
+from .exchange.importing import import_paths
 from .formats.dates import parse_date
 from .formats.encoding import decode_html, decode_text
 from .formats.errors import UnreadableError
@@ -39,8 +41,10 @@ __all__ = [
     "copy_store",
     "decode_html",
     "decode_text",
+    "export_pages",
     "find_columns",
     "import_extra",
+    "import_paths",
     "media_type_of",
     "no_progress",
     "normalise_url",

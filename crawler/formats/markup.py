@@ -8,21 +8,65 @@ from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser
 MAX_NESTING = 512
 """Open elements of one name beyond which, as in browsers, further ones no longer nest."""
 
-# The parser's time per tag grows with the depth. With fewer tags than this it stays near a second.
-_HARMLESS_TAG_COUNT = 30_000
+# The parser's time per tag grows with the depth. Down to this depth a page takes under a second.
+_HARMLESS_DEPTH = 15_000
 _TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)")
 _NEVER_NESTED = frozenset(
-    "a area base br col dd dt embed hr img input li link meta option p param source td th tr "
-    "track wbr script style title textarea".split()
+    [
+        "a",
+        "area",
+        "base",
+        "br",
+        "col",
+        "dd",
+        "dt",
+        "embed",
+        "hr",
+        "img",
+        "input",
+        "li",
+        "link",
+        "meta",
+        "option",
+        "p",
+        "param",
+        "source",
+        "td",
+        "th",
+        "tr",
+        "track",
+        "wbr",
+        "script",
+        "style",
+        "title",
+        "textarea",
+    ]
 )
 
 
 def parse_html(html: str) -> LexborHTMLParser:
-    if len(html) > 3 * _HARMLESS_TAG_COUNT and html.count("<") > _HARMLESS_TAG_COUNT:
-        html = _limit_nesting(html)
-    return LexborHTMLParser(
-        html.encode("utf-8", "replace"), options=LexborDocumentOptions.WO_EVENTS
-    )
+    markup = html.encode("utf-8", "replace")
+    if len(markup) > 3 * _HARMLESS_DEPTH and _may_nest_deeply(markup):
+        markup = _limit_nesting(html).encode("utf-8", "replace")
+    return LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
+
+
+def _may_nest_deeply(markup: bytes) -> bool:
+    """A quick bound on the depth, which tells tags apart by the first two letters of their names."""
+    if markup.count(b"<") <= _HARMLESS_DEPTH:
+        return False
+    import numpy as np
+
+    data = np.frombuffer(markup + b"   ", np.uint8)
+    after_bracket = np.flatnonzero(data == ord("<")) + 1
+    is_end_tag = data[after_bracket] == ord("/")
+    first, second = (data[after_bracket + is_end_tag + place] | 0x20 for place in (0, 1))
+    names = first.astype(np.uint16) << 8 | np.where(second >= ord("a"), second, 0)
+    order = np.argsort(names, kind="stable")
+    steps = np.where(is_end_tag[order], -1, 1)
+    depths = map(np.cumsum, np.split(steps, np.flatnonzero(np.diff(names[order])) + 1))
+    # An end tag with nothing to close does not count against the start tags that follow it.
+    return sum((each - np.minimum.accumulate(each)).max() for each in depths) > _HARMLESS_DEPTH
 
 
 def _limit_nesting(html: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from crawler.errors import LinkvaneError
+from crawler.formats.errors import UnreadableError
 from crawler.formats.user_files import read_text_file
 
 _SEPARATORS = "\t,;|"
@@ -48,10 +48,20 @@ def read_table(
         return _rows_below(header, text, path)
     if headerless and (header := _assume_header(text, list(columns), len(required))):
         return _rows_below(header, text, path)
-    raise LinkvaneError(
-        f"{path} has no header row that names the columns {', '.join(required)}. "
+    raise UnreadableError(
+        f"{path} has no header row that names the columns {', '.join(required or columns)}. "
         "Add one, with commas, semicolons or tabs between the names."
     )
+
+
+def find_columns(header: Sequence[str], columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    """The place in the header of each column that it names."""
+    labels = [_plain(cell) for cell in header]
+    return {
+        name: labels.index(found[0])
+        for name, others in columns.items()
+        if (found := [label for label in map(_plain, (name, *others)) if label in labels])
+    }
 
 
 @dataclass(frozen=True)
@@ -69,12 +79,7 @@ def _find_header(
     candidates = []
     for separator in _SEPARATORS:
         for line, cells in _first_rows(text, separator):
-            labels = [_plain(cell) for cell in cells]
-            places = {
-                name: labels.index(found[0])
-                for name, others in columns.items()
-                if (found := [label for label in map(_plain, (name, *others)) if label in labels])
-            }
+            places = find_columns(cells, columns)
             if places and all(name in places for name in required):
                 candidates.append(_Header(separator, line, places, len(cells)))
     return max(candidates, key=lambda each: (len(each.places), -each.line), default=None)
@@ -94,7 +99,7 @@ def _rows_below(header: _Header, text: str, path: str | Path) -> list[Row]:
         if line <= header.line:
             continue
         if any(cells[header.width :]):
-            raise LinkvaneError(
+            raise UnreadableError(
                 f"{path}, line {line}: {len(cells)} cells in a table of {header.width} columns. "
                 f"Put double quotes around a cell that contains {header.separator!r}."
             )

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from pathlib import Path
 from urllib.parse import unquote
 
 from crawler import StoredPage, resolve_link
 from indexer.document import Link
-from indexer.reading.html.lines import WrittenLink
+from indexer.reading.html.lines import WrittenLink, plain_text
 
 LONGEST_LINK_TEXT = 300
 
@@ -19,10 +18,9 @@ def resolve_links(
     page: StoredPage, base_href: str, content: Iterable[WrittenLink], menu: Iterable[WrittenLink]
 ) -> list[Link]:
     """The page's distinct links to other pages."""
-    if not page.url.startswith("file:"):
+    root = page.headers.get("content-base")
+    if not root or not page.url.startswith("file:"):
         return _resolved(page.url, base_href, content, menu)
-    source = Path(page.source).as_uri()
-    root = (source if source != page.url else source.rpartition("/")[0]).rstrip("/") + "/"
     links = _resolved(_FOLDER_SITE + page.url.removeprefix(root), base_href, content, menu)
     return [link._replace(target=link.target.replace(_FOLDER_SITE, root, 1)) for link in links]
 
@@ -35,12 +33,15 @@ def _resolved(
     links = []
     for in_content, written in ((True, content), (False, menu)):
         for href, text in dict.fromkeys(written):
-            address, _, fragment = href.strip().partition("#")
+            address, _, fragment = href.partition("#")
             # Most addresses mean the same throughout a folder, so its pages share the work.
-            target = _target(base if address[:1] in "?" else folder, address)
+            target = _target(folder if address[:1] not in "? \t\n" else base, address)
             if target and target != url:
-                fragment = unquote(fragment) if "%" in fragment else fragment
-                links.append(Link(target, fragment, text[:LONGEST_LINK_TEXT], in_content))
+                if "%" in fragment:
+                    fragment = unquote(fragment)
+                if not text.isalnum() or len(text) > LONGEST_LINK_TEXT:
+                    text = plain_text(text)[:LONGEST_LINK_TEXT]
+                links.append(Link(target, fragment, text, in_content))
     return links
 
 

@@ -6,7 +6,7 @@ from crawler import KINDS, RECORD_TYPE, StoredPage, parse_date, to_html
 from indexer.document import Document, Section
 from indexer.reading.content import separate_content
 from indexer.reading.html.layout import lay_out
-from indexer.reading.html.lines import Zone
+from indexer.reading.html.lines import Line, WrittenLink, Zone, in_zone, outside_zone
 from indexer.reading.html.metadata import Metadata, primary_language
 from indexer.reading.links import resolve_links
 from indexer.reading.records import read_record
@@ -29,11 +29,10 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
         template, settings = Template(), ReadingSettings()
     layout = lay_out(html, settings)
     separate_content(layout.lines, template)
-    menu = Zone.MENU
-    content = [line for line in layout.lines if line.zone is not menu]
-    sections = split_into_sections([line for line in content if line.text])
+    content, menus = outside_zone(layout.lines, Zone.MENU), in_zone(layout.lines, Zone.MENU)
+    sections = split_into_sections([line for line in content if line.text or line.anchor])
     metadata = layout.metadata
-    title = _declared_title(metadata, template, sections)
+    title = _declared_title(metadata, template, sections, menus)
     return Document(
         id=page.id,
         url=page.url,
@@ -48,19 +47,25 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
         kind=kind,
         sections=sections,
         links=resolve_links(
-            page,
-            metadata.base,
-            [link for line in content for link in line.links],
-            [link for line in layout.lines if line.zone is menu for link in line.links]
-            + layout.menu_links,
+            page, metadata.base, _links_in(content), [*_links_in(menus), *layout.menu_links]
         ),
     )
 
 
-def _declared_title(metadata: Metadata, template: Template, sections: Sequence[Section]) -> str:
-    if metadata.title in template.stock_texts and main_heading(sections):
+def _links_in(lines: Sequence[Line]) -> list[WrittenLink]:
+    return [link for line in lines if line.links for link in line.links]
+
+
+def _declared_title(
+    metadata: Metadata, template: Template, sections: Sequence[Section], menus: Sequence[Line]
+) -> str:
+    heading = main_heading(sections)
+    if heading and metadata.title in template.stock_texts:
         return ""
-    return own_title(metadata.title, template.site_names | {metadata.site_name})
+    title = own_title(metadata.title, template.site_names | {metadata.site_name})
+    # A name that the template does not know may still stand in the page's banner.
+    without_banner = own_title(title, {line.text for line in menus if line.is_heading})
+    return without_banner if without_banner == heading else title
 
 
 def _date(page: StoredPage, metadata: Metadata) -> int | None:

@@ -13,6 +13,7 @@ _ABSTRACT_HEADING = re.compile(
     re.IGNORECASE,
 )
 _SECTIONS_SEARCHED_FOR_ABSTRACT = 3
+_BODY, _EMPHASIS = Field.BODY, Field.EMPHASIS  # looked up once, not for every word
 
 
 def split_into_sections(lines: Sequence[Line]) -> list[Section]:
@@ -25,35 +26,31 @@ def split_into_sections(lines: Sequence[Line]) -> list[Section]:
         is_early = len(sections) < _SECTIONS_SEARCHED_FOR_ABSTRACT
         if is_early and _ABSTRACT_HEADING.fullmatch(heading.text):
             mark_abstract(body)
-        sections.append(Section(heading.anchor or "", heading.text, heading.field, _runs(body)))
+        if heading.text or body:
+            sections.append(Section(heading.anchor or "", heading.text, heading.field, _runs(body)))
     return sections or [Section()]
 
 
 def _runs(lines: Sequence[Line]) -> list[Run]:
     runs = []
-    field = Field.BODY
+    field = _BODY
     texts: list[str] = []
-
-    def switch_to(next_field: Field) -> None:
-        nonlocal field
-        if text := "".join(texts):
-            runs.append(Run(field, text))
-        texts.clear()
-        field = next_field
-
     for line in lines:
         if texts:
             texts.append("\n")
-        if line.marked_text and line.field is Field.BODY:
-            for piece_field, piece in _emphasis_by_word(line.marked_text):
-                if piece_field is not field:
-                    switch_to(piece_field)
-                texts.append(piece)
-        else:
-            if line.field is not field:
-                switch_to(line.field)
+        if line.field is field and not line.marked_text:
             texts.append(line.text)
-    switch_to(field)
+            continue
+        has_emphasis = line.marked_text and line.field is _BODY
+        pieces = _emphasis_by_word(line.marked_text) if has_emphasis else [(line.field, line.text)]
+        for piece_field, piece in pieces:
+            if piece_field is not field and texts:
+                runs.append(Run(field, "".join(texts)))
+                texts.clear()
+            field = piece_field
+            texts.append(piece)
+    if texts:
+        runs.append(Run(field, "".join(texts)))
     return runs
 
 
@@ -69,5 +66,5 @@ def _emphasis_by_word(marked_text: str) -> Iterator[tuple[Field, str]]:
             is_open ^= len(pieces) % 2 == 0
             word = "".join(pieces)
         if word:
-            yield Field.EMPHASIS if is_emphasised else Field.BODY, separator + word
+            yield _EMPHASIS if is_emphasised else _BODY, separator + word
             separator = " "

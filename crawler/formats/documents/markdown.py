@@ -12,6 +12,7 @@ from markdown_it.token import Token
 from crawler.formats.documents.head import html_head
 
 _FRONT_MATTER = re.compile(r"\s*(---|\+\+\+)[ \t]*\n(.{0,20000}?)\n\1[ \t]*(?:\n|$)", re.DOTALL)
+_KEY_AND_VALUE = re.compile(r"^(\w+): +(.*)", re.MULTILINE)
 _EXPLICIT_ANCHOR = re.compile(r"\s\{:? ?#([\w.:-]+) ?\}$")
 _PARSER = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
 
@@ -43,8 +44,8 @@ def _split_front_matter(text: str) -> tuple[dict[str, object], str]:
         is_yaml = found[1] == "---"
         metadata = yaml.load(found[2], yaml.BaseLoader) if is_yaml else tomllib.loads(found[2])
     except (yaml.YAMLError, ValueError, RecursionError):
-        return {}, text
-    if not isinstance(metadata, dict):
+        metadata = dict(_KEY_AND_VALUE.findall(found[2]))  # such as a title with a bare colon
+    if not isinstance(metadata, dict) or not metadata:
         return {}, text
     return {key.lower(): value for key, value in metadata.items()}, text[found.end() :]
 

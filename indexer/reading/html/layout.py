@@ -7,7 +7,7 @@ from selectolax.lexbor import LexborNode
 from crawler import parse_html
 from indexer.document import Field
 from indexer.reading.html import tags
-from indexer.reading.html.lines import Line, WrittenLink, Zone
+from indexer.reading.html.lines import Line, WrittenLink, Zone, in_zone, move, outside_zone
 from indexer.reading.html.metadata import Metadata, read_metadata
 from indexer.reading.html.roles import DROP_ATTRIBUTE, KEEP_ATTRIBUTE
 from indexer.reading.html.walker import Walker
@@ -40,7 +40,7 @@ def lay_out(html: str, settings: ReadingSettings) -> Layout:
     except RecursionError:
         _flatten(root)
         walker = _walk(root)
-    _settle_zones(walker.lines)
+    _settle_zones(walker)
     return Layout(walker.lines, walker.menu_links, read_metadata(root, walker.metadata))
 
 
@@ -61,25 +61,29 @@ def _is_shown(line: Line) -> bool:
     return line.zone is not Zone.MENU and bool(line.text)
 
 
-def _settle_zones(lines: list[Line]) -> None:
+def _settle_zones(walker: Walker) -> None:
     """Where the page or its owner has marked the content, the rest is at best its margin."""
-    zones = {line.zone for line in lines if line.text}
-    if Zone.KEPT in zones:
-        for line in lines:
-            if line.zone is not Zone.KEPT:
-                line.zone = Zone.MENU
-    elif Zone.MAIN in zones and _main_holds_the_content(lines):
-        for line in lines:
-            if line.zone is Zone.PLAIN:
-                line.zone = Zone.MARGIN
+    lines = walker.lines
+    for number in walker.navigation:
+        if (
+            number < len(lines)
+            and lines[number].zone is not Zone.KEPT
+            and not lines[number].is_prose
+        ):
+            lines[number].zone = Zone.MENU
+    if walker.has_kept_region:
+        move(outside_zone(lines, Zone.KEPT), Zone.MENU)
+    elif rest := in_zone(lines, Zone.PLAIN):
+        main = in_zone(lines, Zone.MAIN)
+        if main and _holds_the_content(main, rest):
+            move(rest, Zone.MARGIN)
 
 
-def _main_holds_the_content(lines: list[Line]) -> bool:
-    if any(line.zone is Zone.MAIN and line.field is Field.HEADING1 for line in lines):
+def _holds_the_content(main: list[Line], rest: list[Line]) -> bool:
+    if any(line.field is Field.HEADING1 for line in main):
         return True
-    inside = sum(len(line.text) for line in lines if line.zone is Zone.MAIN)
-    outside = sum(len(line.text) for line in lines if line.zone is Zone.PLAIN and not line.is_links)
-    return 4 * inside >= outside
+    outside = sum(len(line.text) for line in rest if not line.is_links)
+    return 4 * sum(len(line.text) for line in main) >= outside
 
 
 def _flatten(root: LexborNode) -> None:

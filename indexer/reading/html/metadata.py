@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from selectolax.lexbor import LexborNode
 
@@ -29,6 +30,7 @@ _DATE_NAMES = (
 )
 _LINKED_DATA_DATE = re.compile(r'"(dateModified|datePublished)"\s*:\s*"([^"]+)"')
 _LANGUAGE_TAG = re.compile(r"\s*([a-z]{2,3})(?:[-_][\w-]*)?\s*", re.IGNORECASE)
+_PAGE_BLOCKS = ("article", "div", "main")
 _UNDETERMINED_LANGUAGES = ("und", "mul", "zxx")
 
 
@@ -90,10 +92,10 @@ def _declarations(element: LexborNode) -> Iterator[tuple[str, str | None]]:
 
 def _marked_language(root: LexborNode) -> str:
     """The language of the body or the page, or else of the first block that declares one."""
-    body = [child for child in root.iter() if child.tag == "body"]
-    for element in (*body, root):
+    bodies = [child for child in root.iter() if child.tag == "body"]
+    blocks = (block for body in bodies for block in body.iter() if block.tag in _PAGE_BLOCKS)
+    for element in chain(bodies, [root], blocks):
         attributes = element.attributes
         if language := primary_language(attributes.get("lang") or attributes.get("xml:lang") or ""):
             return language
-    block = root.css_first("body > div[lang], body > main[lang], body > article[lang]")
-    return primary_language(block.attributes["lang"] or "") if block else ""
+    return ""

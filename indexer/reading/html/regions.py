@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from indexer.document import Field
-from indexer.reading.html.lines import Line, Zone
+from indexer.reading.html.lines import Line, Zone, in_zone, move, outside_zone
 from indexer.reading.html.roles import Role
 
 _MOSTLY_LINKS = 0.5
@@ -16,13 +16,13 @@ def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) ->
     if role is Role.ABSTRACT:
         mark_abstract(lines)
         return
-    if not inside_content and any(line.zone in (Zone.MAIN, Zone.KEPT) for line in lines):
+    if role is Role.NAMED_MARGIN and not any(line.links for line in lines):
+        return
+    if not inside_content and (in_zone(lines, Zone.MAIN) or in_zone(lines, Zone.KEPT)):
         return  # a wrapper, or an element that was never closed
     zone = _zone_of(role, lines, inside_content)
     if zone is not None:
-        for line in lines:
-            if line.zone is not Zone.MENU:
-                line.zone = zone
+        move(outside_zone(lines, Zone.MENU), zone)
 
 
 def mark_abstract(lines: Sequence[Line]) -> None:
@@ -36,12 +36,13 @@ def mark_abstract(lines: Sequence[Line]) -> None:
 
 
 def _zone_of(role: Role, lines: Sequence[Line], inside_content: bool) -> Zone | None:
-    length = sum(len(line.text) for line in lines)
-    linked = sum(line.linked_length for line in lines)
-    is_menu = linked >= _MOSTLY_LINKS * length
-    if any(line.field is Field.HEADING1 for line in lines):
-        return _zone_with_main_heading(role, lines, inside_content)
-    if role is Role.NAVIGATION or is_menu:
+    shown = outside_zone(lines, Zone.MENU)
+    if Field.HEADING1 in [line.field for line in shown]:
+        return _zone_with_main_heading(role, shown, inside_content)
+    if role is Role.NAVIGATION:
+        return Zone.MENU
+    length = sum(len(line.text) for line in shown)
+    if sum(line.linked_length for line in shown) >= _MOSTLY_LINKS * length:
         return Zone.MENU
     if role is Role.NAMED_NAVIGATION:
         has_links = any(line.links for line in lines)
@@ -61,7 +62,5 @@ def _zone_with_main_heading(role: Role, lines: Sequence[Line], inside_content: b
     if role in (Role.NAVIGATION, Role.FOOTER):
         return Zone.MARGIN
     if role is Role.MARGIN and not inside_content:
-        for line in lines:
-            if line.is_links and not line.is_heading:
-                line.zone = Zone.MENU
+        move((line for line in lines if line.is_links and not line.is_heading), Zone.MENU)
     return None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -10,13 +10,14 @@ Attributes: TypeAlias = Mapping[str, str | None]
 
 KEEP_ATTRIBUTE = "data-pagefind-body"
 DROP_ATTRIBUTE = "data-pagefind-ignore"
-TELLING_ATTRIBUTES = frozenset(
-    {"id", "name", "role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
+_ROLE_ATTRIBUTES = frozenset(
+    {"role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
 )
+TELLING_ATTRIBUTES = _ROLE_ATTRIBUTES | {"id", "name"}
 """An element with none of these is known by its tag and class alone."""
 
 
-class Role(Enum):
+class Role(IntEnum):
     DROPPED = auto()
     HIDDEN = auto()
     APART = auto()  # inline, but drawn apart from the words beside it
@@ -33,6 +34,7 @@ class Role(Enum):
     NAMED_FOOTER = auto()
 
 
+HINTS = frozenset({Role.NAMED_NAVIGATION, Role.NAMED_MARGIN, Role.NAMED_FOOTER})
 TAG_ROLES = {
     "main": Role.MAIN,
     "article": Role.ARTICLE,
@@ -89,6 +91,8 @@ _NAMED_ROLES = (
     (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Role.ABSTRACT),
     (_whole_name("badge|tag|chip|pill|label|classifier|d-block"), Role.APART),
 )
+# Unlike `getMenu(int)` or `tkinter.Menu`, which are the ids of things that a page describes.
+_LAYOUT_NAME = re.compile(r"[^.(]*|.* .*", re.DOTALL)
 _INVISIBLE_STYLE = re.compile(r"(?<![\w-])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
 _BOX_STYLE = re.compile(r"display\s*:\s*(?:block|flex|grid|table|list-item)", re.I)
 _FOLDING_NAMES = _part_of_name(
@@ -97,6 +101,8 @@ _FOLDING_NAMES = _part_of_name(
 
 
 def role_of(attributes: Attributes) -> Role | None:
+    if _ROLE_ATTRIBUTES.isdisjoint(attributes):
+        return role_of_class(attributes.get("class")) or _role_of_name(attributes.get("id"))
     if DROP_ATTRIBUTE in attributes:
         return Role.DROPPED
     if KEEP_ATTRIBUTE in attributes:
@@ -123,7 +129,7 @@ def role_of_class(names: str | None) -> Role | None:
 
 @lru_cache(maxsize=8192)
 def _role_of_name(name: str | None) -> Role | None:
-    if not name or "(" in name:  # the signature of a function, such as getMenu(int)
+    if not name or not _LAYOUT_NAME.fullmatch(name):
         return None
     words = _spaced(name)
     return next((role for pattern, role in _NAMED_ROLES if pattern.search(words)), None)

@@ -26,7 +26,7 @@ INLINE = tag_ids(
 )
 BLOCK = tag_ids(
     "address article aside blockquote body br caption center dd details dialog dir div dl "
-    "fieldset figcaption figure footer form frameset head header hgroup hr html legend li listing "
+    "fieldset figcaption figure footer form frameset head header hgroup html legend li listing "
     "main marquee menu nav ol optgroup option p plaintext pre search section select summary table "
     "tbody td textarea tfoot th thead tr ul xmp"
 )
@@ -35,6 +35,7 @@ HEADING_FIELDS = {
     tag_id(f"h{level}"): Field(min(level, Field.HEADING3)) for level in (1, 2, 3, 4, 5, 6)
 }
 SECTIONING = tag_ids("article section")
+MARKERS = tag_ids("a div p span")  # when empty, they name the place that follows
 WHOLE_PAGE = tag_ids("body html")
 # What these hold is code, or a fallback that no current browser shows.
 UNRENDERED = tag_ids("audio canvas datalist link noembed rp style template video")

@@ -12,9 +12,11 @@ from selectolax.lexbor import LexborNode
 
 from indexer.document import Field
 from indexer.reading.html import tags
+from indexer.reading.html.anchors import Anchors
 from indexer.reading.html.lines import Line, WrittenLink, Zone
 from indexer.reading.html.regions import settle_region
 from indexer.reading.html.roles import (
+    HINTS,
     TAG_ROLES,
     TELLING_ATTRIBUTES,
     Attributes,
@@ -26,8 +28,11 @@ from indexer.reading.html.writer import LineWriter
 
 _ROLES_BY_TAG = {tags.tag_id(name): role for name, role in TAG_ROLES.items()}
 _ZONES = {Role.MAIN: Zone.MAIN, Role.KEPT: Zone.KEPT}
-_PERMALINK_TEXT = re.compile(r"\W*(?:perma(?:nent )?link|link to this .*)?\W*", re.IGNORECASE)
-_NO_ENDORSEMENT = re.compile(r"\b(?:nofollow|ugc|sponsored|prev|next)\b", re.IGNORECASE)
+_UNSEEN_ROLES = frozenset({Role.DROPPED, Role.HIDDEN})
+_PERMALINK_TEXTS = frozenset({*"¶#§🔗⚓∞\u200b\uf0c1", "permalink", "permanent link"})
+_NAVIGATING = re.compile(r"\b(?:prev|previous|next|up|alternate)\b", re.IGNORECASE)
+_NOT_ENDORSING = re.compile(r"\b(?:nofollow|ugc|sponsored)\b", re.IGNORECASE)
+_COPY_BUTTON = re.compile(r"\s*(?:copy(?: code| to clipboard)?)?\s*", re.IGNORECASE)
 _CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclick", "href")
 _CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
 
@@ -39,83 +44,81 @@ class Walker:
         self._root = root
         self._show_hidden = show_hidden
         self._writer = LineWriter()
+        self._pieces = self._writer.pieces
+        self._anchors = Anchors()
         self._inside_content = False
-        self._enclosing_id = ""  # of the nearest element around here that has had no heading yet
-        self._section_id = ""
+        self._last_link_text = ""
         self.lines = self._writer.lines
         self.menu_links: list[WrittenLink] = []
+        self.navigation: list[int] = []  # the numbers of lines with a link such as "next"
         self.metadata: list[LexborNode] = []
         self.hid_something = False
-        self._element(root, root.tag_id, root.attributes, role_of(root.attributes))
+        self.has_kept_region = False
+        self._element(root, root.tag_id, root.attributes)
 
     def _walk(self, parent: LexborNode) -> None:
-        writer = self._writer
-        pieces = writer.pieces
-        for node in parent.iter(True):
+        pieces = self._pieces
+        node = parent.first_child
+        while node is not None:
             tag = node.tag_id
             if tag == _TEXT:
                 text: str = node.text_content  # type: ignore[assignment]
                 if pieces or not text.isspace():
                     pieces.append(text)
-                continue
-            attributes = node.attributes
-            if attributes:
-                if not TELLING_ATTRIBUTES.isdisjoint(attributes):
-                    self._element(node, tag, attributes, role_of(attributes))
-                    continue
-                if "class" in attributes and (role := role_of_class(attributes["class"])):
-                    self._element(node, tag, attributes, role)
-                    continue
-            if tag in _INLINE:
-                self._walk(node)
+            elif (attributes := node.attributes) and (
+                not _is_ordinary(attributes)
+                or ("class" in attributes and role_of_class(attributes["class"]))
+            ):
+                self._element(node, tag, attributes)
             elif tag in _PLAIN_BLOCK:
                 if pieces:
-                    writer.end_line()
+                    self._writer.end_line()
                 self._walk(node)
                 if pieces:
-                    writer.end_line()
+                    self._writer.end_line()
+            elif tag in _INLINE:
+                self._walk(node)
             else:
                 _READERS.get(tag, Walker._apart)(self, node, attributes)
+            node = node.next
 
-    def _element(
-        self, node: LexborNode, tag: int, attributes: Attributes, role: Role | None
-    ) -> None:
+    def _element(self, node: LexborNode, tag: int, attributes: Attributes) -> None:
         """Read an element whose attributes matter, noting its id as a place to link to."""
         if tag in tags.METADATA:
             self.metadata.append(node)
             return
-        identifier = attributes.get("id") or (attributes.get("name") if tag == _LINK else "")
+        role = role_of(attributes)
+        identifier = attributes.get("id") or (tag == _LINK and attributes.get("name"))
         if not identifier:
             self._in_role(node, tag, attributes, role)
             return
-        outer_id, outer_section = self._enclosing_id, self._section_id
-        self._enclosing_id = identifier
-        if tag in tags.SECTIONING or attributes.get("class") == "section":
-            self._section_id = identifier
-        written = self._writer.position
+        is_section = tag in tags.SECTIONING or attributes.get("class") == "section"
+        outer = self._anchors.enter(identifier, is_section=is_section)
         self._in_role(node, tag, attributes, role)
-        if tag not in tags.BLOCK or self._writer.position == written:
-            self._writer.note_anchor(identifier, is_empty=self._writer.position == written)
-        self._enclosing_id = self._enclosing_id and outer_id
-        self._section_id = outer_section
+        self._anchors.leave(outer)
+        if tag in tags.MARKERS and not self._pieces and node.first_child is None:
+            self._anchors.mark(identifier, len(self.lines))
 
     def _in_role(
         self, node: LexborNode, tag: int, attributes: Attributes, role: Role | None
     ) -> None:
-        if role is Role.HIDDEN and (tag in tags.WHOLE_PAGE or self._can_be_shown(attributes)):
-            role = None
-        if role is Role.DROPPED or role is Role.HIDDEN:
-            self.hid_something |= role is Role.HIDDEN
-            self._links_only(node, tag)
-        elif role is Role.APART and tag in tags.INLINE:
-            self._apart(node, attributes)
+        read = _READERS.get(tag, Walker._apart)
+        if role is None:
+            read(self, node, attributes)
+        elif role in _UNSEEN_ROLES:
+            if role is Role.HIDDEN and (tag in tags.WHOLE_PAGE or self._can_be_shown(attributes)):
+                read(self, node, attributes)
+            else:
+                self.hid_something |= role is Role.HIDDEN
+                self._links_only(node, tag)
         elif role in _ZONES:
-            self._region(node, role, _READERS.get(tag) if tag not in tags.BLOCK else None)
-        elif role and role is not Role.APART and tag in _CONTAINERS:
-            is_hint = role.name.startswith("NAMED")
-            self._region(node, _ROLES_BY_TAG.get(tag, role) if is_hint else role)
+            self._region(node, role, None if tag in tags.BLOCK else read)
+        elif role is Role.APART:
+            (Walker._apart if tag in _INLINE else read)(self, node, attributes)
+        elif tag in _CONTAINERS:
+            self._region(node, _ROLES_BY_TAG.get(tag, role) if role in HINTS else role)
         else:
-            _READERS.get(tag, Walker._apart)(self, node, attributes)
+            read(self, node, attributes)
 
     def _can_be_shown(self, attributes: Attributes) -> bool:
         identifier = attributes.get("id")
@@ -132,7 +135,7 @@ class Walker:
         if tag in tags.BLOCK:
             self._writer.end_line()
         for link in node.css("a[href]"):
-            self.menu_links.append((link.attributes["href"] or "", " ".join(link.text().split())))
+            self.menu_links.append((link.attributes["href"] or "", link.text()))
 
     def _region(self, node: LexborNode, role: Role, read: "_Reader | None" = None) -> None:
         writer = self._writer
@@ -142,9 +145,13 @@ class Walker:
         if zone is not Zone.KEPT:
             writer.zone = _ZONES.get(role, zone)
         self._inside_content |= is_content
-        (read or Walker._block)(self, node, node.attributes)
+        if read:
+            read(self, node, node.attributes)
+        else:
+            self._walk(node)
         writer.end_line()
         writer.zone, self._inside_content = zone, inside_content
+        self.has_kept_region |= role is Role.KEPT and len(self.lines) > first
         if not is_content:
             settle_region(role, self.lines[first:], inside_content=inside_content)
 
@@ -167,59 +174,70 @@ class Walker:
         self._region(node, _ROLES_BY_TAG[node.tag_id])
 
     def _emphasis(self, node: LexborNode, attributes: Attributes) -> None:
-        start = self._writer.position
+        line, piece = len(self.lines), len(self._pieces)
         self._walk(node)
-        self._writer.emphasise_from(start)
+        self._writer.emphasise_from(line, piece)
 
     def _link(self, node: LexborNode, attributes: Attributes) -> None:
-        writer = self._writer
-        href = attributes.get("href")
-        start = writer.begin_link()
+        href, pieces = attributes.get("href"), self._pieces
+        if pieces and pieces[-1] is self._last_link_text:
+            pieces.append(" ")  # two links that touch are two words: a style sheet parts them
+        line, piece = len(self.lines), len(pieces)
         self._walk(node)
         if href is None:
             return
-        text = writer.text_from(start)
-        if "#" in href and _PERMALINK_TEXT.fullmatch(text) and (text or href[0] == "#"):
-            writer.erase_from(start)
-        elif "rel" in attributes and _NO_ENDORSEMENT.search(attributes["rel"] or ""):
-            self.menu_links.append((href, text))
-        else:
-            writer.end_link(href, text or _label_of(node))
+        if line != len(self.lines):
+            self._writer.link_lines_from(line + bool(piece), href)
+            return
+        text = "".join(pieces[piece:]).strip()
+        if "#" in href and (text.lower() in _PERMALINK_TEXTS or (not text and href[0] == "#")):
+            pieces[piece:] = [" "] if piece else []
+            return
+        if not text:
+            text = _label_of(node)
+            pieces.append("")
+        self._last_link_text = pieces[-1]
+        if "rel" not in attributes or self._is_endorsed(href, text, attributes["rel"] or ""):
+            self._writer.links.append((href, text))
+
+    def _is_endorsed(self, href: str, text: str, relation: str) -> bool:
+        if _NAVIGATING.search(relation):
+            self.navigation.append(len(self.lines))
+        elif not _NOT_ENDORSING.search(relation):
+            return True
+        self.menu_links.append((href, text))
+        return False
 
     def _heading(self, node: LexborNode, attributes: Attributes) -> None:
-        around = self._enclosing_id if self._enclosing_id != attributes.get("id") else ""
-        line, inside, before = self._title_line(node)
+        line, before = self._title_line(node)
         if line is not None:
             line.field = tags.HEADING_FIELDS[node.tag_id]
-            opens = around if around == self._section_id else ""
-            own = attributes.get("id")
-            line.anchor = own or opens or inside or before or around or self._section_id
-            self._enclosing_id = ""
+            line.anchor = self._anchors.of_heading(attributes.get("id") or "", before, line.field)
 
     def _term(self, node: LexborNode, attributes: Attributes) -> None:
-        line, inside, before = self._title_line(node)
-        if line is None:
-            return
-        line.anchor = attributes.get("id") or inside or before or None
-        if line.anchor or not line.is_links:  # a table of contents defines nothing
-            line.field = Field.DEFINITION
+        line, before = self._title_line(node)
+        if line is not None:
+            line.anchor = self._anchors.of_term(attributes.get("id") or "", before) or None
+            if line.anchor or not line.is_links:  # a table of contents defines nothing
+                line.field = _DEFINITION
 
-    def _title_line(self, node: LexborNode) -> tuple[Line | None, str, str]:
-        """Read a heading or term as one line. Also gives the ids inside it and just before it."""
+    def _title_line(self, node: LexborNode) -> tuple[Line | None, str]:
+        """Read a heading or term as one line. Also gives the id that stands just before it."""
         writer = self._writer
         writer.end_line()
-        first, before = len(self.lines), writer.take_anchor()
-        writer.first_anchor = ""
+        first = len(self.lines)
+        before = self._anchors.begin_title(first)
         self._walk(node)
         writer.end_line()
-        line = writer.join_lines_from(first)
-        if line is None and (kept := writer.first_anchor or before):
-            writer.note_anchor(kept, is_empty=True)
-        return line, writer.first_anchor, before
+        return writer.join_lines_from(first), before
+
+    def _button(self, node: LexborNode, attributes: Attributes) -> None:
+        if not _COPY_BUTTON.fullmatch(node.text()):
+            self._apart(node, attributes)
 
     def _superscript(self, node: LexborNode, attributes: Attributes) -> None:
         """A footnote's number is not the end of a word, unlike the 2 of a square metre."""
-        before = self._writer.pieces[-1][-3:] if self._writer.pieces else ""
+        before = self._pieces[-1][-3:] if self._pieces else ""
         is_note = before.isalpha() and len(before) == 3 and not node.text().isalpha()
         (self._apart if is_note else self._inline)(node, attributes)
 
@@ -239,17 +257,24 @@ class Walker:
 
     def _formula(self, node: LexborNode, attributes: Attributes) -> None:
         node.strip_tags(["annotation", "annotation-xml"])
-        self._writer.pieces.append(f" {node.text()} ")
+        self._pieces.append(f" {node.text()} ")
 
     def _embedded_page(self, node: LexborNode, attributes: Attributes) -> None:
         self._writer.space()
         if href := attributes.get("href") or attributes.get("src"):
-            self._writer.end_link(href, _label_of(node))
+            self._writer.links.append((href, _label_of(node)))
+            self._pieces.append("")
 
     def _without_scripts(self, node: LexborNode, attributes: Attributes) -> None:
         self.hid_something = True
         if self._show_hidden:
             self._block(node, attributes)
+
+    def _rule(self, node: LexborNode, attributes: Attributes) -> None:
+        """Converted files mark a place to link to, such as a PDF's page, with `data-section`."""
+        self._writer.end_line()
+        if anchor := attributes.get("data-section"):
+            self.lines.append(Line("", [], self._writer.zone, anchor=anchor))
 
     def _time(self, node: LexborNode, attributes: Attributes) -> None:
         self.metadata.append(node)
@@ -273,6 +298,8 @@ def _label_of(link: LexborNode) -> str:
 
 _Reader: TypeAlias = Callable[[Walker, LexborNode, Attributes], None]
 _TEXT, _INLINE, _LINK = tags.TEXT, tags.INLINE, tags.tag_id("a")
+_DEFINITION = Field.DEFINITION
+_is_ordinary = TELLING_ATTRIBUTES.isdisjoint
 _PLAIN_BLOCK = tags.BLOCK - _ROLES_BY_TAG.keys()
 _CONTAINERS = tags.BLOCK - tags.WHOLE_PAGE
 _READERS: dict[int, _Reader] = {
@@ -286,6 +313,8 @@ _READERS: dict[int, _Reader] = {
     **dict.fromkeys(tags.EMBEDDED_PAGE, Walker._embedded_page),
     _LINK: Walker._link,
     tags.tag_id("dt"): Walker._term,
+    tags.tag_id("button"): Walker._button,
+    tags.tag_id("hr"): Walker._rule,
     tags.tag_id("sup"): Walker._superscript,
     tags.tag_id("rt"): Walker._ruby_text,
     tags.tag_id("img"): Walker._image,

@@ -11,7 +11,7 @@ from indexer.document import Field
 from indexer.reading.html.layout import Layout, lay_out
 from indexer.reading.html.lines import Line, Zone
 from indexer.reading.settings import ReadingSettings
-from indexer.reading.template.template import Template
+from indexer.reading.template.template import Template, key_of
 from indexer.reading.titles import learn_site_names
 
 _LEAST_PAGES = 3
@@ -68,23 +68,23 @@ def _stock(texts: list[str]) -> frozenset[str]:
 
 
 def _repeated_margins(samples: list[list[Line]]) -> frozenset[str]:
-    margins = ((line.text for line in lines if line.zone is Zone.MARGIN) for lines in samples)
+    margins = ((key_of(line) for line in lines if line.zone is Zone.MARGIN) for lines in samples)
     return _on_at_least(max(2, _quorum(len(samples)) // 2), margins)
 
 
 def _repeated_links(samples: list[list[Line]]) -> frozenset[str]:
-    links = ((line.text for line in lines if line.is_links) for lines in samples)
+    links = ((key_of(line) for line in lines if line.is_links) for lines in samples)
     return _on_at_least(max(_LEAST_PAGES, _quorum(len(samples))), links)
 
 
 def _repeated_text(samples: list[list[Line]]) -> frozenset[str]:
     """The lines that many pages share, where versions of one page count once."""
-    pages = [{line.text for line in lines} for lines in samples]
+    pages = [{key_of(line) for line in lines} for lines in samples]
     distinct = _without_versions(pages)
     repeated = _on_at_least(_LEAST_PAGES, pages)
     repeated &= _on_at_least(max(2, _quorum(len(distinct))), distinct)
     left_empty = sum(
-        all(line.text in repeated or line.is_links or line.is_heading for line in lines)
+        all(key_of(line) in repeated or line.is_links or line.is_heading for line in lines)
         for lines in samples
     )
     # If most pages say nothing else, this is what they are there to say.
@@ -117,12 +117,12 @@ def _constant_lines(samples: list[list[Line]]) -> frozenset[str]:
             return line.is_links or len(line.text) >= _SHORTEST_CONSTANT_TEXT
         return line.field is Field.HEADING1
 
-    pages = ((line.text for line in lines if stands_alone(line)) for lines in samples)
+    pages = ((key_of(line) for line in lines if stands_alone(line)) for lines in samples)
     return _on_at_least(math.floor(_CONSTANT_SHARE * len(samples)), pages)
 
 
 def _without_idle_lines(template: Template, samples: list[list[Line]]) -> Template:
     """Forget the common lines that mostly stand amid content, which also steadies the digest."""
-    removed = ((line.text for line in template.lines_in(lines)) for lines in samples)
+    removed = ((key_of(line) for line in template.lines_in(lines)) for lines in samples)
     active = _on_at_least(max(2, _quorum(len(samples)) // 2), removed)
     return replace(template, common_lines=active, constant_lines=template.constant_lines & active)

@@ -11,6 +11,11 @@ from indexer.document import Field
 from indexer.reading.html.lines import Line, Zone
 
 
+def key_of(line: Line) -> str:
+    """What must be equal for two lines to be the same: a page's heading is not its menu entry."""
+    return (">" if line.links else " " if line.anchor is None else "#") + line.text
+
+
 @dataclass(frozen=True)
 class Template:
     """The empty template, `Template()`, takes nothing out."""
@@ -33,10 +38,8 @@ class Template:
         A common line amid content, such as "Returns" or "Examples", is part of that content.
         """
         common = self.common_lines
-        if not common:
-            return
-        shown = [line for line in lines if line.text]
-        for is_common, group in groupby(shown, lambda line: line.text in common):
+        shown = [line for line in lines if line.text] if common else []
+        for is_common, group in groupby(shown, lambda line: key_of(line) in common):
             if not is_common:
                 continue
             run = list(group)
@@ -46,7 +49,7 @@ class Template:
                 yield from run
 
     def _is_fixed(self, line: Line) -> bool:
-        return line.zone is Zone.MARGIN or line.text in self.constant_lines
+        return line.zone is Zone.MARGIN or key_of(line) in self.constant_lines
 
     def _heads_content(self, line: Line) -> bool:
         is_label = line.field is not Field.BODY and line.field is not Field.ABSTRACT
