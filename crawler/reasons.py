@@ -18,6 +18,8 @@ class Reason(StrEnum):
     LONG_URL = "URL too long"
     REPEATING_PATH = "repeating path"
     ENDLESS = "endless series"
+    OTHER_SITE = "redirect to another site"
+    MOVED = "site moved"
     HELD_BACK = "held back by the removal guard"
 
     SOFT_404 = "soft 404"
@@ -34,6 +36,10 @@ class Reason(StrEnum):
     ROBOTS_UNAVAILABLE = "robots.txt unavailable"
     HOST_DOWN = "host stopped answering"
     RENDERING = "rendering failed"
+
+
+EMPTY_SHELL = "empty until its scripts run"
+"""A detail of a stored page, from which the report suggests rendering."""
 
 
 def http_reason(status: int) -> str:

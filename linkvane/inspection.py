@@ -104,7 +104,7 @@ def ask_store(location: str, question: Callable[[crawler.Store], Answer]) -> Ans
 def status(data: Path, store_location: str) -> Status:
     store = ask_store(store_location, crawler.Store.status)
     try:
-        index = IndexStatus.of(indexer.open_index(data))
+        index = indexer.open_index(data)
     except LinkvaneError as error:
         return Status(data, store, None, [str(error)])
     changed = (
@@ -112,9 +112,9 @@ def status(data: Path, store_location: str) -> Status:
         for source in (store.sources if store else ())
         if source.report and (source.report.stored or source.report.removed)
     )
-    behind = int(max(changed, default=0)) > index.built
+    behind = max(changed, default=0) > index.folder.stat().st_mtime
     advice = "Pages have changed since the index was built. Run `linkvane index`."
-    return Status(data, store, index, [advice] if behind else [])
+    return Status(data, store, IndexStatus.of(index), [advice] if behind else [])
 
 
 def whereabouts(data: Path, verdict: crawler.Verdict) -> Whereabouts:

@@ -134,6 +134,8 @@ def _named_fields(row: Mapping[str, Any]) -> dict[str, str]:
         for name, key in _keys_of_fields(tuple(metadata)).items():
             if name in ("url", "description", "language", "date"):
                 fields[name] = _as_text(metadata[key])
+        if parse_date(fields["date"]) is None:
+            fields["date"] = ""  # free-form: `published` may well be a citation
     keys = _keys_of_fields(tuple(row))
     if not keys.keys() & {"title", "text", "html", "url", "description"}:
         raise ValueError(f"no title or text among its fields ({', '.join(row)[:200]})")

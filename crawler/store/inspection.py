@@ -12,7 +12,7 @@ from crawler.store.database import FILE_NAME, Database
 from crawler.store.folding import Folding, fold
 from crawler.store.pages import decompress, digest_of, key_of, unpack_links
 from crawler.store.schema import PAGES, SOURCES, URLS, Role, State
-from crawler.store.sources import Source
+from crawler.store.sources import Source, list_sources
 from crawler.urls import folder_form, spellings_of
 
 MOST_REFERRERS = 100
@@ -154,13 +154,12 @@ def broken_links(connection: sql.Connection) -> list[BrokenLink]:
 def status(connection: sql.Connection, label: str) -> StoreStatus:
     entries = fold(connection).entries.values()
     queued = connection.scalar(sql.select(sql.func.count()).where(URLS.c.state.in_(_UNVISITED)))
-    sources = connection.execute(SOURCES.select().order_by(SOURCES.c.name))
     return StoreStatus(
         label,
         len(entries),
         sum(entry.size for entry in entries),
         queued or 0,
-        [Source.of_row(row) for row in sources],
+        list_sources(connection),
         dict(Counter(entry.source for entry in entries)),
     )
 

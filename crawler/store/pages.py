@@ -63,6 +63,7 @@ class PageRow:
     links: bytes | None = None
     link_count: int = 0
     treatment: str | None = None
+    validators: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_page(cls, page: StoredPage) -> "PageRow":

@@ -42,7 +42,8 @@ SOURCES = Table(
     Column("asked", Text, nullable=False, unique=True),  # `name` before any redirect
     Column("name", Text, nullable=False),  # a crawl's scope, or an import's path
     Column("imported", sql.Boolean, nullable=False),
-    Column("start_urls", sql.JSON, nullable=False, default=[]),
+    Column("start_urls", sql.JSON, nullable=False, default=[]),  # all that have ever worked
+    Column("given_urls", sql.JSON, nullable=False, default=[]),  # to the latest crawl
     Column("settings", sql.JSON, nullable=False, default={}),
     Column("used_login", sql.Boolean, nullable=False, default=False),
     Column("started", sql.Double, nullable=False),
@@ -69,16 +70,19 @@ PAGES = Table(
     Column("content", Text),  # a digest of the body alone; null unless there is a page to index
     Column("size", sql.BigInteger, nullable=False),
     Column("modified", sql.BigInteger),
+    Column("listed", sql.Boolean, nullable=False, default=False),  # in a sitemap
     Column("redirect", Text),
     Column("canonical", Text),  # as the page declares it
     Column("same_as", Text),  # the canonical or `/a/` form, once its text has been found to agree
+    Column("compared", Text),  # the content with which that text was last compared
     Column("title", Text),
-    Column("wording", Text),
-    Column("gist", Text),
+    Column("wording", Text),  # tells the removal guard of pages that now all say the same
+    Column("gist", Text),  # tells the trap policy of pages that differ only in numbers
     Column("link_count", sql.Integer, nullable=False),
     Column("treatment", Text),  # the settings under which the row was made
     Column("media_type", Text, nullable=False),
     Column("headers", sql.JSON, nullable=False),
+    Column("validators", sql.JSON, nullable=False),  # the headers of a conditional request
     Column("links", sql.LargeBinary),
     Column("body", sql.LargeBinary),
     sql.Index("pages_by_key", "key"),
@@ -101,6 +105,7 @@ URLS = Table(
     Column("referrer", Text),
     Column("referrer_content", Text),
     Column("modified", sql.BigInteger),
+    Column("listed", sql.Boolean, nullable=False),
     Column("attempts", sql.Integer, nullable=False, server_default="0"),
     Column("due", sql.Double, nullable=False, server_default="0"),  # a retry, or a lease's end
     Column("worker", Text),
@@ -115,6 +120,7 @@ HOSTS = Table(
     TABLES,
     Column("origin", Text, primary_key=True),
     Column("slots", sql.Integer, nullable=False, server_default="1"),
+    Column("delay", sql.Double, nullable=False, server_default="0"),
     Column("ready", sql.Double, nullable=False, server_default="0"),
     Column("failures", sql.Integer, nullable=False, server_default="0"),  # in a row
 )

@@ -27,7 +27,7 @@ class Source:
         return cls(
             row.name,
             row.imported,
-            tuple(row.start_urls),
+            tuple(row.start_urls or row.given_urls),
             CrawlSettings(**settings),
             row.used_login,
             row.finished,
@@ -37,6 +37,15 @@ class Source:
 
     def to_json(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if name != "settings"}
+
+
+HAS_PAGES = sql.exists().where(PAGES.c.source == SOURCES.c.number, PAGES.c.content.is_not(None))
+
+
+def list_sources(connection: sql.Connection) -> list[Source]:
+    """All but those whose only crawl came to nothing, which are kept just to explain it."""
+    listed = SOURCES.select().where(HAS_PAGES | SOURCES.c.finished.is_(None))
+    return [Source.of_row(row) for row in connection.execute(listed.order_by(SOURCES.c.name))]
 
 
 def delete_source(connection: sql.Connection, number: int) -> None:

@@ -15,7 +15,7 @@ from crawler.store.imports import Import
 from crawler.store.inspection import BrokenLink, StoreStatus, Verdict
 from crawler.store.pages import PageEntry, StoredPage, batched, decompress, key_of
 from crawler.store.schema import PAGES, SOURCES
-from crawler.store.sources import Source, delete_source
+from crawler.store.sources import HAS_PAGES, Source, delete_source, list_sources
 from crawler.urls import spellings_of
 
 _BATCH = 100
@@ -123,8 +123,7 @@ class Store:
 
     def sources(self) -> list[Source]:
         with self.database.reading() as connection:
-            rows = connection.execute(SOURCES.select().order_by(SOURCES.c.name))
-            return [Source.of_row(row) for row in rows]
+            return list_sources(connection)
 
     def last_report(self, source: str) -> Report | None:
         return next((known.report for known in self.sources() if known.name == source), None)
@@ -152,9 +151,7 @@ class Store:
 
 def _forget_emptied(connection: sql.Connection, names: set[str]) -> None:
     """A site with no page left is forgotten, so that no scheduled crawl brings it back."""
-    has_pages = sql.exists().where(PAGES.c.source == SOURCES.c.number, PAGES.c.content.is_not(None))
-    for number, name in connection.execute(
-        sql.select(*SOURCES.c["number", "name"]).where(~has_pages)
-    ).all():
+    empty = sql.select(*SOURCES.c["number", "name"]).where(~HAS_PAGES)
+    for number, name in connection.execute(empty).all():
         if name in names:
             delete_source(connection, number)

@@ -10,7 +10,7 @@ from indexer.terms.languages import SNOWBALL, stop_words
 
 DEFAULT_LANGUAGE = "en"
 SAMPLE_LENGTH = 2000
-_FEWEST_VOTES = 2
+_LEAD_IN_VOTES = 2
 _SMALLEST_SHARE = 0.08  # of the sample's words; running text has 0.2 to 0.5
 
 # The first language of a script is taken unless another one's stop words say otherwise.
@@ -60,29 +60,18 @@ def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
         return usual
     # Initials and acronyms look like stop words of some language or other.
     words = [word.strip(_PUNCTUATION) for word in sample.split() if not word.isupper()]
-    voters = _languages_of_stop_word(candidates)
-    votes: Counter[str] = Counter()
-    occurrences: Counter[str] = Counter()
-    for word, count in Counter(lower(" ".join(words)).split()).items():
-        for language in voters.get(word, ()):
-            votes[language] += len(word) > 1
-            occurrences[language] += count
-    best = max(candidates, key=lambda language: (votes[language], occurrences[language]))
-    is_clear = (
-        votes[best] >= max(_FEWEST_VOTES, votes[usual] + 1)
-        and occurrences[best] >= _SMALLEST_SHARE * len(words)
-        and occurrences[best] > occurrences[usual]
-    )
-    return best if is_clear else usual
+    counts = Counter(lower(" ".join(words)).split())
+    found = {language: stop_words(language).intersection(counts) for language in candidates}
 
+    def support(voters: frozenset[str]) -> tuple[int, int]:
+        """How many distinct words longer than a letter, and how many occurrences."""
+        return sum(len(word) > 1 for word in voters), sum(counts[word] for word in voters)
 
-@cache
-def _languages_of_stop_word(candidates: tuple[str, ...]) -> dict[str, list[str]]:
-    languages: dict[str, list[str]] = {}
-    for language in candidates:
-        for word in stop_words(language):
-            languages.setdefault(word, []).append(language)
-    return languages
+    best = max(candidates, key=lambda language: support(found[language]))
+    votes, occurrences = support(found[best] - found[usual])
+    votes_against, occurrences_against = support(found[usual] - found[best])
+    is_clear = votes >= _LEAD_IN_VOTES + votes_against and occurrences > occurrences_against
+    return best if is_clear and support(found[best])[1] >= _SMALLEST_SHARE * len(words) else usual
 
 
 @cache

@@ -18,6 +18,8 @@ from indexer import Role, open_index
 from ranker.scoring.statistics import Statistics
 from ranker.settings import Model
 
+_COLUMNS = {"engine": (), "size": (), "term": ("word",), "count": ("hits",)}
+
 
 class HitCount(NamedTuple):
     hits: float
@@ -72,7 +74,7 @@ class OutsideFrequencies:
         from crawler import read_table
 
         index, sizes = self._index, set()
-        for row in read_table(path, ("engine", "size", "term", "count")):
+        for row in read_table(path, _COLUMNS):
             count = HitCount(_whole(row["count"], 0, path), _whole(row["size"], 1, path))
             sizes.add(count.engine_size)
             words = index.analyser.query_words(row["term"], index.languages)

@@ -11,7 +11,7 @@ from ranker.cache import KeyValueCache
 
 TIMEOUT_SECONDS = 10
 MOST_BYTES = 2_000_000
-_TOTAL = re.compile(rb"""totalResults(?:\s[^<>]*?content=["']|[^<>:]*>|"\s*:\s*"?)\s*(\d+)""")
+_TOTAL = re.compile(rb"""totalResults(?:[^<>]*?content=["']|"\s*:\s*"?|[^<>]*>)\s*(\d+)""")
 _REQUIRED_PARAMETERS = {"startIndex": "1", "startPage": "1", "count": "1", "language": "*"}
 
 

@@ -60,6 +60,7 @@ class QueryVector:
 
 def query_vector(space: VectorSpace, sought: Sequence[Sought]) -> QueryVector:
     index, model = space.index, space.model
+    sought = [_weighed_synonym(space, part) if part.synonym else part for part in sought]
     typed = [
         (part, word)
         for part in sought
@@ -86,11 +87,18 @@ def query_vector(space: VectorSpace, sought: Sequence[Sought]) -> QueryVector:
     return vector
 
 
+def _weighed_synonym(space: VectorSpace, part: Sought) -> Sought:
+    """A synonym's words share its weight, or a long one would outweigh the word typed."""
+    words = space.index.analyser.query_words(part.text, space.index.languages)
+    count = sum(word.role is Role.WORD and not word.is_stop for word in words) or 1
+    return part._replace(weight=part.weight * space.model.synonym_weight / count)
+
+
 def _typed_word(
     space: VectorSpace, part: Sought, word: QueryWord, found: dict[str, int], use_stop_words: bool
 ) -> Word | None:
     model = space.model
-    boost = part.weight * (model.synonym_weight if part.synonym else 1.0)
+    boost = part.weight
     if word.role is Role.PIECE:
         if not model.parts:
             return None

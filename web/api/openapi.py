@@ -21,7 +21,7 @@ def openapi_document() -> Json:
             paths.setdefault(rule.rule, {})[method.lower()] = _describe(view, rule.endpoint, method)
         elif rule.endpoint in _HEALTH:
             answers = {status: _answer("Health") for status in _HEALTH[rule.endpoint]}
-            health = {"summary": view.__doc__, "responses": answers, "security": []}
+            health: Json = {"summary": view.__doc__, "responses": answers, "security": []}
             paths[rule.rule] = {"get": health}
     return {
         "openapi": "3.1.0",

@@ -3,7 +3,8 @@
 import hashlib
 import hmac
 
-from flask import Response, request
+from flask import request
+from werkzeug import Response
 from itsdangerous import BadSignature, TimestampSigner
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized

@@ -15,7 +15,7 @@ class Entry(NamedTuple):
     current: bool
 
 
-def here(endpoint: str | None = None, **changes: object) -> str:
+def here(endpoint: str | None = None, /, **changes: object) -> str:
     """This request's address from its first page, with changes. None drops a parameter."""
     given = {name: values for name, values in request.args.lists() if name not in ("log", "offset")}
     parameters = {name: value for name, value in (given | changes).items() if value is not None}

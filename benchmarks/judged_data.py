@@ -1,0 +1,89 @@
+"""The judged sites and collections, each in a data folder that is kept between runs."""
+
+import os
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.sites import docsite, nginx
+from linkvane import Engine
+from ranker import Searcher, read_qrels, read_queries
+from ranker.evaluation.judgements.matching import Judged, match_judgements
+from ranker.evaluation.measures import per_query
+from ranker.evaluation.runs import Runner
+
+SITES = ("python", "postgresql")
+COLLECTIONS = ("cacm", "cranfield", "scifact", "aws-docs-small")
+COLLECTIONS_FOLDER = Path(__file__).resolve().parents[2] / "shared/data/collections"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "linkvane-quality"
+
+
+@dataclass(frozen=True)
+class DataSet:
+    name: str
+
+    @property
+    def is_site(self) -> bool:
+        return self.name in SITES
+
+    @property
+    def measure(self) -> str:
+        return "RR@10" if self.is_site else "nDCG@10"
+
+    @cached_property
+    def folder(self) -> Path:
+        """Holds the pages, queries.jsonl and qrels/test.tsv."""
+        return docsite(self.name).parent if self.is_site else COLLECTIONS_FOLDER / self.name
+
+    @property
+    def pages(self) -> Path:
+        return self.folder / ("site" if self.is_site else "corpus.jsonl")
+
+    @cached_property
+    def as_written(self) -> Judged:
+        """The judgements with the names that the files give, which are the peers' ids too."""
+        queries = read_queries(self.folder / "queries.jsonl")
+        qrels = read_qrels(self.folder / "qrels/test.tsv")
+        return Judged({key: queries[key] for key in queries if key in qrels}, qrels, [], [])
+
+    @cached_property
+    def held_out(self) -> np.ndarray:
+        """Which queries played no part in choosing the defaults."""
+        return np.array([zlib.crc32(key.encode()) % 2 == 1 for key in self.as_written.queries])
+
+    @cached_property
+    def engine(self) -> Engine:
+        """Pages are fetched once. The index is built by today's code on every run."""
+        data = CACHE / self.name / "data"
+        engine, stored = Engine(data, store=data), data / "stored"
+        if not stored.exists():
+            if self.is_site:
+                with nginx(self.pages) as url:
+                    engine.crawl(url)
+            else:
+                engine.import_paths(self.folder)
+            stored.touch()
+        engine.index()
+        return engine
+
+    @cached_property
+    def searcher(self) -> Searcher:
+        searcher = self.engine.open_searcher()
+        searcher.warm_up()
+        return searcher
+
+    @cached_property
+    def runner(self) -> Runner:
+        written = self.as_written
+        judged = match_judgements(self.searcher.index, written.queries, written.qrels)
+        return Runner(self.searcher, judged)
+
+    def values(self, model: str, **settings: object) -> np.ndarray:
+        return self.runner.values(model, settings, self.measure)
+
+    def score(self, rankings: dict[str, list[str]], judged: Judged) -> np.ndarray:
+        run = {key: [(page, 0.0) for page in pages] for key, pages in rankings.items()}
+        return per_query(run, judged, [self.measure])[self.measure]

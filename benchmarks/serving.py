@@ -1,0 +1,151 @@
+"""Searches a second, with snippets, from 16 clients, also while the index is replaced.
+
+    python -m benchmarks.serving [--site python] [--workers 1 2] [--seconds 10]
+
+The peer is the same server's /api/help, which costs only what HTTP and Flask cost. The clients
+run on the same machine, and so do the builds that replace the index.
+"""
+
+import argparse
+import asyncio
+import itertools
+import json
+import random
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+import psutil
+
+from benchmarks.process_cost import LINKVANE
+from benchmarks.sites import docsite, nginx
+from linkvane import Engine
+from ranker import read_queries
+
+CLIENTS = 16
+REPLACEMENTS = 3
+
+
+@dataclass
+class Load:
+    latencies: list[float] = field(default_factory=list)
+    errors: int = 0
+    generations: set[str] = field(default_factory=set)
+
+
+@contextmanager
+def server(data: Path, workers: int) -> Iterator[tuple[psutil.Process, int]]:
+    command = [LINKVANE, "serve", "--data", data, "--port", "0", "--workers", str(workers)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield psutil.Process(process.pid), urlsplit(process.stdout.readline().split()[1]).port
+        finally:
+            process.terminate()
+
+
+async def client(port: int, paths: Iterator[str], load: Load, done: Callable[[], bool]) -> None:
+    """A dropped connection raises, and so ends the benchmark."""
+    reader, writer = await asyncio.open_connection("127.0.0.1", port)
+
+    async def get(path: str) -> tuple[bytes, bytes]:
+        writer.write(f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
+        head = await reader.readuntil(b"\r\n\r\n")
+        length = int(head.partition(b"Content-Length: ")[2].partition(b"\r")[0])
+        return head.split(maxsplit=2)[1], await reader.readexactly(length)
+
+    for count in itertools.count():
+        if done():
+            break
+        started = time.perf_counter()
+        status, _ = await get(next(paths))
+        load.latencies.append(time.perf_counter() - started)
+        load.errors += status != b"200"
+        if count % 50 == 0:
+            load.generations.add(json.loads((await get("/healthz"))[1])["generation"])
+    writer.close()
+
+
+def measure(
+    name: str, process: psutil.Process, port: int, paths: list[str], done: Callable[[], bool]
+) -> tuple[float, int]:
+    async def run() -> None:
+        await asyncio.gather(*(client(port, endless, load, done) for _ in range(CLIENTS)))
+
+    def cpu_seconds() -> float:
+        return sum(sum(worker.cpu_times()[:2]) for worker in process.children())
+
+    load, endless = Load(), itertools.cycle(paths)
+    started, cpu_before = time.perf_counter(), cpu_seconds()
+    asyncio.run(run())
+    count = len(load.latencies)
+    rate, cpu = count / (time.perf_counter() - started), (cpu_seconds() - cpu_before) / count
+    cuts = statistics.quantiles(load.latencies, n=100)
+    print(
+        f"  {name:<28}{rate:>8.0f}{cuts[49] * 1e3:>11.1f}{cuts[98] * 1e3:>9.1f}{cpu * 1e3:>9.2f}"
+        f"{load.errors:>8}{len(load.generations):>13}"
+    )
+    return rate, load.errors
+
+
+def replace_index(data: Path) -> None:
+    for _ in range(REPLACEMENTS):
+        note = data.parent / "note.jsonl"
+        note.write_text(json.dumps({"id": "note", "text": f"Written at {time.time()}"}))
+        for command in (["import", note], ["index"]):
+            # At the priority that the server gives its own jobs.
+            niced = ["nice", LINKVANE, *command, "--data", data]
+            subprocess.run(niced, check=True, capture_output=True)
+    time.sleep(2)
+
+
+def after(seconds: float) -> Callable[[], bool]:
+    end = time.perf_counter() + seconds
+    return lambda: time.perf_counter() > end
+
+
+def compare(data: Path, queries: list[str], workers: int, seconds: float) -> int:
+    searches = ["/api/search?" + urlencode({"q": query}) for query in queries]
+    pages = [path.removeprefix("/api/search").replace("?", "/?", 1) for path in searches]
+    print(f"{workers} worker(s){'a second':>27}  median ms  99th ms   CPU ms  errors  generations")
+    with server(data, workers) as running, ThreadPoolExecutor(1) as pool:
+        rows = [
+            measure("peer: no search", *running, ["/api/help"], after(seconds / 2)),
+            measure("JSON search", *running, searches, after(seconds)),
+            measure("HTML search, with filters", *running, pages, after(seconds / 2)),
+        ]
+        replacing = pool.submit(replace_index, data)
+        rows.append(measure("JSON search, index replaced", *running, searches, replacing.done))
+        replacing.result()
+    print(f"  JSON search runs at {rows[1][0] / rows[0][0]:.2f} of the peer's rate")
+    return sum(errors for _, errors in rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--site", default="python", choices=["python", "postgresql"])
+    parser.add_argument("--workers", type=int, nargs="+", default=[2])
+    parser.add_argument("--seconds", type=float, default=10)
+    options = parser.parse_args()
+    site = docsite(options.site)
+    queries = list(read_queries(site.parent / "queries.jsonl").values())
+    random.Random(0).shuffle(queries)
+    with tempfile.TemporaryDirectory() as scratch:
+        data = Path(scratch, "data")
+        engine = Engine(data, store=data)
+        with nginx(site) as url:
+            engine.crawl(url)
+        engine.index()
+        errors = sum(compare(data, queries, count, options.seconds) for count in options.workers)
+    if errors:
+        raise SystemExit(f"{errors} requests failed.")
+
+
+if __name__ == "__main__":
+    main()

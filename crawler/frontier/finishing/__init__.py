@@ -1,0 +1,1 @@
+"""The end of a crawl: what is replaced, removed and folded, and the report."""

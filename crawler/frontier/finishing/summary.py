@@ -1,0 +1,131 @@
+"""The counts, notices and error messages that a crawl's record of URLs gives."""
+
+from typing import Any
+
+import sqlalchemy as sql
+
+from crawler.reasons import EMPTY_SHELL, Reason
+from crawler.report import Report
+from crawler.store.schema import PAGES, URLS, Role, State
+
+_GOT = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED])
+_CUTTING_SHORT = [Reason.MAX_PAGES.value, Reason.MAX_DEPTH.value, Reason.HOST_DOWN.value]
+_LOGIN = "Give a login in LINKVANE_AUTH, LINKVANE_HEADER or LINKVANE_COOKIES, for this origin."
+_REMEDIES: dict[str, str] = {
+    Reason.ROBOTS: "If the site is yours, allow linkvane there or crawl with --ignore-robots.",
+    Reason.ROBOTS_UNAVAILABLE: "That forbids all crawling. Try later, or use --ignore-robots "
+    "if the site is yours.",
+    Reason.NOINDEX: "If the site is yours, crawl with --ignore-noindex.",
+    Reason.UNKNOWN_HOST: "Check the spelling of the address, and the network.",
+    Reason.CONNECTION: "Check the address and the port, and that the server is running.",
+    Reason.TIMEOUT: "Try later, or allow more time with --timeout.",
+    Reason.TLS: "For a private authority give --ca-file. For a site with no TLS write http://.",
+    Reason.OTHER_SITE: "If that is the site you mean, give its address.",
+    Reason.MOVED: "If that is a login page, renew the login. If the site has moved, use --force.",
+    Reason.FILE_TYPE: "Give the address of a page.",
+    Reason.TOO_LARGE: "Raise the limit with --max-megabytes.",
+    Reason.PRIVATE_ADDRESS: "A crawl begun on a public address stays on public ones. "
+    "If the site itself has moved, use --force.",
+    "HTTP 401": _LOGIN,
+    "HTTP 403": f"The site refuses this crawler. {_LOGIN}",
+}
+
+
+def count_pages(connection: sql.Connection, source: int) -> Report:
+    """Each page counts once, and its other addresses as duplicates."""
+    visited = (URLS.c.source == source) & (URLS.c.key == PAGES.c.key) & _GOT
+    pages = (
+        sql.select(sql.func.max(URLS.c.state).label("state"))
+        .where(PAGES.c.source == source, PAGES.c.same_as.is_(None), visited)
+        .group_by(PAGES.c.content)
+        .subquery()
+    )
+    rows = connection.execute(sql.select(pages.c.state, sql.func.count()).group_by(pages.c.state))
+    counts = {state: count for state, count in rows}  # noqa: C416
+    duplicates = _count(connection, source, _GOT) - sum(counts.values())
+    skipped = {Reason.DUPLICATE.value: duplicates} if duplicates else {}
+    return Report(counts.get(State.STORED, 0), counts.get(State.UNCHANGED, 0), skipped=skipped)
+
+
+def count_reasons(connection: sql.Connection, source: int) -> Report:
+    report = Report()
+    reasons = (
+        sql.select(*URLS.c["state", "reason"], sql.func.count())
+        .where(URLS.c.source == source, URLS.c.role != Role.GUESSED_SITEMAP)
+        .where(URLS.c.reason.is_not(None))
+        .group_by(*URLS.c["state", "reason"])
+    )
+    for state, reason, count in connection.execute(reasons):
+        counts = report.skipped if state == State.SKIPPED else report.failed
+        counts[reason] = counts.get(reason, 0) + count
+    return report
+
+
+def failure_of(connection: sql.Connection, source: sql.Row[Any]) -> str | None:
+    """Why the crawl got no page, if it got none."""
+    if _count(connection, source.number, _GOT):
+        return None
+    start = _last_start(connection, source.number)
+    given = source.given_urls[0]
+    cause = f"{start.reason} ({start.detail})" if start.detail else start.reason
+    where = "" if start.url == given else f", which leads to {start.url}"
+    remedy = _REMEDIES.get(start.reason, "Check the address in a browser.")
+    if start.reason == Reason.MAX_PAGES:
+        remedy = "Raise --max-pages."
+    elif start.reason == Reason.REDIRECT:
+        remedy = f"`linkvane why {start.detail}` says what became of that."
+    earlier = " The pages stored earlier are kept." if source.start_urls else ""
+    return f"No page was stored from {given}{where}: {cause}. {remedy}{earlier}"
+
+
+def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
+    number, name = source.number, source.name
+    found = []
+    start, got = _last_start(connection, number), _count(connection, number, _GOT)
+    if start.url != source.given_urls[0] and name != source.asked and not source.start_urls:
+        found.append(f"{source.given_urls[0]} leads to {start.url}, so the crawl covers {name}.")
+    shells = _count(connection, number, URLS.c.detail == EMPTY_SHELL)
+    if shells and shells * 3 >= got:
+        found.append(
+            f"{name} has pages that are empty until their JavaScript runs ({shells:,} of "
+            f"{got:,}). Crawl with --render to read them."
+        )
+    elif got == 1 and not was_cut_short(connection, number):
+        found += _only_one_page(connection, source)
+    if _count(connection, number, URLS.c.reason == Reason.HOST_DOWN.value):
+        found.append(f"{name} stopped answering, so the crawl ended early. Run it again later.")
+    if source.start_urls and was_cut_short(connection, number):
+        found.append(f"The crawl of {name} was cut short, so no page was removed.")
+    return found
+
+
+def was_cut_short(connection: sql.Connection, source: int) -> bool:
+    return bool(_count(connection, source, URLS.c.reason.in_(_CUTTING_SHORT)))
+
+
+def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:
+    is_sitemap = URLS.c.role >= Role.SITEMAP
+    return bool(_count(connection, source, is_sitemap & (URLS.c.state + 0 == State.UNAVAILABLE)))
+
+
+def _only_one_page(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
+    elsewhere = sql.select(URLS.c.url).where(
+        URLS.c.source == source.number, URLS.c.reason == Reason.OUT_OF_SCOPE.value
+    )
+    example = connection.scalar(elsewhere.order_by(URLS.c.number).limit(1))
+    if example is None:
+        return []
+    return [
+        f"Only one page lies below {source.name}. Its links lead elsewhere, such as to {example}. "
+        "Start from a higher folder to include more."
+    ]
+
+
+def _last_start(connection: sql.Connection, source: int) -> sql.Row[Any]:
+    starts = URLS.select().where(URLS.c.source == source, URLS.c.role == Role.START)
+    return connection.execute(starts.order_by(URLS.c.hops.desc()).limit(1)).one()
+
+
+def _count(connection: sql.Connection, source: int, condition: sql.ColumnElement[bool]) -> int:
+    count = sql.select(sql.func.count()).where(URLS.c.source == source, condition)
+    return connection.scalar(count) or 0

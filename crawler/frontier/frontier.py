@@ -1,0 +1,111 @@
+"""One worker's view of a crawl. Resuming and sharing a crawl are the same thing here."""
+
+import time
+from dataclasses import dataclass
+
+import sqlalchemy as sql
+
+from crawler.errors import LinkvaneError
+from crawler.frontier.beginning import begin
+from crawler.frontier.finishing.finish import finish
+from crawler.frontier.leasing import Lender, reclaim
+from crawler.frontier.settling import Settler
+from crawler.frontier.work import Lease, Outcome
+from crawler.frontier.workers import Worker
+from crawler.policies.scope import group_by_scope
+from crawler.report import Report
+from crawler.settings import CrawlSettings
+from crawler.store.database import Database
+from crawler.store.schema import ROBOTS, SOURCES, URLS, Role, State
+
+SECONDS_BETWEEN_RENEWALS = 2.0
+SECONDS_BETWEEN_LOOKS = 0.1
+
+
+@dataclass
+class Turn:
+    leases: list[Lease]
+    ask_again_in: float = SECONDS_BETWEEN_LOOKS
+    is_over: bool = False
+
+
+class Frontier:
+    def __init__(
+        self, database: Database, urls: list[str], settings: CrawlSettings, used_login: bool
+    ) -> None:
+        self._database = database
+        self._settings = settings
+        self._next_renewal = 0.0
+        with database.writing() as connection:
+            reclaim(connection, database.now(connection))
+        with database.writing() as connection:
+            database.take_turns(connection)
+            self._sources = sorted(
+                {
+                    begin(database, connection, scope, starts, settings, used_login)
+                    for scope, starts in group_by_scope(urls).items()
+                }
+            )
+        self._worker = Worker()
+        self._lender = Lender(database, self._sources, settings, self._worker.name)
+        self._settler = Settler(database, settings, self._worker.name)
+
+    def exchange(self, outcomes: list[Outcome], in_flight: list[int], wanted: int) -> Turn:
+        """Record finished visits and lease further URLs. After a failure it can be repeated."""
+        database = self._database
+        if outcomes:
+            with database.writing() as connection:
+                self._settler.settle(connection, outcomes, database.now(connection))
+        if time.monotonic() >= self._next_renewal:
+            with database.writing() as connection:
+                now = database.now(connection)
+                self._lender.renew(connection, in_flight, now)
+                reclaim(connection, now)
+            self._next_renewal = time.monotonic() + SECONDS_BETWEEN_RENEWALS
+        with database.writing() as connection:
+            now = database.now(connection)
+            turn = Turn(self._lender.lend(connection, wanted, now))
+            if not turn.leases and wanted:
+                turn.is_over = not in_flight and self._lender.is_over(connection)
+                pause = self._lender.seconds_until_ready(connection, now)
+                turn.ask_again_in = min(pause or SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_RENEWALS)
+            return turn
+
+    def robots(self, source: int, origin: str) -> tuple[bytes, float] | None:
+        """The robots.txt that any worker of this crawl has fetched, and its age in seconds."""
+        known = sql.select(*ROBOTS.c["body", "fetched"]).where(
+            ROBOTS.c.source == source, ROBOTS.c.origin == origin
+        )
+        with self._database.reading() as connection:
+            row = connection.execute(known).first()
+            return (row.body, self._database.now(connection) - row.fetched) if row else None
+
+    def progress(self) -> tuple[int, int]:
+        """How many URLs have been fetched, and how many are known, by all workers."""
+        wanted = sql.select(URLS.c.state <= State.LEASED, sql.func.count()).where(
+            URLS.c.source.in_(self._sources),
+            URLS.c.role <= Role.PAGE,
+            URLS.c.state + 0 != State.SKIPPED,
+        )
+        with self._database.reading() as connection:
+            rows = connection.execute(wanted.group_by(sql.text("1")))
+            counts = {bool(is_open): count for is_open, count in rows}
+        done, known = counts.get(False, 0), sum(counts.values())
+        return done, max(done, min(known, self._settings.max_pages or known))
+
+    def finish(self) -> Report | None:
+        """The report of the whole crawl, or None if there is work again."""
+        mine = SOURCES.select().where(SOURCES.c.number.in_(self._sources))
+        with self._database.writing() as connection:
+            sources = connection.execute(mine.order_by(SOURCES.c.number).with_for_update()).all()
+            if not self._lender.is_over(connection):
+                return None
+            for source in sources:
+                if source.finished is None:
+                    finish(connection, source, self._settings.force, self._database.now(connection))
+            sources = connection.execute(mine.order_by(SOURCES.c.number)).all()
+        self._worker.retire()
+        failures = [source.failure for source in sources if source.failure]
+        if len(failures) == len(sources):
+            raise LinkvaneError("\n".join(failures) or "The site was removed during the crawl.")
+        return sum((Report(**source.report) for source in sources), Report(notices=failures))

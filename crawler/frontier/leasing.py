@@ -1,0 +1,151 @@
+"""Lends URLs to workers, breadth first.
+
+A lease is also the permission to send a request, so counting the leases of a host, and holding
+them back until its delay has passed, makes all workers together as polite as one.
+"""
+
+from typing import Any
+
+import sqlalchemy as sql
+
+from crawler.frontier import workers
+from crawler.frontier.work import Copy, Lease, Site
+from crawler.settings import CrawlSettings
+from crawler.store.database import Database
+from crawler.store.schema import HOSTS, PAGES, SOURCES, URLS, Role, State
+
+LEASE_SECONDS = 30.0
+
+_NOW = sql.bindparam("now", type_=sql.Double)
+_IS_LEASED = URLS.c.state == int(State.LEASED)
+_IS_QUEUED = URLS.c.state == int(State.QUEUED)
+_OF_HOST = URLS.c.origin == HOSTS.c.origin
+_BUSY = sql.select(sql.func.count()).where(_IS_LEASED, _OF_HOST).scalar_subquery()
+_COPY = [PAGES.c[name] for name in Copy._fields]
+_TAKE = URLS.update().where(URLS.c.number.in_(sql.bindparam("numbers")))
+
+
+class Lender:
+    def __init__(
+        self, database: Database, sources: list[int], settings: CrawlSettings, worker: str
+    ) -> None:
+        self._database = database
+        self._settings = settings
+        self._worker = worker
+        # Adding 0 keeps the planner to the index of the queue, where URLs lie in their order.
+        self._mine = (URLS.c.source + 0).in_(sources)
+        self._my_sources = SOURCES.c.number.in_(sources)
+        is_due = _IS_QUEUED & (URLS.c.due <= _NOW) & self._mine
+        self._ready_hosts = (
+            sql.select(HOSTS.c.origin, HOSTS.c.slots)
+            .where(HOSTS.c.ready <= _NOW, HOSTS.c.slots > _BUSY)
+            .where(sql.exists().where(is_due, _OF_HOST))
+            .order_by(HOSTS.c.ready)
+            .limit(sql.bindparam("most"))
+            .with_for_update(skip_locked=True, of=HOSTS)
+        )
+        self._leases_by_host = (
+            sql.select(URLS.c.origin, sql.func.count(), sql.func.min(URLS.c.depth))
+            .where(_IS_LEASED)
+            .group_by(URLS.c.origin)
+        )
+        has_copy = (PAGES.c.source == URLS.c.source) & (PAGES.c.key == URLS.c.key)
+        self._next_urls = (
+            sql.select(*URLS.c["number", "url", "role", "depth", "hops", "attempts"])
+            .add_columns(URLS.c.referrer_content, URLS.c.source, *_COPY)
+            .outerjoin(PAGES, has_copy & ~PAGES.c.waiting)
+            .where(is_due, URLS.c.origin == sql.bindparam("origin"))
+            .order_by(URLS.c.depth, URLS.c.number)
+            .limit(sql.bindparam("most"))
+            .with_for_update(skip_locked=True, of=URLS)
+        )
+        self._sites = sql.select(
+            *SOURCES.c["number", "name"],
+            sql.cast(SOURCES.c.start_urls, sql.Text) != "[]",
+            *SOURCES.c["public", "missing_page"],
+        ).where(SOURCES.c.number.in_(sql.bindparam("numbers")))
+
+    def lend(self, connection: sql.Connection, wanted: int, now: float) -> list[Lease]:
+        if self._settings.max_pages is not None:
+            self._database.take_turns(connection)
+            wanted = min(wanted, self._room_for_pages(connection))
+        if wanted <= 0:
+            return []
+        rows = self._choose(connection, wanted, now)
+        if not rows:
+            return []
+        taken = {"state": int(State.LEASED), "worker": self._worker, "due": now + LEASE_SECONDS}
+        connection.execute(_TAKE, {"numbers": [row.number for row in rows], **taken})
+        found = connection.execute(self._sites, {"numbers": list({row.source for row in rows})})
+        sites = {site.number: Site(*site) for site in found}
+        return [_lease(row, sites[row.source]) for row in rows]
+
+    def seconds_until_ready(self, connection: sql.Connection, now: float) -> float | None:
+        """How long the next host that is only pausing will take, if there is one."""
+        has_work = sql.exists().where(_IS_QUEUED, self._mine, _OF_HOST)
+        soonest = sql.select(sql.func.min(HOSTS.c.ready)).where(HOSTS.c.ready > now, has_work)
+        ready = connection.scalar(soonest)
+        return None if ready is None else ready - now
+
+    def is_over(self, connection: sql.Connection) -> bool:
+        if self._settings.max_pages is not None and self._room_for_pages(connection) <= 0:
+            open_urls = sql.exists().where(_IS_LEASED, self._mine)
+        else:
+            open_urls = sql.exists().where(URLS.c.state <= int(State.LEASED), self._mine)
+        return not connection.scalar(sql.select(open_urls))
+
+    def renew(self, connection: sql.Connection, numbers: list[int], now: float) -> None:
+        mine = _TAKE.where(_IS_LEASED, URLS.c.worker == self._worker)
+        connection.execute(mine, {"numbers": numbers, "due": now + LEASE_SECONDS})
+
+    def _choose(self, connection: sql.Connection, wanted: int, now: float) -> list[sql.Row[Any]]:
+        hosts = connection.execute(self._ready_hosts, {"now": now, "most": wanted}).all()
+        if not hosts:
+            return []
+        # Counted again now that the hosts are locked, so that no other worker's lease is missed.
+        leased = {origin: rest for origin, *rest in connection.execute(self._leases_by_host)}
+        rows: list[sql.Row[Any]] = []
+        for place, (origin, slots) in enumerate(hosts):
+            busy, least_depth = leased.get(origin, (0, None))
+            most = min(slots - busy, (wanted - len(rows)) // (len(hosts) - place))
+            if most <= 0:
+                continue
+            asked = {"origin": origin, "now": now, "most": most}
+            found = connection.execute(self._next_urls, asked).all()
+            if found and self._settings.max_depth is not None:
+                # One level at a time, or a quick long way round would give a page its depth.
+                level = found[0].depth if least_depth is None else least_depth
+                found = [row for row in found if row.depth <= level]
+            rows += found
+        return rows
+
+    def _room_for_pages(self, connection: sql.Connection) -> int:
+        found = sql.select(sql.func.sum(SOURCES.c.pages_found)).where(self._my_sources)
+        leased = sql.select(sql.func.count()).where(_IS_LEASED, self._mine)
+        used = connection.scalar(sql.select(found.scalar_subquery() + leased.scalar_subquery()))
+        return (self._settings.max_pages or 0) - int(used or 0)
+
+
+def _lease(row: sql.Row[Any], site: Site) -> Lease:
+    number, url, role, depth, hops, attempts, referrer_content, _, *copy = row
+    earlier = Copy(*copy) if row.digest else None
+    return Lease(number, url, Role(role), depth, hops, attempts, referrer_content, site, earlier)
+
+
+def reclaim(connection: sql.Connection, now: float) -> None:
+    """Queue again what dead workers had leased."""
+    holders = connection.scalars(sql.select(URLS.c.worker).where(_IS_LEASED).distinct()).all()
+    dead = [name for name in holders if workers.is_dead(name)]
+    lost = sql.select(*URLS.c["number", "origin"]).where(
+        _IS_LEASED, (URLS.c.due < now) | URLS.c.worker.in_(dead)
+    )
+    rows = connection.execute(lost.with_for_update(skip_locked=True)).all()
+    if rows:
+        numbers = [row.number for row in rows]
+        connection.execute(_TAKE, {"numbers": numbers, "state": int(State.QUEUED), "due": 0})
+        # The dead worker's last request may have been sent only just now.
+        hosts = HOSTS.c.origin.in_({row.origin for row in rows})
+        pause = now + HOSTS.c.delay
+        connection.execute(HOSTS.update().where(hosts, HOSTS.c.ready < pause).values(ready=pause))
+    for name in dead:
+        workers.forget(name)

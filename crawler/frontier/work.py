@@ -1,0 +1,90 @@
+"""What the frontier hands to a worker, and what the worker hands back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from crawler.store.pages import PageRow
+from crawler.store.schema import Role, State
+
+
+class Site(NamedTuple):
+    """A source, as far as a visit needs to know it."""
+
+    number: int
+    scope: str
+    established: bool  # an earlier crawl stored pages in this scope
+    public: bool | None  # None until the start URL's host has been looked up
+    missing_page: list[str] | None
+
+
+class Copy(NamedTuple):
+    """What an earlier crawl stored for a URL, without the body."""
+
+    digest: str
+    content: str | None
+    redirect: str | None
+    gist: str | None
+    treatment: str | None
+    validators: Mapping[str, str]
+    links: bytes | None
+
+
+class Lease(NamedTuple):
+    number: int
+    url: str
+    role: Role
+    depth: int
+    hops: int
+    attempts: int
+    referrer_content: str | None
+    site: Site
+    copy: Copy | None
+
+
+class Find(NamedTuple):
+    """A URL that a visit came upon. With a `reason` it is only recorded, not fetched."""
+
+    url: str
+    depth: int
+    role: Role = Role.PAGE
+    hops: int = 0
+    reason: str | None = None
+    detail: str | None = None
+    listed: bool = False
+    modified: int | None = None
+
+
+class Opening(NamedTuple):
+    """What the answer to the start URL has settled."""
+
+    scope: str
+    missing_page: list[str] | None = None
+    start_works: bool = True
+
+
+class Pace(NamedTuple):
+    """How the host is to be treated from now on."""
+
+    slots: int
+    delay: float
+    longest_back_off: float
+
+
+@dataclass
+class Outcome:
+    lease: Lease
+    state: State  # QUEUED gives the URL back, to be leased again after `retry_in`
+    reason: str | None = None
+    detail: str | None = None
+    row: PageRow | None = None  # with UNCHANGED, only its validators and treatment are stored
+    content: str | None = None
+    finds: list[Find] = field(default_factory=list)
+    retry_in: float | None = None
+    opening: Opening | None = None
+    public: bool | None = None
+    robots: bytes | None = None
+
+    pace: Pace | None = None  # None if no request was sent
+    retry_after: float = 0.0
+    host_is_down: bool = False

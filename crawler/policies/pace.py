@@ -1,0 +1,61 @@
+"""How fast a host is asked, and when a failed request is sent again."""
+
+import time
+from email.utils import mktime_tz, parsedate_tz
+
+from crawler.frontier.work import Pace
+from crawler.policies.addresses import is_loopback
+from crawler.settings import CrawlSettings
+from crawler.urls import host_of
+
+WORKER_CONCURRENCY = 32
+HOST_CONCURRENCY = 4
+LOOPBACK_CONCURRENCY = 16
+LONGEST_CRAWL_DELAY = 60.0
+LONGEST_RETRY_AFTER = 300.0
+LONGEST_BACK_OFF = 10.0
+LONGEST_LOOPBACK_BACK_OFF = 0.25
+ATTEMPTS = 3
+FAILURES_BEFORE_GIVING_UP = 60
+
+
+def worker_concurrency(settings: CrawlSettings) -> int:
+    return settings.concurrency or max(WORKER_CONCURRENCY, settings.host_concurrency or 0)
+
+
+def pace_of(url: str, settings: CrawlSettings, crawl_delay: float) -> Pace:
+    loopback = is_loopback(host_of(url))
+    asked = 0.0 if settings.ignore_crawl_delay else min(crawl_delay, LONGEST_CRAWL_DELAY)
+    delay = max(settings.delay or 0.0, asked)
+    usual = LOOPBACK_CONCURRENCY if loopback else HOST_CONCURRENCY
+    # A delay runs from one answer to the next request, so no lag can bring two requests closer.
+    slots = 1 if delay else settings.host_concurrency or settings.concurrency or usual
+    return Pace(slots, delay, LONGEST_LOOPBACK_BACK_OFF if loopback else LONGEST_BACK_OFF)
+
+
+def is_throttled(url: str, settings: CrawlSettings) -> bool:
+    """Whether Scrapy's AutoThrottle sets the pace, from how long the host takes to answer."""
+    return settings.delay is None and not is_loopback(host_of(url))
+
+
+def back_off(failures: int, pace: Pace) -> float:
+    """The pause of a whole host after so many failures in a row."""
+    return min(0.05 * 2 ** min(failures, 20), pace.longest_back_off) if failures else 0.0
+
+
+def retry_in(attempts: int) -> float:
+    """The pause of one URL after its attempts so far, and the one just made, have failed."""
+    return 0.5 * 2**attempts
+
+
+def is_temporary(status: int) -> bool:
+    return status >= 500 or status in (408, 425, 429)
+
+
+def retry_after(header: str) -> float:
+    """The seconds that a Retry-After header asks for, whether as a number or as a date."""
+    try:
+        date = parsedate_tz(header)
+        return max(0.0, mktime_tz(date) - time.time() if date else float(header))
+    except (ValueError, OverflowError):
+        return 0.0

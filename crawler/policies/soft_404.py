@@ -1,0 +1,37 @@
+"""Pages that say "not found" with status 200."""
+
+import re
+from collections.abc import Callable
+
+from crawler.policies.wording import without_echo
+from crawler.store.pages import digest_of
+
+PROBE = "linkvane-probe-for-a-missing-page.html"
+"""Asked for once in each crawl, to learn what the site shows for a page that is not there."""
+
+_ERROR_TITLE = re.compile(
+    r"(?:error |http )?(?:404\W*(?:error\W*)?)?(?:(?:page|file) )?not found(?: \(?404\)?)?"
+    r"(?:\s*[-|:–—·].*)?|(?:error )?404(?: error)?",
+    re.IGNORECASE,
+)
+_MOST_WORDS_OF_AN_ERROR = 25
+_APOLOGY = re.compile(r"sorry|not found|not exist|n.t exist|no such|(?:not|n.t) (?:be )?f[oui]+nd")
+
+
+def fingerprint(url: str, title: str, text: str, link_count: int) -> list[str]:
+    return [without_echo(title, url), digest_of(f"{link_count} {without_echo(text, url)}")]
+
+
+def is_soft_404(
+    url: str, title: str, text: Callable[[], str], link_count: int, missing_page: list[str] | None
+) -> bool:
+    """`text` is called only for the few pages whose title gives cause."""
+    if _ERROR_TITLE.fullmatch(title):
+        words = text().lower().split()
+        if len(words) <= _MOST_WORDS_OF_AN_ERROR and _APOLOGY.search(" ".join(words)):
+            return True
+    return (
+        missing_page is not None
+        and without_echo(title, url) == missing_page[0]
+        and fingerprint(url, title, text(), link_count) == missing_page
+    )

@@ -1,0 +1,54 @@
+import pytest
+
+from ranker.query.completion import complete
+from ranker.query.spelling import suggest
+
+
+@pytest.mark.parametrize(
+    ("query", "suggestion"),
+    [
+        ("harbuor", "harbour"),
+        ("old baot?", "old boat?"),
+        ('title:gardn AND "aple trees"', 'title:garden AND "apple trees"'),
+        ("os.path.abspth()", "os.path.abspath()"),
+        ("teleferique", "téléphérique"),
+        ("brukce", "brücke"),
+        ("painting harbours", None),
+        ("xylophone", None),
+        ("bot", None),
+        ("apple7", None),
+        ("gardn* gardn~ path:/gardn -gardn", None),
+        ("图书室里", None),
+    ],
+)
+def test_did_you_mean(index, query, suggestion):
+    assert suggest(query, index) == suggestion
+
+
+def test_a_query_is_corrected_only_when_nothing_matches(searcher):
+    corrected, kept = searcher.search("aplpe"), searcher.search("aplpe storm")
+    assert [hit.title for hit in corrected.hits] == ["Garden notes"]
+    assert "apple" in corrected.notices[0]
+    assert [hit.title for hit in kept.hits] == ["Boat repair"]
+    assert kept.suggestion == "apple storm"
+
+
+@pytest.mark.parametrize(
+    ("prefix", "completions"),
+    [
+        ("Boa", ["boat", "boats"]),
+        ("winter pa", ["winter paint"]),
+        ("+title:gard", ["+title:garden"]),
+        ("os.p", ["os.path.abspath"]),
+        ("git --am", ["git --amend"]),
+        ("tele", ["téléphérique"]),
+        ("boat ", []),
+        ("", []),
+    ],
+)
+def test_completions(index, prefix, completions):
+    assert complete(prefix, index, 5) == completions
+
+
+def test_the_commonest_completion_comes_first(index):
+    assert complete("s", index, 1) == ["sale"]

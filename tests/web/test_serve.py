@@ -1,0 +1,86 @@
+"""The `serve` command, as real processes."""
+
+import os
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+from prometheus_client.parser import text_string_to_metric_families
+
+from linkvane import Engine
+from tests.support.commands import linkvane
+from tests.support.serving import AS_OWNER, eventually, files_served, served
+from tests.web.garden import html, write_site
+
+
+def metric(server, name, **labels):
+    families = text_string_to_metric_families(server.request("metrics")[1])
+    samples = [sample for family in families for sample in family.samples]
+    return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_port_in_use_gets_one_clear_message(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        outcome = linkvane("serve", "--data", tmp_path / "data", "--port", taken.getsockname()[1])
+    assert (outcome.status, outcome.err.count("\n")) == (1, 1)
+    assert "already in use" in outcome.err
+    assert not (tmp_path / "data").exists()
+
+
+def test_workers_share_token_limits_and_metrics_and_a_dead_one_is_replaced(data):
+    (data / "linkvane.toml").write_text("[serve]\nwrites_per_minute = 1\n")
+    with served(data, LINKVANE_OWNER_TOKEN="") as server:
+        owner = {
+            "Authorization": "Bearer " + server.process.stdout.readline().split("=")[1].strip()
+        }
+        grade = {"q": "water", "id": "note", "grade": "1"}
+        assert server.request("api/owner/judgements", grade, owner)[0] == 200
+        server.json("api/search?q=water")
+        parent = psutil.Process(server.process.pid)
+        eventually(lambda: len(parent.children()) == 2)
+        for worker in parent.children():
+            worker.kill()
+            eventually(lambda: has_ended(worker))  # noqa: B023
+
+        assert server.request("api/owner/judgements", grade, owner)[0] == 429
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(lambda _: server.json("api/search?q=water"), range(40)))
+        assert len(server.json("api/owner/judgements", headers=owner)["queries"]) == 1
+        assert metric(server, "linkvane_requests_total", route="/api/search", status="200") == 41
+        assert metric(server, "linkvane_index_pages") == server.json("healthz")["pages"]
+        assert server.request("api/search?q=" + "%E6%B0%B4" * 8001)[0] == 400
+
+        workers = parent.children()
+        server.process.kill()
+        eventually(lambda: all(map(has_ended, workers)))
+
+
+def test_recrawling_keeps_the_index_current_and_its_scope_with_no_failed_search(tmp_path):
+    links = '<a href="news.html">News</a> <a href="private.html">Private</a>'
+    pages = {"index.html": html("Home", links), "private.html": html("Private", "Secret")}
+    folder = write_site(tmp_path / "site", pages | {"news.html": html("News", "Frost")})
+    with files_served(folder) as url:
+        engine = Engine(tmp_path / "data")
+        engine.crawl(url, exclude=["*private*"])
+        engine.index()
+        write_site(folder, {"news.html": html("News", "Thaw")})
+        os.utime(folder / "news.html", (0, time.time() + 60))
+        with served(engine.data, "--recrawl-every", "1s") as server:
+            eventually(lambda: server.json("api/search?q=thaw&strict=1")["total"])
+            assert server.json("api/search?q=frost+secret&strict=1")["total"] == 0
+            eventually(
+                lambda: server.json("api/owner", headers=AS_OWNER)["job"]["state"] == "running"
+            )
+            family = psutil.Process(server.process.pid).children(recursive=True)
+            server.process.terminate()
+            assert server.process.wait() == 0
+            eventually(lambda: all(map(has_ended, family)))
+            assert "Traceback" not in server.log.read_text()
