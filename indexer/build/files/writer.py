@@ -23,7 +23,9 @@ from indexer.index.arrays import (
 class _ArrayFile:
     def __init__(self, path: Path, first_piece: np.ndarray) -> None:
         self.file = path.open("w+b")
-        self.dtype = first_piece.dtype.newbyteorder("<")
+        self.dtype = np.dtype(
+            first_piece.dtype.newbyteorder("<").str
+        )  # native where it is the same
         self.row_shape = first_piece.shape[1:]
         self.rows = 0
         self.hash = xxhash.xxh3_64()
