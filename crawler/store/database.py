@@ -12,7 +12,7 @@ from urllib.parse import unquote
 import sqlalchemy as sql
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
-from crawler.errors import LinkvaneError, UsageError, import_extra
+from crawler.errors import LinkvaneError, NotFoundError, UsageError, import_extra
 from crawler.store.schema import FORMAT, FORMAT_VERSION, TABLES
 
 FILE_NAME = "store.sqlite"
@@ -153,8 +153,8 @@ def _format_version(connection: sql.Connection) -> int | None:
     return connection.scalar(sql.select(FORMAT.c.version))
 
 
-def _no_store(label: str) -> LinkvaneError:
-    return LinkvaneError(
+def _no_store(label: str) -> NotFoundError:
+    return NotFoundError(
         f"There are no stored pages in {label}. "
         "Run `linkvane crawl URL` or `linkvane import PATH` first."
     )
