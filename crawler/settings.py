@@ -1,7 +1,9 @@
 """What a user can choose about a crawl. Logins are not here, because settings are stored."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 from crawler.errors import UsageError
 
@@ -49,6 +51,18 @@ class CrawlSettings:
             raise UsageError(f"user_agent takes one line of ASCII text, not {agent!r}.")
         if not all(pattern.strip() for pattern in (*self.include, *self.exclude)):
             raise UsageError("An include or exclude pattern is empty. Give one such as '/blog/*'.")
+
+    @classmethod
+    def of_json(cls, values: Mapping[str, Any]) -> Self:
+        fields: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in values.items()
+        }
+        return cls(**fields)
+
+    @property
+    def max_bytes(self) -> int:
+        return int(self.max_megabytes * 2**20)
 
     def _check(self, name: str, least: float, most: float) -> None:
         value = getattr(self, name)

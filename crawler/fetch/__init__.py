@@ -1,1 +1,1 @@
-"""The Scrapy spider and the process in which it runs."""
+"""The Scrapy spider and its parts. Only `launch` is imported outside the crawl's own process."""

@@ -52,7 +52,7 @@ class Lender:
         has_copy = (PAGES.c.source == URLS.c.source) & (PAGES.c.key == URLS.c.key)
         self._next_urls = (
             sql.select(*URLS.c["number", "url", "role", "depth", "hops", "attempts"])
-            .add_columns(URLS.c.referrer_content, URLS.c.source, *_COPY)
+            .add_columns(*URLS.c["referrer", "referrer_content", "source"], *_COPY)
             .outerjoin(PAGES, has_copy & ~PAGES.c.waiting)
             .where(is_due, URLS.c.origin == sql.bindparam("origin"))
             .order_by(URLS.c.depth, URLS.c.number)
@@ -60,7 +60,7 @@ class Lender:
             .with_for_update(skip_locked=True, of=URLS)
         )
         self._sites = sql.select(
-            *SOURCES.c["number", "name"],
+            *SOURCES.c["number", "asked", "name"],
             sql.cast(SOURCES.c.start_urls, sql.Text) != "[]",
             *SOURCES.c["public", "missing_page"],
         ).where(SOURCES.c.number.in_(sql.bindparam("numbers")))
@@ -127,9 +127,11 @@ class Lender:
 
 
 def _lease(row: sql.Row[Any], site: Site) -> Lease:
-    number, url, role, depth, hops, attempts, referrer_content, _, *copy = row
+    number, url, role, depth, hops, attempts, referrer, its_content, _, *copy = row
     earlier = Copy(*copy) if row.digest else None
-    return Lease(number, url, Role(role), depth, hops, attempts, referrer_content, site, earlier)
+    return Lease(
+        number, url, Role(role), depth, hops, attempts, referrer, its_content, site, earlier
+    )
 
 
 def reclaim(connection: sql.Connection, now: float) -> None:

@@ -7,7 +7,12 @@ import sqlalchemy as sql
 
 from crawler.frontier.queue import Queue, rows_of
 from crawler.frontier.work import Find, Opening, Outcome, Pace
-from crawler.policies.pace import FAILURES_BEFORE_GIVING_UP, back_off
+from crawler.policies.pace import (
+    FAILURES_BEFORE_GIVING_UP,
+    LONGEST_RETRY_AFTER,
+    back_off,
+    failures_worth,
+)
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
@@ -192,8 +197,10 @@ def _pace_hosts(connection: sql.Connection, outcomes: list[Outcome], now: float)
     changes = []
     for origin, ready, failures in connection.execute(_LOCK_HOSTS, {"origins": list(paces)}).all():
         pace, troubled = paces[origin], [o for o in visits[origin] if _is_trouble(o)]
-        failures = failures + len(troubled) if len(troubled) == len(visits[origin]) else 0
-        asked_for = max(outcome.retry_after for outcome in visits[origin])
+        weight = sum(failures_worth(outcome.retry_after) for outcome in troubled)
+        failures = failures + weight if len(troubled) == len(visits[origin]) else 0
+        pauses = (outcome.retry_after for outcome in visits[origin])
+        asked_for = max((pause for pause in pauses if pause <= LONGEST_RETRY_AFTER), default=0.0)
         ready = max(ready, now + max(pace.delay, asked_for, back_off(failures, pace)))
         changes.append(
             {"at": origin, "slots": pace.slots, "delay": pace.delay}
@@ -216,7 +223,7 @@ def _give_up(connection: sql.Connection, origin: str, last: Outcome) -> None:
         URLS.c.origin == origin,
         URLS.c.source == last.lease.site.number,
     )
-    detail = f"{FAILURES_BEFORE_GIVING_UP} requests in a row failed, the last with {last.reason}"
+    detail = f"request after request failed, the last with {last.reason}"
     connection.execute(
         queued.values(state=State.UNAVAILABLE, reason=Reason.HOST_DOWN.value, detail=detail)
     )

@@ -12,6 +12,7 @@ class Site(NamedTuple):
     """A source, as far as a visit needs to know it."""
 
     number: int
+    asked: str  # the scope that the start URL seemed to name
     scope: str
     established: bool  # an earlier crawl stored pages in this scope
     public: bool | None  # None until the start URL's host has been looked up
@@ -37,6 +38,7 @@ class Lease(NamedTuple):
     depth: int
     hops: int
     attempts: int
+    referrer: str | None
     referrer_content: str | None
     site: Site
     copy: Copy | None
@@ -77,11 +79,12 @@ class Outcome:
     state: State  # QUEUED gives the URL back, to be leased again after `retry_in`
     reason: str | None = None
     detail: str | None = None
-    row: PageRow | None = None  # with UNCHANGED, only its validators and treatment are stored
+    row: PageRow | None = None  # with the copy's digest, only validators and treatment count
     content: str | None = None
     finds: list[Find] = field(default_factory=list)
     retry_in: float | None = None
     opening: Opening | None = None
+    fingerprint: list[str] | None = None  # of a start page, to tell it from the missing page
     public: bool | None = None
     robots: bytes | None = None
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from crawler.policies.robots import PRODUCT
-from crawler.settings import CrawlSettings
 
 _TAKES_A_VALUE = ("unavailable_after", "max-snippet", "max-image-preview", "max-video-preview")
 
@@ -15,14 +14,9 @@ class Directives(NamedTuple):
     nofollow: bool
 
 
-def directives_of(
-    meta_tags: Iterable[str], headers: Iterable[str], settings: CrawlSettings
-) -> Directives:
+def directives_of(meta_tags: Iterable[str], headers: Iterable[str]) -> Directives:
     words = {word for value in (*meta_tags, *headers) for word in _meant_for_us(value)}
-    return Directives(
-        bool(words & {"noindex", "none"}) and not settings.ignore_noindex,
-        bool(words & {"nofollow", "none"}) and not settings.ignore_nofollow,
-    )
+    return Directives(bool(words & {"noindex", "none"}), bool(words & {"nofollow", "none"}))
 
 
 def _meant_for_us(value: str) -> Iterable[str]:

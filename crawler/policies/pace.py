@@ -11,6 +11,8 @@ from crawler.urls import host_of
 WORKER_CONCURRENCY = 32
 HOST_CONCURRENCY = 4
 LOOPBACK_CONCURRENCY = 16
+THROTTLE_TARGET = 2
+LONGEST_THROTTLE = 10.0
 LONGEST_CRAWL_DELAY = 60.0
 LONGEST_RETRY_AFTER = 300.0
 LONGEST_BACK_OFF = 10.0
@@ -38,9 +40,19 @@ def is_throttled(url: str, settings: CrawlSettings) -> bool:
     return settings.delay is None and not is_loopback(host_of(url))
 
 
+def throttle_target(settings: CrawlSettings) -> int:
+    """How many requests AutoThrottle lets a host work on at a time, on average."""
+    return settings.host_concurrency or settings.concurrency or THROTTLE_TARGET
+
+
 def back_off(failures: int, pace: Pace) -> float:
     """The pause of a whole host after so many failures in a row."""
     return min(0.05 * 2 ** min(failures, 20), pace.longest_back_off) if failures else 0.0
+
+
+def failures_worth(retry_after: float) -> int:
+    """A host that three times in a row asks for a longer pause than we wait is left alone."""
+    return FAILURES_BEFORE_GIVING_UP // 3 if retry_after > LONGEST_RETRY_AFTER else 1
 
 
 def retry_in(attempts: int) -> float:

@@ -1,5 +1,7 @@
 """robots.txt, as RFC 9309 defines it."""
 
+import re
+
 from protego import Protego
 
 from crawler.urls import resolve_link
@@ -25,6 +27,12 @@ class Robots:
     def sitemaps(self, origin: str) -> list[str]:
         resolved = (resolve_link(f"{origin}/", line) for line in self._rules.sitemaps)
         return [link[0] for link in resolved if link]
+
+
+def product_of(user_agent: str) -> str:
+    """The name by which robots.txt addresses a crawler with this User-Agent."""
+    named = re.search(r"compatible; *([\w-]+)", user_agent) or re.match(r"([\w-]+)", user_agent)
+    return PRODUCT if not named or PRODUCT in user_agent.lower() else named[1]
 
 
 def is_unavailable(status: int) -> bool:

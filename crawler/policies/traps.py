@@ -41,11 +41,11 @@ def objection(url: str) -> tuple[Reason, str] | None:
     return None
 
 
-def is_echo(url: str, content: str | None, referrer_content: str | None) -> bool:
-    """A page that a link led to from itself, under a longer path: its links would go on so."""
-    return content is not None and content == referrer_content and folder_of(url) != (
-        f"{origin_of(url)}/"
-    )
+def is_echo(url: str, referrer: str | None) -> bool:
+    """Whether a page that repeats its referrer does so a folder deeper, as its links would again."""
+    if referrer is None or folder_form(url) == folder_form(referrer):
+        return False
+    return folder_of(url) != folder_of(referrer) and url.startswith(folder_of(referrer))
 
 
 def series_of(url: str) -> str | None:

@@ -23,12 +23,11 @@ class Source:
 
     @classmethod
     def of_row(cls, row: sql.Row[Any]) -> "Source":
-        settings = {k: tuple(v) if isinstance(v, list) else v for k, v in row.settings.items()}
         return cls(
             row.name,
             row.imported,
             tuple(row.start_urls or row.given_urls),
-            CrawlSettings(**settings),
+            CrawlSettings.of_json(row.settings),
             row.used_login,
             row.finished,
             Report(**row.report) if row.report else None,

@@ -45,7 +45,9 @@ def _claims(
     pages = connection.execute(_FACTS.where(mine).execution_options(yield_per=_BATCH))
     for batch in batched((p for p in pages if p.compared or _candidates(p)), _BATCH):
         keys = [key_of(url) for page in batch for url in _candidates(page)]
-        found = {row.id: row for row in connection.execute(_FACTS.where(mine, PAGES.c.key.in_(keys)))}
+        found = {
+            row.id: row for row in connection.execute(_FACTS.where(mine, PAGES.c.key.in_(keys)))
+        }
         for page in batch:
             twins = (found[url] for url in _candidates(page) if url in found)
             twin = next((twin for twin in twins if twin.content != page.content), None)

@@ -1,0 +1,1 @@
+"""Scrapy downloader middlewares. Each applies one policy to every request."""

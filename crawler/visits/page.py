@@ -1,0 +1,147 @@
+"""What a crawler needs from a page: its links, and what it says about itself."""
+
+import re
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from crawler.formats.markup import parse_html
+from crawler.formats.media import to_html
+from crawler.policies.robots import PRODUCT
+from crawler.policies.wording import shown_text, title_of
+from crawler.store.pages import Link
+from crawler.urls import folder_of, join, resolve_link
+from crawler.visits.visit import Answer
+
+MOST_WORDS_OF_A_SHELL = 15
+MOST_WORDS_OF_A_SIGNPOST = 100
+LONGEST_WAIT_OF_A_SIGNPOST = 30
+
+_LEADS_TO_A_PAGE = frozenset({"canonical", "next", "prev", "previous"})
+_FEEDS = ("application/rss+xml", "application/atom+xml")
+_CANONICAL_HEADER = re.compile(r"""<([^<>]*)>[^<]*?;\s*rel\s*=\s*"?canonical\b""", re.IGNORECASE)
+_REFRESH = re.compile(
+    r"""\s*(?:(\d{1,9})[\d.]*|\.[\d.]*)?\s*[;,]?\s*(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+class Refresh(NamedTuple):
+    seconds: int
+    url: str
+
+
+class Page:
+    def __init__(self, answer: Answer, media_type: str) -> None:
+        """Raises `UnreadableError` for a damaged document."""
+        self.url = answer.url
+        content_type = answer.headers.get("Content-Type", "")
+        self._tree = parse_html(to_html(answer.body, media_type, content_type))
+        self.title = title_of(self._tree)
+        self.robots_tags: list[str] = []
+        self.feeds: list[str] = []
+        self.canonical: str | None = None
+        self._refresh: Refresh | None = None
+        self._base = answer.url
+        self._nofollow: dict[str, bool] = {}
+        self._read_tags()
+        if declared := _CANONICAL_HEADER.search(",".join(answer.headers.getall("Link", ()))):
+            self.canonical = self.canonical or self._follow(declared[1])
+        self._refresh = self._refresh or self._read_refresh(answer.headers.get("Refresh", ""))
+        self.links = [Link(url, nofollow) for url, nofollow in self._nofollow.items()]
+        self._has_script = len(self.links) <= 5 and self._tree.css_first("script") is not None
+
+    @cached_property
+    def text(self) -> str:
+        return shown_text(self._tree)
+
+    @property
+    def redirect(self) -> str | None:
+        """Where a refresh leads, if the page is there only to send its visitors on."""
+        if self._refresh is None or self._refresh.seconds > LONGEST_WAIT_OF_A_SIGNPOST:
+            return None
+        is_signpost = (
+            not self._refresh.seconds or len(self.text.split()) <= MOST_WORDS_OF_A_SIGNPOST
+        )
+        return self._refresh.url if is_signpost else None
+
+    @property
+    def is_empty_shell(self) -> bool:
+        return self._has_script and len(self.text.split()) <= MOST_WORDS_OF_A_SHELL
+
+    def _read_tags(self) -> None:
+        hrefs: dict[str, bool] = {}
+        others = []
+        for node in self._tree.css("a, area, base, frame, iframe, link, meta"):
+            attributes = node.attributes
+            if node.tag not in ("a", "area"):
+                others.append((node, attributes))
+            elif href := (attributes.get("href") or "").partition("#")[0]:
+                nofollow = "nofollow" in (attributes.get("rel") or "").lower()
+                hrefs[href] = nofollow and hrefs.get(href, True)
+        bases = (tag["href"] for node, tag in others if node.tag == "base" and "href" in tag)
+        self._base = join(self.url, next(bases, None) or "") or self.url
+        folder = folder_of(self._base)
+        for href, nofollow in hrefs.items():
+            # Most links mean the same from anywhere in a folder, and so are resolved only once.
+            self._add(
+                _target(folder if href[0].isalnum() or href[0] in "./" else self._base, href),
+                nofollow,
+            )
+        for node, attributes in others:
+            if node.tag == "link":
+                self._read_link(attributes)
+            elif node.tag == "meta":
+                self._read_meta(
+                    attributes, node.parent is not None and node.parent.tag == "noscript"
+                )
+            elif source := attributes.get("src"):
+                self._follow(source)
+
+    def _read_link(self, attributes: dict[str, str | None]) -> None:
+        href, relations = attributes.get("href"), (attributes.get("rel") or "").lower().split()
+        if not href:
+            return
+        if "alternate" in relations and (attributes.get("type") or "").lower() in _FEEDS:
+            self.feeds += filter(None, [_target(self._base, href)])
+        elif _LEADS_TO_A_PAGE.intersection(relations) or attributes.get("hreflang"):
+            url = self._follow(href)
+            if "canonical" in relations:
+                self.canonical = self.canonical or url
+
+    def _read_meta(self, attributes: dict[str, str | None], is_for_no_script: bool) -> None:
+        content = attributes.get("content") or ""
+        if (attributes.get("name") or "").strip().lower() in ("robots", PRODUCT):
+            self.robots_tags.append(content)
+        elif (attributes.get("http-equiv") or "").strip().lower() == "refresh":
+            refresh = self._read_refresh(content)
+            if not is_for_no_script:
+                self._refresh = self._refresh or refresh
+
+    def _read_refresh(self, content: str) -> Refresh | None:
+        parts = _REFRESH.match(content)
+        href = parts and (parts[2] or parts[3] or parts[4] or "").strip()
+        url = self._follow(href) if href else None
+        return Refresh(int(parts[1] or 0), url) if parts and url and url != self.url else None
+
+    def _follow(self, href: str) -> str | None:
+        url = _target(self._base, href)
+        self._add(url, nofollow=False)
+        return url
+
+    def _add(self, url: str | None, nofollow: bool) -> None:
+        if url:
+            self._nofollow[url] = nofollow and self._nofollow.get(url, True)
+
+
+def _target(base: str, href: str) -> str | None:
+    return (
+        _remembered_target(base, href)
+        if len(href) < 200
+        else _remembered_target.__wrapped__(base, href)
+    )
+
+
+@lru_cache(maxsize=20_000)
+def _remembered_target(base: str, href: str) -> str | None:
+    resolved = resolve_link(base, href)
+    return resolved[0] if resolved else None

@@ -1,0 +1,92 @@
+"""Reads sitemaps, sitemap indexes, lists of URLs and RSS or Atom feeds, gzipped or not."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from lxml import etree
+
+from crawler.formats.dates import parse_date
+from crawler.formats.encoding import decode_text
+from crawler.reasons import Reason
+from crawler.visits.visit import FetchError
+
+MAX_BYTES = 64 * 2**20
+MAX_NESTING = 8
+"""Indexes and redirects in a row."""
+
+_ROOTS = ("urlset", "sitemapindex", "rss", "feed", "RDF")
+_ENTRIES = ("{*}url", "{*}sitemap", "{*}item", "{*}entry")
+_DATES = ("lastmod", "updated", "pubDate", "date", "published")
+
+
+class Entry(NamedTuple):
+    address: str
+    is_sitemap: bool = False
+    modified: int | None = None
+
+
+def read_sitemap(body: bytes) -> list[Entry] | None:
+    """The entries, or None if this is no sitemap. Of broken XML, all that can be read counts."""
+    body = _unzipped(body)
+    if decode_text(body[:1024]).lstrip().startswith("<"):
+        return _xml_entries(body)
+    lines = (line.strip() for line in decode_text(body).split("\n"))
+    return [
+        Entry(line) for line in lines if line.lower().startswith(("http://", "https://"))
+    ] or None
+
+
+def _unzipped(body: bytes) -> bytes:
+    if not body.startswith(b"\x1f\x8b"):
+        return body
+    try:
+        body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise FetchError(Reason.BROKEN_RESPONSE, "the gzip file is damaged") from error
+    if len(body) > MAX_BYTES:
+        raise FetchError(Reason.TOO_LARGE, f"over {MAX_BYTES >> 20} MB")
+    return body
+
+
+def _xml_entries(body: bytes) -> list[Entry] | None:
+    if b"\0" not in body[:100]:  # templates leave blank lines before the declaration
+        body = body[max(body.find(b"<"), 0) :]
+    parser = etree.iterparse(
+        io.BytesIO(body), tag=_ENTRIES, recover=True, resolve_entities=False, no_network=True
+    )
+    try:
+        entries = list(_entries(parser))
+    except etree.XMLSyntaxError:
+        return None
+    return entries if parser.root is not None and _name(parser.root) in _ROOTS else None
+
+
+def _entries(parser: Any) -> Iterator[Entry]:
+    for _, element in parser:
+        parent = element.getparent()
+        if parent is None or _name(parent) not in (*_ROOTS, "channel"):
+            continue  # such as the <url> of a feed's logo
+        if address := _address(element):
+            dates = filter(None, (element.findtext(f"{{*}}{name}") for name in _DATES))
+            modified = parse_date(date) if (date := next(dates, None)) else None
+            yield Entry(address, _name(element) == "sitemap", modified)
+        element.clear()
+        while element.getprevious() is not None:
+            del parent[0]
+
+
+def _address(entry: Any) -> str:
+    if _name(entry) in ("url", "sitemap"):
+        return (entry.findtext("{*}loc") or entry.text or "").strip()
+    for link in entry.iterfind("{*}link"):
+        if link.get("rel", "alternate") == "alternate" and (href := link.get("href") or link.text):
+            return str(href).strip()
+    guid = (entry.findtext("{*}guid") or "").strip()
+    return guid if guid.startswith("http") else ""
+
+
+def _name(element: Any) -> str:
+    return str(element.tag).rpartition("}")[2]

@@ -1,0 +1,56 @@
+"""One leased URL on its way through the crawler, and what the network can answer."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from multidict import CIMultiDictProxy
+
+from crawler.frontier.work import Lease, Pace
+from crawler.policies.robots import Robots
+from crawler.reasons import Reason
+from crawler.urls import join
+
+_REDIRECTS = (301, 302, 303, 307, 308)
+
+
+@dataclass
+class Visit:
+    """A lease can take several requests, as for robots.txt. This is what they have in common."""
+
+    lease: Lease
+    public: bool | None
+    robots: Robots | None = None
+    fetched_robots: bytes | None = None
+    pace: Pace | None = None  # None until a request is sent
+    last_answered: float | None = None
+    retry_after: float = 0.0
+
+
+class Answer(NamedTuple):
+    url: str
+    status: int
+    headers: CIMultiDictProxy[str]
+    body: bytes
+
+    @property
+    def is_redirect(self) -> bool:
+        return self.status in _REDIRECTS
+
+    @property
+    def location(self) -> str | None:
+        """Exactly where a redirect leads, if that is an http or https address."""
+        header = self.headers.get("Location") if self.is_redirect else None
+        if header is None:
+            return None
+        # Bytes that are not UTF-8 go back to the server as they came.
+        raw = header.encode("utf-8", "surrogateescape")
+        return join(self.url, "".join(chr(b) if b < 0x80 else f"%{b:02X}" for b in raw))
+
+
+class FetchError(Exception):
+    """A request was not sent, or got no complete answer."""
+
+    def __init__(self, reason: Reason, detail: str | None = None) -> None:
+        super().__init__(reason, detail)
+        self.reason = reason
+        self.detail = detail
