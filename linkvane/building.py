@@ -1,5 +1,7 @@
 """From the `[index]` options to a build, and the memory of the options last used."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Mapping
@@ -16,7 +18,7 @@ LAST_OPTIONS = "index-options.json"
 
 def build(
     store_location: str, folder: Path, table: Mapping[str, Any], **more: Any
-) -> "indexer.BuildReport":
+) -> indexer.BuildReport:
     options = IndexOptions(**table)
     settings = indexer.IndexSettings(
         indexer.AnalyserSettings(options.language, options.stemming, options.stopwords),
@@ -31,6 +33,15 @@ def build(
             scheduler=options.scheduler,
             **more,
         )
+
+
+def build_aside(store_location: str, table: Mapping[str, Any], **more: Any) -> indexer.Index:
+    """An index that is never published. Its files are deleted at once, and live on while mapped."""
+    import tempfile
+
+    with tempfile.TemporaryDirectory(prefix="linkvane-", ignore_cleanup_errors=True) as folder:
+        build(store_location, Path(folder), table, **more)
+        return indexer.open_index(folder)
 
 
 def remember_options(folder: Path, options: Mapping[str, Any]) -> None:

@@ -25,6 +25,7 @@ COMMANDS = {
     "compare": "search:compare",
     "similar": "search:similar",
     "vector": "search:vector",
+    "models": "search:models",
     "links": "inspect:links",
     "eval": "evaluate:eval_",
     "tune": "evaluate:tune",

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
-import tempfile
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +12,16 @@ import crawler
 import indexer
 import ranker
 from crawler import LinkvaneError, NotFoundError, Progress, UsageError, no_progress
-from linkvane import inspection
-from linkvane.building import build, last_options, remember_options
-from linkvane.settings import SearchOptions, checked_table, load_settings, save_model
+from linkvane import building, exporting, inspection, measuring
+from linkvane.settings import Location, SearchOptions, checked_table, load_settings
 
 __all__ = ["Engine", "LinkvaneError", "NotFoundError", "UsageError"]
 
 DATA_VARIABLE = "LINKVANE_DATA"
 STORE_VARIABLE = "LINKVANE_STORE"
 DEFAULT_DATA = "linkvane-data"
-EXPORT_FORMATS = ("warc", "jsonl", "graphml")
 SECONDS_BETWEEN_LOOKS = 0.01
 
-Location = str | os.PathLike[str]
 ModelSettings = Mapping[str, object] | None
 
 
@@ -76,14 +70,14 @@ class Engine:
         """Build and publish the index. The options are the keys of `[index]`."""
         options = checked_table("index", options, Path.cwd())
         table = self.settings.index | options
-        report = build(self.store_location, self.data, table, progress=progress)
+        report = building.build(self.store_location, self.data, table, progress=progress)
         self._next_look = 0.0
-        remember_options(self.data, options)
+        building.remember_options(self.data, options)
         return report
 
     def reindex(self, *, progress: Progress = no_progress) -> indexer.BuildReport:
         """Build the index again, with the options that `index` was last given."""
-        return self.index(progress=progress, **last_options(self.data))
+        return self.index(progress=progress, **building.last_options(self.data))
 
     def search(
         self,
@@ -126,7 +120,7 @@ class Engine:
     ) -> ranker.Comparison:
         """Two models' results for one query, with how far each page moved and why."""
         return self._current().compare(
-            query, tuple(models), settings=settings, limit=limit, strict=strict
+            query, _flat([models]), settings=settings, limit=limit, strict=strict
         )
 
     def explain(
@@ -170,8 +164,8 @@ class Engine:
 
     def evaluate(
         self,
-        queries: Location | Mapping[str, str] | None = None,
-        qrels: Location | Mapping[str, Mapping[str, int]] | None = None,
+        queries: measuring.Queries | None = None,
+        qrels: measuring.Qrels | None = None,
         models: Sequence[str] = ("vsm", "linked"),
         *,
         from_links: bool = False,
@@ -187,10 +181,14 @@ class Engine:
         searcher = self.open_searcher(progress)
         if queries is None or qrels is None:
             queries, qrels, withheld = ranker.sample_links(searcher.index)
-            searcher = self._searcher_without(withheld, progress)
+            table = self.settings.index | building.last_options(self.data)
+            index = building.build_aside(
+                self.store_location, table, without_links=withheld, progress=progress
+            )
+            searcher = ranker.Searcher(index, models=self.settings.models, progress=progress)
         evaluation = ranker.evaluate(
             searcher,
-            *_judgements(queries, qrels),
+            *measuring.judgements(queries, qrels),
             _flat([models]),
             settings=settings,
             measures=_flat([measures]),
@@ -203,8 +201,8 @@ class Engine:
 
     def tune(
         self,
-        queries: Location | Mapping[str, str],
-        qrels: Location | Mapping[str, Mapping[str, int]],
+        queries: measuring.Queries,
+        qrels: measuring.Qrels,
         model: str | None = None,
         *,
         name: str = "tuned",
@@ -214,23 +212,26 @@ class Engine:
         progress: Progress = no_progress,
     ) -> ranker.Tuning:
         """Fit a model to judgements and, if it gains on held-out queries, save it as `name`."""
-        if name in ranker.MODEL_NAMES or not re.fullmatch(r"[\w.-]+", name):
-            raise UsageError(f"{name!r} cannot name a new model. Choose a word such as 'tuned'.")
-        base = model or self.default_model
+        measuring.check_model_name(name)
         tuning = ranker.tune(
             self.open_searcher(progress),
-            *_judgements(queries, qrels),
-            base,
+            *measuring.judgements(queries, qrels),
+            model or self.default_model,
             measure=measure,
             folds=folds,
             progress=progress,
         )
-        if not (save and tuning.is_real_gain):
-            return tuning
-        start = self.settings.models[name] if base == name else {"base": base}
-        path = save_model(self.data, name, start | tuning.settings)
-        self.settings, self._searcher = load_settings(self.data), None
-        return replace(tuning, saved_as=name, saved_in=str(path))
+        if save and tuning.is_real_gain:
+            tuning = measuring.save_tuning(tuning, name, self.data, self.settings)
+            self.settings, self._searcher = load_settings(self.data), None
+        return tuning
+
+    def models(self) -> dict[str, dict[str, Any]]:
+        """The built-in and the named models, each with the value of every setting."""
+        return {
+            name: {key: getattr(model, key) for key in ("method", *ranker.SETTINGS)}
+            for name, model in ranker.named_models(self.settings.models).items()
+        }
 
     def pages(self) -> list[crawler.PageEntry]:
         """What the store holds for indexing, in the order of the ids."""
@@ -263,18 +264,7 @@ class Engine:
 
     def export(self, path: Location, format: str | None = None) -> int:
         """Write the pages as `warc` or `jsonl`, or their links as `graphml`. Counts the pages."""
-        endings = Path(path).name.lower().split(".")[1:]
-        format = format or next((name for name in EXPORT_FORMATS if name in endings), None)
-        if format not in EXPORT_FORMATS:
-            raise UsageError(
-                "End the file's name in .warc.gz, .jsonl or .graphml, or give --format."
-            )
-        if format == "graphml":
-            index = indexer.open_index(self.data)
-            indexer.write_graphml(index, Path(path))
-            return index.page_count
-        with self.open_store() as store:
-            return crawler.export_pages(store, Path(path), format)
+        return exporting.export(self.data, self.store_location, Path(path), format)
 
     def copy(self, target: Location, *, progress: Progress = no_progress) -> int:
         """Copy the store into an empty one: a folder or a postgresql:// URL. Counts the pages."""
@@ -301,25 +291,6 @@ class Engine:
                 searcher = self._searcher = self.open_searcher()
             self._next_look = time.monotonic() + SECONDS_BETWEEN_LOOKS
         return searcher
-
-    def _searcher_without(
-        self, links: list[tuple[str, str]], progress: Progress
-    ) -> ranker.Searcher:
-        """An index like the published one but for these links. Its files live on while mapped."""
-        with tempfile.TemporaryDirectory(prefix="linkvane-", ignore_cleanup_errors=True) as folder:
-            table = self.settings.index | last_options(self.data)
-            build(self.store_location, Path(folder), table, without_links=links, progress=progress)
-            index = indexer.open_index(folder)
-        return ranker.Searcher(index, models=self.settings.models, progress=progress)
-
-
-def _judgements(
-    queries: Location | Mapping[str, str], qrels: Location | Mapping[str, Mapping[str, int]]
-) -> tuple[Mapping[str, str], Mapping[str, Mapping[str, int]]]:
-    return (
-        queries if isinstance(queries, Mapping) else ranker.read_queries(Path(queries)),
-        qrels if isinstance(qrels, Mapping) else ranker.read_qrels(Path(qrels)),
-    )
 
 
 def _flat(items: Iterable[Location | Iterable[Location]]) -> list[str]:

@@ -17,6 +17,7 @@ FILE_NAME = "linkvane.toml"
 _MODEL_PATHS = ("synonyms", "external_counts", "external_index", "embedding_model")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 
+Location = str | os.PathLike[str]
 Table = dict[str, Any]
 
 

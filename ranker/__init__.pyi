@@ -9,7 +9,7 @@ from .evaluation.judgements.from_links import LINK_BIAS, sample_links
 from .evaluation.measures import Cutoff, measure_name
 from .evaluation.significance import Difference
 from .evaluation.tuning import Tuning, tune
-from .models import DEFAULT_MODEL, MODEL_NAMES
+from .models import DEFAULT_MODEL, MODEL_NAMES, named_models
 from .query.filters import Filters, period
 from .scoring.feedback import Feedback
 from .searcher import Searcher
@@ -40,6 +40,7 @@ __all__ = [
     "derive_arrays",
     "evaluate",
     "measure_name",
+    "named_models",
     "period",
     "read_qrels",
     "read_queries",

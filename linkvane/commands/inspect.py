@@ -39,14 +39,13 @@ def why(engine: Engine, url: str, as_json: bool) -> None:
 
 
 @click.command()
-@click.option("--limit", type=click.IntRange(0), metavar="N", help="Only the top N pages' scores.")
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="Only the first N of each list.")
 @json_option
 @with_engine
 def links(engine: Engine, limit: int | None, as_json: bool) -> None:
     """List link scores, orphans and broken links."""
     report = engine.links()
     if as_json:
-        answer = report.to_json()
-        show_json(answer | {"pages": answer["pages"][:limit]})
+        show_json({name: rows[:limit] for name, rows in report.to_json().items()})
     else:
         show_links(report, limit)

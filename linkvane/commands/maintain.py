@@ -4,7 +4,8 @@ import click
 
 from crawler import LinkvaneError
 from linkvane.commands.options import json_option, with_engine
-from linkvane.engine import EXPORT_FORMATS, Engine
+from linkvane.engine import Engine
+from linkvane.exporting import FORMATS
 from linkvane.terminal.output import counted, show, show_json, tell
 from linkvane.terminal.progress import shown_progress
 
@@ -44,7 +45,7 @@ def check(engine: Engine, as_json: bool) -> None:
 @click.argument("path", type=click.Path(dir_okay=False))
 @click.option(
     "--format",
-    type=click.Choice(EXPORT_FORMATS, case_sensitive=False),
+    type=click.Choice(FORMATS, case_sensitive=False),
     help="By default, the one that PATH's ending names.",
 )
 @json_option

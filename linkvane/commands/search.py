@@ -1,4 +1,4 @@
-"""Commands that ask the index: search, compare, similar and vector."""
+"""Commands that ask the index: search, compare, similar, vector and models."""
 
 import shlex
 from typing import Any
@@ -67,6 +67,8 @@ def search(
 ) -> None:
     """Rank the pages that match QUERY."""
     if why is not None:
+        if options["plain"] or options["relevant"] or options["not_relevant"]:
+            raise click.UsageError("--why cannot be used with --plain or with marked pages.")
         explanation = engine.explain(
             query, why, options["model"], settings=options["settings"], strict=options["strict"]
         )
@@ -121,3 +123,23 @@ def vector(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
     """Print a page's terms with their counts and weights."""
     table = engine.vector(page, **options)
     show_result(table, display.show_vector, as_json)
+
+
+@click.command()
+@click.argument("name", required=False)
+@json_option
+@with_engine
+def models(engine: Engine, name: str | None, as_json: bool) -> None:
+    """List the ranking models, or the settings of one.
+
+    --set changes a setting for one command, and [models.NAME] in linkvane.toml for good.
+    """
+    known = engine.models()
+    if name is not None:
+        known = {name: known[click.Choice(list(known)).convert(name, None, None)]}
+    if as_json:
+        show_json({"default": engine.default_model, "models": known})
+    elif name is None:
+        display.show_models(known, engine.default_model)
+    else:
+        display.show_settings(known[name])

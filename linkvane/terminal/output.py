@@ -43,6 +43,13 @@ def styled(text: str, **style: Any) -> str:
     return inert(text) if plain else click.style(inert(text), **style)
 
 
+def wrapped(text: str, indent: str) -> str:
+    """Styled text as an indented paragraph on a terminal, and as one line for a program."""
+    if not sys.stdout.isatty():
+        return indent + text
+    return click.wrap_text(text, os.get_terminal_size().columns or 80, indent, indent)
+
+
 def show(*lines: str) -> None:
     """Print lines of a result."""
     for line in lines:

@@ -12,7 +12,7 @@ from linkvane.terminal.output import inert, tell
 if TYPE_CHECKING:
     import rich.progress
 
-SECONDS_BETWEEN_LINES = 5.0
+SECONDS_BETWEEN_LINES = 3.0
 
 
 @contextmanager
@@ -35,12 +35,11 @@ def _count(done: int, total: int | None) -> str:
 
 class _Lines:
     def __init__(self) -> None:
-        self._stage = ""
         self._next_line = 0.0
 
     def __call__(self, stage: str, done: int, total: int | None) -> None:
-        if stage != self._stage or time.monotonic() >= self._next_line:
-            self._stage, self._next_line = stage, time.monotonic() + SECONDS_BETWEEN_LINES
+        if time.monotonic() >= self._next_line:
+            self._next_line = time.monotonic() + SECONDS_BETWEEN_LINES
             tell(f"{stage}: {_count(done, total)}".removesuffix(": "))
 
 

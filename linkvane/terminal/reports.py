@@ -92,10 +92,11 @@ def show_links(report: LinkReport, limit: int | None) -> None:
     )
     show_table(["PageRank", "authority", "hub", "in", "in menus", "out", "page"], rows)
     if orphans := report.orphans:
-        show("", "Orphans, which no other page links to:", *(f"  {page}" for page in orphans))
+        show("", f"{counted(len(orphans), 'orphan')}, which no other page links to:")
+        show(*(f"  {page}" for page in orphans[:limit]))
     if report.broken:
-        show("", "Broken links:")
-    for link in report.broken:
+        show("", f"{counted(len(report.broken), 'broken link')}:")
+    for link in report.broken[:limit]:
         show(f"  {link.url} ({link.reason})")
         show(*(f"      on {page}" for page in link.linked_from[:MOST_REFERRERS]))
         if len(link.linked_from) > MOST_REFERRERS:

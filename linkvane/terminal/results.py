@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from linkvane.terminal.output import counted, inert, show, show_table, styled, tell
+import ranker
+from linkvane.terminal.output import counted, inert, show, show_table, styled, tell, wrapped
 
 if TYPE_CHECKING:
     from ranker import Comparison, Explanation, Hit, PageVector, Results
@@ -36,7 +37,7 @@ def _show_hit(hit: Hit) -> None:
     if hit.url and not hit.url.startswith(hit.id):
         show(f"{INDENT}id: {hit.id}")
     if hit.snippet:
-        print(INDENT + _marked(hit.snippet, hit.marks))
+        print(wrapped(_marked(hit.snippet, hit.marks), INDENT))
     for duplicate in hit.duplicates:
         show(f"{INDENT}also at {duplicate.url}")
 
@@ -80,3 +81,22 @@ def show_vector(vector: PageVector) -> None:
         for row in vector.terms
     ]
     show_table(["boosted", "weight", "tf", "idf", "count", "term", "where"], rows, text=2)
+
+
+def show_models(models: dict[str, dict[str, Any]], default: str) -> None:
+    keys = ("method", "tf", "idf", "similarity", "anchor", "link_weight")
+    rows = [
+        [f"{name} (default)" if name == default else name, *(_value(model[key]) for key in keys)]
+        for name, model in models.items()
+    ]
+    show_table(["model", *keys], rows, text=1 + len(keys))
+    tell("`linkvane models NAME` explains every setting of one.")
+
+
+def show_settings(model: dict[str, Any]) -> None:
+    rows = [[f"{key}={_value(model[key])}", meaning] for key, meaning in ranker.SETTINGS.items()]
+    show_table(["setting", "meaning"], rows, text=2)
+
+
+def _value(setting: object) -> str:
+    return f"{setting:g}" if isinstance(setting, float) else str(setting)

@@ -11,7 +11,8 @@ from tests.support.commands import linkvane_json, write_collection
 
 
 def test_the_public_names():
-    assert sorted(package.__all__) == ["Engine", "LinkvaneError", "NotFoundError", "UsageError"]
+    names = "Engine Explanation Hit LinkvaneError NotFoundError Results UsageError"
+    assert [getattr(package, name).__name__ for name in sorted(package.__all__)] == names.split()
 
 
 def test_the_data_folder_is_named_or_in_the_environment_or_the_default(monkeypatch):

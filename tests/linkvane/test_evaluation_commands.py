@@ -7,7 +7,7 @@ import pytest
 from linkvane import Engine
 from tests.support.commands import indexed_collection, linkvane, linkvane_json
 
-TOPICS = [f"topic{n}" for n in range(12)]
+TOPICS = [f"topic{letter}" for letter in "abcdfghjkmnp"]
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +23,7 @@ def judging(data, twins):
     """Options for judgements that prefer the given twins in turn."""
     rows = [f"{topic},{topic}-{twins[n % len(twins)]}" for n, topic in enumerate(TOPICS)]
     Path("queries.txt").write_text("\n".join(TOPICS))
-    Path("qrels.csv").write_text("\n".join(["query,page", *rows, "topic0,gone"]))
+    Path("qrels.csv").write_text("\n".join(["query,page", *rows, "topica,gone"]))
     return "--data", data, "--queries", "queries.txt", "--qrels", "qrels.csv"
 
 
@@ -84,12 +84,12 @@ def test_tune_saves_a_real_gain_as_a_model(topics):
     answer = linkvane_json("tune", *judging(data, "a"), "--measure", "RR@10", "--name", "ours")
     assert (answer["before"], answer["after"]) == (0.5, 1)
     assert (answer["settings"], answer["saved_as"]) == ({"link_weight": 0}, "ours")
-    hits = linkvane_json("search", "--data", data, "--model", "ours", "topic3")["hits"]
-    assert hits[0]["id"] == "topic3-a"
+    hits = linkvane_json("search", "--data", data, "--model", "ours", "topicd")["hits"]
+    assert hits[0]["id"] == "topicd-a"
 
     again = linkvane("tune", *judging(data, "b"), "--model", "ours", "--name", "ours")
     assert "Search with --model ours" in again.out
-    assert Engine(data).search("topic3", "ours").hits[0].id == "topic3-b"
+    assert Engine(data).search("topicd", "ours").hits[0].id == "topicd-b"
 
 
 def test_tune_does_not_count_a_fit_to_its_own_queries_as_a_gain(topics):

@@ -89,4 +89,5 @@ def test_links_lists_scores_and_orphans(kitchen):
     assert sum(page["pagerank"] for page in answer["pages"]) == pytest.approx(1)
     assert answer["orphans"] == ["bread", "soup", "tools"]
     lines = linkvane("links", "--data", kitchen, "--limit", 1).out.splitlines()
-    assert (lines[1].split()[-1], lines[2], lines[-1]) == ("cake", "", "  tools")
+    assert lines[1].split()[-1] == "cake"
+    assert lines[2:] == ["", "3 orphans, which no other page links to:", "  bread"]

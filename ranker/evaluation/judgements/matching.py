@@ -97,6 +97,8 @@ class PageFinder:
         if url := normalise_url(name):
             yield url
             return
+        if name.startswith("#"):
+            return
         path = name.replace("\\", "/")
         yield unquote(urldefrag(path).url).removeprefix("./").lstrip("/")
         for base in self._bases:

@@ -5,7 +5,7 @@ from selectolax.lexbor import LexborHTMLParser
 from ranker import Searcher, derive_arrays, evaluate
 from tests.support.corpus import index_of
 
-TOPICS = [f"topic{n}" for n in range(8)]
+TOPICS = [f"topic{letter}" for letter in "abcdfghj"]
 QUERIES = {f"query {topic}": topic for topic in TOPICS} | {"none": "<script>unknown</script>"}
 QRELS = {f"query {topic}": {f"{topic} b": 1} for topic in TOPICS} | {"none": {"hub": 1}}
 
@@ -27,7 +27,12 @@ def test_finds_that_links_help(searcher):
     linked = answer["comparisons"]["linked"]
     assert (linked["wins"], linked["ties"], linked["losses"]) == (8, 1, 0)
     assert linked["verdict"].startswith("linked ranks better than vsm by 0.444 RR@10")
-    assert linked["gained"][0] == {"id": "query topic0", "text": "topic0", "baseline": 0.5, "value": 1}
+    assert linked["gained"][0] == {
+        "id": "query topica",
+        "text": "topica",
+        "baseline": 0.5,
+        "value": 1,
+    }
     assert linked["lost"] == []
 
 
@@ -38,7 +43,7 @@ def test_more_models_make_the_test_stricter(searcher):
 
 
 def test_queries_are_plain_text(searcher):
-    evaluation = evaluate(searcher, {"1": 'NOT -topic1 ("'}, {"1": {"topic1 b": 1}}, ["linked"])
+    evaluation = evaluate(searcher, {"1": 'NOT -topicb ("'}, {"1": {"topicb b": 1}}, ["linked"])
     assert evaluation.models["linked"]["RR@10"] == 1
 
 
@@ -58,7 +63,9 @@ def test_a_collapsed_hit_counts_as_its_judged_near_duplicate(tmp_path):
     searcher = Searcher(index_of(tmp_path, pages, derive=derive_arrays))
     assert len(searcher.search("word7").hits) == 1
     for page in pages:
-        assert evaluate(searcher, {"1": "word7"}, {"1": {page: 1}}, ["vsm"]).models["vsm"]["AP"] == 1
+        assert (
+            evaluate(searcher, {"1": "word7"}, {"1": {page: 1}}, ["vsm"]).models["vsm"]["AP"] == 1
+        )
 
 
 @pytest.mark.parametrize(("models", "charts"), [(["vsm", "linked"], 3), (["bm25"], 2)])
