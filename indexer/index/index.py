@@ -9,7 +9,7 @@ from indexer.index.arrays import ArrayFolder
 from indexer.index.links import Links
 from indexer.index.pages import Pages, Sections
 from indexer.index.postings import SLOTS, Postings, decode_positions
-from indexer.index.stored import StoredText, decompress_text
+from indexer.index.stored import StoredText
 from indexer.index.strings import Dictionary
 from indexer.terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings
 
@@ -56,4 +56,4 @@ class Index:
 
     def stored(self, page: int) -> StoredText:
         starts = self._stored_starts
-        return decompress_text(self._stored[starts[page] : starts[page + 1]])
+        return StoredText(self._stored[starts[page] : starts[page + 1]])

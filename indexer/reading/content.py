@@ -25,6 +25,15 @@ def separate_content(lines: Sequence[Line], template: Template) -> None:
     move(filter(_is_breadcrumbs, candidates[:_LINES_SEARCHED_FOR_BREADCRUMBS]), Zone.MENU)
     if margin := in_zone(candidates, Zone.MARGIN):
         _sift_margin(margin, [line for line in outside_zone(candidates, Zone.MARGIN) if line.text])
+    move(_logos(candidates), Zone.MENU)
+
+
+def _logos(lines: Sequence[Line]) -> list[Line]:
+    """The linked images that stand before the first word of the content."""
+    for number, line in enumerate(lines):
+        if line.text and line.zone is not Zone.MENU:
+            return [earlier for earlier in lines[:number] if earlier.links]
+    return []
 
 
 def _is_breadcrumbs(line: Line) -> bool:

@@ -15,7 +15,7 @@ from indexer.reading.settings import ReadingSettings
 from indexer.reading.template.template import Template
 from indexer.reading.titles import main_heading, name_in_address, opening_words, own_title
 
-READING_VERSION = 1
+READING_VERSION = 2
 """Goes up whenever the same page would be read differently, so that cached readings lapse."""
 
 
@@ -64,8 +64,8 @@ def _declared_title(
         return ""
     title = own_title(metadata.title, template.site_names | {metadata.site_name})
     # A name that the template does not know may still stand in the page's banner.
-    without_banner = own_title(title, {line.text for line in menus if line.is_heading})
-    return without_banner if without_banner == heading else title
+    without_banner = own_title(title, {line.text for line in menus})
+    return without_banner if without_banner.casefold() == heading.casefold() else title
 
 
 def _date(page: StoredPage, metadata: Metadata) -> int | None:

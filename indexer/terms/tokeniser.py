@@ -38,17 +38,19 @@ UNSPACED = (
 _LETTER = rf"[[\p{{L}}\p{{N}}_]--{UNSPACED}]"
 _LETTERS = rf"{_LETTER}[{_LETTER}\p{{M}}]*+"
 _WORD = rf"{_LETTERS}(?:['·](?=\p{{L}}){_LETTERS})*+(?:(?<=\p{{L}})(?:\+\+|\#(?!{_LETTER})))?"
-_PREFIX = rf"(?<![{_LETTER}\p{{M}}.)\]\-])(?:--?|[.$@\#%!\\])(?=[\p{{L}}_])"
+_SIGN = r"(?:--?|[.$@\#%!\\])(?=[\p{L}_])"
+_PREFIX = rf"(?<![{_LETTER}\p{{M}}.)\]\-])(?:{_SIGN}|[vV](?=\d+\.\d))"
 _JOINER = r"(?:::|[-./@&]|(?<=\d)(?::(?=\d)|,(?=\d{3}(?!\d))))"
-_GLUED_OPERATOR = r"->>?|\#>>?|<=>|[=!]==?|[-+*/:<>|&]=|=>|<>|@>|<@|&&|\|\||\?\?"
+_PLUS = r"(?P<plus>\+(?![\w+=(]))?"  # A+, Disney+
+_GLUED_OPERATOR = r"\?\.(?=\w)|->>?|\#>>?|<=>|[=!]==?|[-+*/:<>|&]=|=>|<>|@>|<@|&&|\|\||\?\?"
 _SYMBOL = r"[[\p{So}\p{Sc}\p{Sm}]--[\x00-\x7f\u2500-\u25ff\ufffc\ufffd]]"
 _TOKEN = regex.compile(
-    rf"(?P<prefix>{_PREFIX})?(?P<word>{_WORD})(?:{_JOINER}(?P<word>{_WORD}))*+"
+    rf"(?P<prefix>{_PREFIX})?(?P<word>{_WORD})(?:{_JOINER}(?P<word>{_WORD}))*+{_PLUS}"
     rf"|(?:(?P<character>{UNSPACED}\p{{M}}*+))++"
     rf"|{_GLUED_OPERATOR}|{_SYMBOL}",
     regex.V1,
 )
-_LONE_OPERATOR = regex.compile(r"""[("'`]*([-+*/%<>=!&|^~@#?:$\\]{1,4})[)"'`,.;]*""")
+_LONE_OPERATOR = regex.compile(r"""[("'`]*(\?\.|[-+*/%<>=!&|^~@#?:$\\]{1,4})[)"'`,.;]*""")
 _PUNCTUATION = regex.compile(r"-+|[/:?!]|[?!]{3,}|\?!|!\?|([*#~+/])\1{2,}|====")
 _CLITICS = regex.compile(
     r"(?i)(?:(?:[cdjlmnst]|(?:jus|lors|puis|quoi)?qu|(?:a|da|de|ne|su|que)ll|un|quest)'(?!s$))?"
@@ -59,11 +61,17 @@ _PIECE = regex.compile(
     r"\p{Lu}{2,}s(?!\p{Ll})|\p{Lu}+(?![\p{Ll}\p{M}])\d*|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}\p{M}·]+\d*|\d+"
 )
 _LETTERS_AND_NUMBER = regex.compile(r"(\p{L}{2,})(\d+)|(\d+)(\p{L}{2,})")
-# Also written as one word: e-mail, UTF-8, U.S.A, 10,000.
-_CLOSABLE = regex.compile(r"\p{L}+-[\p{L}\d]+|\p{L}(?:\.\p{L})+|\d{1,3}(?:,\d{3})+")
+# Also written as one word: e-mail, UTF-8, Node.js, U.S.A, 10,000.
+_CLOSABLE = regex.compile(r"\p{L}+(?:-[\p{L}\d]+|\.js)|\p{L}(?:\.\p{L})+|\d{1,3}(?:,\d{3})+")
 _SEPARATOR = regex.compile(r"[-.,']")
 _SEGMENT = regex.compile(r"[^/]+")
 _JOINED = regex.compile(_JOINER)
+_QUALIFIER = regex.compile(r"(?<=\w)(?:\.|::)(?=\w)")
+_MOST_QUALIFIERS = 4
+_VERSION = regex.compile(r"[vV]\d+(?:\.\d+)+")
+_LONG_OPTION = regex.compile(r"--\w+-[\w-]+")
+# Hebrew writes "and", "the" and its prepositions as the first letters of the next word.
+_HEBREW_PREFIXES = regex.compile(r"(?:([ובכלמשה]\p{M}*+)(?=(?:\p{L}\p{M}*){3})){1,2}")
 _MEANINGFUL_ALONE = regex.compile(r"[\p{Han}\p{Hangul}]")
 _HAN = regex.compile(r"\p{Han}")
 _KOREAN_PARTICLES = frozenset("은는이가을를의에와과도로만")
@@ -82,7 +90,7 @@ def cut(chunk: str) -> tuple[int, list[Unit]]:
             words = [(start, end) for start, end in words if chunk[start:end].strip("_")]
             for offset, (start, end) in enumerate(words):
                 units += _word_units(chunk, start, end, position + offset)
-            if len(words) > 1 or (words and token["prefix"]):
+            if len(words) > 1 or (words and (token["prefix"] or token["plus"])):
                 units += _name_units(token[0], token.start(), position)
             position += len(words)
         elif characters := token.spans("character"):
@@ -100,8 +108,13 @@ def _word_units(chunk: str, start: int, end: int, position: int) -> Iterator[Uni
     yield Unit(Role.WORD, word, position, start, end)
     if (word.isalpha() and word[1:].islower()) or _CONTRACTION.search(word):
         return
+    if prefixes := _HEBREW_PREFIXES.match(word):
+        for first in prefixes.ends(1):
+            yield Unit(Role.PIECE, word[first:], position, start + first, end, sought=False)
+    # Whoever types `utf8` does not want `utf16`, though `utf` should find both.
+    sought = "_" in word or not any(map(str.isdigit, word))
     for first, last in _piece_spans(word):
-        yield Unit(Role.PIECE, word[first:last], position, start + first, start + last)
+        yield Unit(Role.PIECE, word[first:last], position, start + first, start + last, False, sought)
     if "'" in word:
         yield Unit(Role.PIECE, word.replace("'", ""), position, start, end)
 
@@ -122,11 +135,28 @@ def _name_units(name: str, start: int, position: int) -> Iterator[Unit]:
         yield Unit(Role.NAME, name, position, start, end)
         if _CLOSABLE.fullmatch(name):
             yield Unit(Role.PIECE, _SEPARATOR.sub("", name), position, start, end)
+        elif _VERSION.fullmatch(name):
+            yield from _name_units(name[1:], start + 1, position)
+        elif "/" not in name:
+            for first, last in _inner_names(name):
+                span = start + first, start + last
+                yield Unit(Role.NAME, name[first:last], position, *span, sought=False)
     if "/" in name:
         for segment in _SEGMENT.finditer(name):
             if len(segment[0]) <= MAX_TERM_LENGTH and _JOINED.search(segment[0]):
                 first, last = segment.span()
                 yield Unit(Role.NAME, segment[0], position, start + first, start + last)
+
+
+def _inner_names(name: str) -> list[tuple[int, int]]:
+    """Where `os.path` and `path.join` lie in `os.path.join`, and `dry-run` in `--dry-run`."""
+    if _LONG_OPTION.fullmatch(name):
+        return [(2, len(name))]
+    dots = [dot.span() for dot in _QUALIFIER.finditer(name)]
+    if len(dots) > _MOST_QUALIFIERS:
+        return []
+    heads = [(0, start) for start, _ in dots[1:]]
+    return heads if name[0].isdigit() else heads + [(end, len(name)) for _, end in dots[:-1]]
 
 
 def _unspaced_units(chunk: str, spans: list[tuple[int, int]], position: int) -> Iterator[Unit]:

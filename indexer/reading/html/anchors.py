@@ -11,6 +11,7 @@ class Anchors:
         self._marker = ""
         self._marker_line = 0
         self._inside = ""  # the first id since the heading or term began
+        self._open_headings: list[tuple[Field, str]] = []  # with their anchors, highest first
 
     def enter(self, identifier: str, *, is_section: bool) -> tuple[str, str]:
         """Returns what `leave` needs at the end of the element."""
@@ -45,4 +46,10 @@ class Anchors:
         anchor = own or (around if is_section else "") or self._inside or before or around
         self._element_id, self._seen_heading = "", True
         self._section_id = around or self._section_id
-        return anchor or self._section_id
+        return self._or_of_higher_heading(anchor or self._section_id, field)
+
+    def _or_of_higher_heading(self, anchor: str, field: Field) -> str:
+        higher = [heading for heading in self._open_headings if heading[0] < field]
+        anchor = anchor or (higher[-1][1] if higher else "")
+        self._open_headings = [*higher, (field, anchor)]
+        return anchor

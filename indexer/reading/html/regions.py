@@ -9,12 +9,16 @@ from indexer.reading.html.roles import Role
 _MOSTLY_LINKS = 0.5
 _SHORT_REGION = 600
 _LONGEST_ABSTRACT = 2500
+_LONGEST_NOTE_LABEL = 16
 
 
 def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) -> None:
     """Move the lines of one element to the zone or field that they turn out to belong to."""
     if role is Role.ABSTRACT:
         mark_abstract(lines)
+        return
+    if role is Role.NOTE:
+        _merge_note(lines)
         return
     if role is Role.NAMED_MARGIN and not any(line.links for line in lines):
         return
@@ -33,6 +37,12 @@ def mark_abstract(lines: Sequence[Line]) -> None:
     for line in lines:
         if line.field is Field.BODY and not line.is_links:
             line.field = Field.ABSTRACT
+
+
+def _merge_note(lines: Sequence[Line]) -> None:
+    """The text after a box headed "Note" belongs to the section before it, not to "Note"."""
+    if lines and lines[0].field is Field.HEADING3 and len(lines[0].text) <= _LONGEST_NOTE_LABEL:
+        lines[0].field, lines[0].anchor = Field.BODY, None
 
 
 def _zone_of(role: Role, lines: Sequence[Line], inside_content: bool) -> Zone | None:

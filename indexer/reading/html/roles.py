@@ -25,6 +25,7 @@ class Role(IntEnum):
     MAIN = auto()
     ARTICLE = auto()
     ABSTRACT = auto()
+    NOTE = auto()  # a box that interrupts a section
     NAVIGATION = auto()
     MARGIN = auto()
     FOOTER = auto()
@@ -89,6 +90,7 @@ _NAMED_ROLES = (
         Role.NAMED_MARGIN,
     ),
     (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Role.ABSTRACT),
+    (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), Role.NOTE),
     (_whole_name("badge|tag|chip|pill|label|classifier|d-block"), Role.APART),
 )
 # Unlike `getMenu(int)` or `tkinter.Menu`, which are the ids of things that a page describes.

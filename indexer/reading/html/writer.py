@@ -1,8 +1,12 @@
 """Gathers pieces of text into lines, with their links and emphasis."""
 
+import re
+
 from indexer.reading.html.lines import EMPHASIS_MARK, Line, WrittenLink, Zone, plain_text
 
 _LONGEST_JOINED_HEADING = 300
+# Chinese and Japanese source text is wrapped in mid-word, and a browser shows no space there.
+_WRAPPED = re.compile("([\u3001-\u30ff\u3400-\u9fff]\0?)[ \t]*\n\\s*(?=\0?[\u3001-\u30ff\u3400-\u9fff])")
 
 
 class LineWriter:
@@ -28,7 +32,10 @@ class LineWriter:
         pieces = self.pieces
         if not pieces:
             return
-        text = " ".join("".join(pieces).split())
+        text = "".join(pieces)
+        if not text.isascii():
+            text = _WRAPPED.sub(r"\1", text)
+        text = " ".join(text.split())
         pieces.clear()
         if text or self.links:
             line = Line(text, self.links, self.zone)

@@ -113,7 +113,7 @@ def test_only_links_to_other_pages_count():
 
 def test_images_cards_maps_and_frames_are_links():
     page = (
-        "<a href=a><img alt=Kettle></a><a href=b><h3>Toaster</h3></a>"
+        "<a href=/><img alt=Logo></a><h1>Shop</h1><a href=a><img alt=Kettle></a><a href=b><h3>Toaster</h3></a>"
         "<map><area href=c alt=Oven></map><iframe src=d></iframe>"
     )
     assert links_of(read(page)) == {"a": "Kettle", "b": "Toaster", "c": "Oven", "d": ""}

@@ -57,7 +57,7 @@ def test_a_syntax_error_names_its_place(index, query, problem):
 
 
 def test_weights_multiply_and_change_the_order(index, searcher):
-    sought = plan_query("(boat apple^3)^2 -wall", index).sought
+    sought = plan_query("(boat apple^3)^2 -storm", index).sought
     assert [(part.text, part.weight) for part in sought] == [("boat", 2), ("apple", 6)]
     assert searcher.search("storm^9 apple").hits[0].title == "Boat repair"
     assert searcher.search("storm apple^9").hits[0].title == "Garden notes"
@@ -99,7 +99,7 @@ def test_limits(index, query, limit, strict):
 @both_modes
 def test_queries_at_the_limits_are_answered(found, strict):
     assert found("(" * 32 + "apple" + ")" * 32, strict=strict) == "garden"
-    assert found(("+apple " * 2000)[: limits.MAX_LENGTH], strict=strict) == ""
+    assert found(("+apple  " * 2000)[: limits.MAX_LENGTH], strict=strict) == "garden"
 
 
 def test_the_limit_on_expanded_terms(tmp_path):
