@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from linkvane import Engine
-from linkvane.commands.serve import backend_of
+from linkvane.hosting import backend_of
 from tests.support.serving import TOKEN, files_served
 from tests.web.garden import HOSTILE, garden, write_site
 from web.app import create_app

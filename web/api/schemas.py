@@ -74,7 +74,11 @@ _SEARCHING = {
         "They sum to the score; one can be negative",
     ),
     "Search": _record(
-        {"completions": _list(TEXT), "facets": _map(_list(_record(value=TEXT, count=COUNT)))},
+        {
+            "completed": _about(FLAG, "Whether the last word was completed"),
+            "completions": _list(TEXT),
+            "facets": _map(_list(_record(value=TEXT, count=COUNT))),
+        },
         **_RESULTS,
         limit=COUNT,
         offset=COUNT,
@@ -101,6 +105,7 @@ _SEARCHING = {
         model=TEXT,
         page=ref("Page"),
         matches=FLAG,
+        rank=_about(_or_null(COUNT), "Null if the page is not among the first 1,000 hits"),
         shares=ref("Shares"),
         explanation=ref("Explanation"),
     ),
@@ -164,7 +169,14 @@ _LINKS = {
         _record(
             centre=_or_null(COUNT),
             pages=_list(_record(**_PAGE, pagerank=NUMBER)),
-            links=_list(_record(source=COUNT, target=COUNT, in_content=FLAG)),
+            links=_list(
+                _record(
+                    source=COUNT,
+                    target=COUNT,
+                    in_content=FLAG,
+                    pagerank=_about(NUMBER, "The source's PageRank, shared among its links"),
+                )
+            ),
         ),
         "`centre`, `source` and `target` are places in `pages`",
     ),
@@ -206,6 +218,15 @@ _RECORDS = {
                 report=_or_null(ref("Report")),
             )
         ),
+    ),
+    "Why": _record(
+        url=TEXT,
+        indexed=FLAG,
+        stored=FLAG,
+        id=_or_null(TEXT),
+        reason=TEXT,
+        explanation=TEXT,
+        linked_from=_or_null(TEXT),
     ),
     "Pool": _record(query=TEXT, pages=_list(_record(**_PAGE, **_WORDS, grade=_or_null(COUNT)))),
     "Judgements": _record(queries=_list(_record(id=TEXT, query=TEXT, grades=_map(COUNT)))),

@@ -3,9 +3,9 @@
 import hashlib
 import hmac
 
-from flask import request
-from werkzeug import Response
+from flask import g, request
 from itsdangerous import BadSignature, TimestampSigner
+from werkzeug import Response
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
@@ -19,6 +19,7 @@ _NEED_NO_PASSWORD = ("health.alive", "health.ready", "static", "elsewhere.dialog
 def guard_request() -> None:
     """Runs before every view."""
     _require_password()
+    g.admitted = True
     if request.method not in _READS:
         _refuse_other_sites()
         current_site().limits.writes.spend(request.remote_addr)
@@ -30,7 +31,7 @@ def require_owner() -> None:
     """A bearer token needs no CSRF token, because a browser never adds one by itself."""
     if _has_owner_bearer():
         return
-    if not _has_owner_session():
+    if not has_owner_session():
         raise Unauthorized(
             "This needs the owner's token, which `linkvane serve` prints when it starts.",
             www_authenticate=WWWAuthenticate("bearer"),
@@ -40,7 +41,7 @@ def require_owner() -> None:
 
 
 def is_owner() -> bool:
-    return _has_owner_session() or _has_owner_bearer()
+    return has_owner_session() or _has_owner_bearer()
 
 
 def is_owner_token(guess: str) -> bool:
@@ -99,7 +100,7 @@ def _has_owner_bearer() -> bool:
     return given is not None and given.type == "bearer" and is_owner_token(given.token or "")
 
 
-def _has_owner_session() -> bool:
+def has_owner_session() -> bool:
     if not request.cookies:
         return False
     try:

@@ -3,12 +3,17 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+from flask import request
+
 from crawler import UsageError
+from ranker import SETTINGS, VISITOR_SETTINGS
 from web.api.parameters import Json
 from web.presentation.navigation import here
 from web.site import current_site
 from web.views.compare import chosen_models
 from web.views.searching import allowed_model, chosen_settings
+
+SHARE_LABELS = {"text": "Text", "fields": "Field boosts", "links": "Links"}
 
 
 class Controls(NamedTuple):
@@ -16,6 +21,7 @@ class Controls(NamedTuple):
     choices: list[str]
     link_weight: str
     moved: bool
+    settings: list[tuple[str, object, str]]  # name, value and meaning
 
 
 class BarPart(NamedTuple):
@@ -37,8 +43,12 @@ def compare_controls() -> Controls:
     for name in searcher.model_names:
         with suppress(UsageError):
             choices.append(allowed_model(name))
-    weight = searcher.model(models[1], settings).link_weight
-    return Controls(models, choices, f"{weight:g}", "link_weight" in settings)
+    right = searcher.model(models[1], settings)
+    rows = [
+        (key, getattr(right, key), SETTINGS[key]) for key in SETTINGS if key in VISITOR_SETTINGS
+    ]
+    moved = request.args.get("link_weight", "") not in ("", request.args.get("unmoved"))
+    return Controls(models, choices, f"{right.link_weight:g}", moved, rows)
 
 
 def explanation_url(page_id: str, model: str, side: int) -> str:
@@ -56,7 +66,7 @@ def score_bar(hit: Json, column: list[Json]) -> list[BarPart]:
         start, end = end, end + share * scale
         if share:
             left, width = round(min(start, end), 2), round(abs(end - start), 2)
-            parts.append(BarPart(name if share > 0 else "lost", share, left, width))
+            parts.append(BarPart(name, share, left, width))
     return parts
 
 

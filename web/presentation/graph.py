@@ -1,19 +1,26 @@
 """Where the link graph's pages, labels and lines go.
 
-Labels stand in two columns, one to a row, so none covers another however dense the links are.
+Each label has a row to itself, so none covers another however dense the links are. There are two
+drawings of a graph: one for a wide screen, and one in a single column for a phone.
 """
 
+import heapq
 import math
 import unicodedata
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from web.api.parameters import Json
 
 ROW = 28
-HALF_WIDTH = 540
+WIDE = (-540, 1080)  # left edge and width
+NARROW = (-86, 340)
 COLUMN = 270  # from the middle to the outermost dots
 LABEL_WIDTH = 34  # in Latin letters
+STRONG_LINKS = 2  # into each page
+
+Point = tuple[float, float]
 
 
 class Label(NamedTuple):
@@ -40,6 +47,7 @@ class Line(NamedTuple):
 
 @dataclass
 class Drawing:
+    span: tuple[int, int]
     rows: int
     dots: list[Dot] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
@@ -47,12 +55,14 @@ class Drawing:
 
     @property
     def view_box(self) -> str:
-        height = (self.rows + 3) * ROW
-        return f"{-HALF_WIDTH} {-height / 2} {2 * HALF_WIDTH} {height}"
+        (left, width), height = self.span, (self.rows + 1) * ROW
+        return f"{left} {-height / 2} {width} {height}"
 
 
-def draw_graph(graph: Json) -> Drawing:
-    return _ring(graph) if graph["centre"] is None else _neighbourhood(graph)
+def draw_graph(graph: Json) -> dict[str, Drawing]:
+    if graph["centre"] is None:
+        return {"wide": _ring(graph), "narrow": _column(graph)}
+    return {"wide": _fans(graph), "narrow": _stacked_fans(graph)}
 
 
 def _ring(graph: Json) -> Drawing:
@@ -65,33 +75,79 @@ def _ring(graph: Json) -> Drawing:
         for page, y in zip(column, _rows(len(column)), strict=True):
             x = side * COLUMN * math.sqrt(1 - (y / (ROW * (half + 0.5) / 2)) ** 2)
             dots[page] = _dot(pages, page, round(x), y)
-    drawing = Drawing(half, list(dots.values()))
-    for link in graph["links"]:
+    drawing, strong = Drawing(WIDE, half, list(dots.values())), _strongest(graph["links"])
+    for place, link in enumerate(graph["links"]):
         one, other = dots[link["source"]], dots[link["target"]]
-        bend = f"{(one.x + other.x) / 5:.0f} {(one.y + other.y) / 5:.0f}"
-        drawing.lines.append(_line(link, f"M{one.x} {one.y}Q{bend} {other.x} {other.y}"))
+        bend = ((one.x + other.x) / 5, (one.y + other.y) / 5)
+        drawing.lines.append(_line(link, one, [bend], other, faint=place not in strong))
     return drawing
 
 
-def _neighbourhood(graph: Json) -> Drawing:
+def _column(graph: Json) -> Drawing:
+    pages, links = graph["pages"], graph["links"]
+    dots = [_dot(pages, page, 0, y) for page, y in enumerate(_rows(len(pages)))]
+    strong = [links[place] for place in sorted(_strongest(links))]
+    arcs = [_arc(link, dots[link["source"]], dots[link["target"]]) for link in strong]
+    return Drawing(NARROW, len(pages), dots, arcs)
+
+
+def _fans(graph: Json) -> Drawing:
     """Pages that link to the centre on its left, and those that it links to on its right."""
-    pages, centre = graph["pages"], graph["centre"]
-    inward = [link for link in graph["links"] if link["target"] == centre]
-    outward = [link for link in graph["links"] if link["source"] == centre]
-    drawing = Drawing(max(len(inward), len(outward), 3))
-    top = -(drawing.rows + 1.2) / 2 * ROW
-    sides = (
-        (-COLUMN, inward, "source", "Links to it", "end"),
-        (COLUMN, outward, "target", "Links from it", "start"),
-    )
-    for x, links, far_end, caption, anchor in sides:
-        drawing.captions.append(Label(caption if links else f"{caption}: none", x, top, anchor))
-        for link, y in zip(links, _rows(len(links)), strict=True):
-            drawing.dots.append(_dot(pages, link[far_end], x, y))
-            drawing.lines.append(_line(link, f"M0 0C{x / 2} 0 {x / 2} {y} {x} {y}"))
-    title = Label(_shortened(pages[centre]), 0, -ROW, "middle")
-    drawing.dots.append(Dot(centre, 0, 0, 12, title))
+    pages, sides = graph["pages"], _sides(graph)
+    drawing = Drawing(WIDE, max(*(len(side.links) for side in sides), 3) + 2)
+    title = Label(_shortened(pages[graph["centre"]]), 0, -1.5 * ROW, "middle")
+    centre = Dot(graph["centre"], 0, 0, 12, title)
+    for x, anchor, side in zip((-COLUMN, COLUMN), ("end", "start"), sides, strict=True):
+        drawing.captions.append(Label(side.caption, x, _rows(drawing.rows)[0], anchor))
+        for link, y in zip(side.links, _rows(len(side.links)), strict=True):
+            dot = _dot(pages, link[side.far_end], x, y)
+            drawing.dots.append(dot)
+            one, other = (dot, centre) if side.far_end == "source" else (centre, dot)
+            drawing.lines.append(_line(link, one, [(x / 2, one.y), (x / 2, other.y)], other))
+    drawing.dots.append(centre)
     return drawing
+
+
+def _stacked_fans(graph: Json) -> Drawing:
+    """Pages that link to the centre above it, and those that it links to below."""
+    pages, sides = graph["pages"], _sides(graph)
+    drawing = Drawing(NARROW, sum(len(side.links) for side in sides) + 5)
+    rows, gap = _rows(drawing.rows), len(sides[0].links) + 1
+    centre = _dot(pages, graph["centre"], 0, rows[gap + 1])
+    for (top, *below), side in zip((rows[:gap], rows[gap + 3 :]), sides, strict=True):
+        drawing.captions.append(Label(side.caption, centre.label.x, top, "start"))
+        for link, y in zip(side.links, below, strict=True):
+            dot = _dot(pages, link[side.far_end], 0, y)
+            drawing.dots.append(dot)
+            one, other = (dot, centre) if side.far_end == "source" else (centre, dot)
+            drawing.lines.append(_arc(link, one, other))
+    drawing.dots.append(centre)
+    return drawing
+
+
+class _Side(NamedTuple):
+    caption: str
+    links: list[Json]
+    far_end: str
+
+
+def _sides(graph: Json) -> list[_Side]:
+    sides = []
+    for caption, near, far in (
+        ("Links to it", "target", "source"),
+        ("Links from it", "source", "target"),
+    ):
+        links = [link for link in graph["links"] if link[near] == graph["centre"]]
+        sides.append(_Side(caption if links else f"{caption}: none", links, far))
+    return sides
+
+
+def _strongest(links: list[Json]) -> set[int]:
+    """The places of the links that bring each page the most PageRank."""
+    into = defaultdict(list)
+    for place, link in enumerate(links):
+        into[link["target"]].append((link["pagerank"], place))
+    return {place for each in into.values() for _, place in heapq.nlargest(STRONG_LINKS, each)}
 
 
 def _rows(count: int) -> list[float]:
@@ -101,13 +157,25 @@ def _rows(count: int) -> list[float]:
 def _dot(pages: list[Json], page: int, x: float, y: float) -> Dot:
     """A dot's area grows with its page's PageRank."""
     share = pages[page]["pagerank"] / max(other["pagerank"] for other in pages)
-    side, anchor = (1, "start") if x > 0 else (-1, "end")
+    side, anchor = (1, "start") if x >= 0 else (-1, "end")
     label = Label(_shortened(pages[page]), x + side * 16, y, anchor)
     return Dot(page, x, y, round(3 + 8 * math.sqrt(share), 1), label)
 
 
-def _line(link: Json, path: str) -> Line:
-    return Line(link["source"], link["target"], "" if link["in_content"] else "menu", path)
+def _arc(link: Json, one: Dot, other: Dot) -> Line:
+    reach = -20 - 90 * math.tanh(abs(one.y - other.y) / (16 * ROW))
+    return _line(link, one, [(reach, one.y), (reach, other.y)], other)
+
+
+def _line(link: Json, one: Dot, bends: list[Point], other: Dot, *, faint: bool = False) -> Line:
+    """A Bézier curve that stops at the rim of its target, where its arrowhead goes."""
+    angle = math.atan2(bends[-1][1] - other.y, bends[-1][0] - other.x)
+    rim = other.radius + 1
+    end = (other.x + rim * math.cos(angle), other.y + rim * math.sin(angle))
+    curve = " ".join(f"{x:.0f} {y:.0f}" for x, y in [*bends, end])
+    path = f"M{one.x:.0f} {one.y:.0f}{'Q' if len(bends) == 1 else 'C'}{curve}"
+    classes = "faint" if faint else "" if link["in_content"] else "menu"
+    return Line(link["source"], link["target"], classes, path)
 
 
 def _shortened(page: Json) -> str:

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from flask import current_app, request, url_for
+from flask import current_app, g, request, url_for
 
 from web.api.routes import JSON_SUFFIX
+from web.guards.access import has_owner_session
 from web.site import current_site
 
 
@@ -31,18 +32,23 @@ def json_twin() -> str | None:
     return here(twin, offset=offset) if twin in current_app.view_functions else None
 
 
+def site_title() -> str:
+    """A visitor who lacks the password is not told whose pages these are."""
+    return current_site().title if g.get("admitted") else "linkvane"
+
+
 def menu() -> list[Entry]:
     site, query = current_site(), request.args.get("q") or None
     area = (request.blueprint or "").partition(".")[0]
     entries = [
         Entry("Search", url_for("search.results", q=query), area == "search"),
         Entry("Compare", url_for("compare.rankings", q=query), area == "compare"),
-        Entry("Links", url_for("links.top"), area == "links"),
+        Entry("Links", url_for("links.top"), area in ("links", "pages")),
         Entry("Help", url_for("help.syntax"), area == "help"),
     ]
     if site.profiles:
         entries.append(Entry("Profile", url_for("profile.inspect"), area == "profile"))
-    if site.store_location:
+    if area == "owner" or (site.store_location and has_owner_session()):
         entries.append(Entry("Owner", url_for("owner.sites.overview"), area == "owner"))
     return entries
 
@@ -59,6 +65,7 @@ def owner_tabs() -> list[Entry]:
     return _tabs(
         {
             "Sites": "owner.sites.overview",
+            "Missing pages": "owner.sites.why",
             "Judge": "owner.judging.pool",
             "Evaluate": "owner.judging.judgements",
             "Queries": "owner.queries.asked",

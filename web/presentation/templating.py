@@ -2,7 +2,7 @@
 
 from flask import Flask, request
 
-from web.guards.access import csrf_token
+from web.guards.access import csrf_token, has_owner_session
 from web.presentation import comparison, graph, navigation, refining, text
 from web.records.judgements import GRADES
 from web.site import current_site
@@ -10,6 +10,7 @@ from web.site import current_site
 _FILTERS = (
     text.counted,
     text.destination,
+    text.isolated,
     text.marked,
     text.number,
     text.percent,
@@ -22,6 +23,7 @@ _FUNCTIONS = (
     comparison.joining_lines,
     comparison.score_bar,
     csrf_token,
+    has_owner_session,
     current_site,
     graph.draw_graph,
     navigation.here,
@@ -29,6 +31,7 @@ _FUNCTIONS = (
     navigation.link_tabs,
     navigation.menu,
     navigation.owner_tabs,
+    navigation.site_title,
     refining.active_filters,
     refining.filter_menus,
     refining.marked_search,
@@ -44,6 +47,7 @@ def prepare_templates(app: Flask) -> None:
     templates.globals.update({function.__name__: function for function in _FUNCTIONS})
     templates.globals.update(
         grades=GRADES,
+        share_labels=comparison.SHARE_LABELS,
         kept_while_typing=refining.KEPT_WHILE_TYPING,
         static=lambda name: f"{request.script_root}/static/{name}",
     )

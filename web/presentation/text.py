@@ -36,6 +36,11 @@ def readable(url: str) -> str:
     return _DIRECTION_CONTROLS.sub("", url)
 
 
+def isolated(text: str) -> str:
+    """What <bdi> does, for places that take no elements."""
+    return f"\u2068{_DIRECTION_CONTROLS.sub('', text)}\u2069"
+
+
 def number(count: int) -> str:
     return f"{count:,}"
 

@@ -17,7 +17,6 @@ from web.views.searching import (
     chosen_settings,
     page_json,
     page_number,
-    results_json,
     run_search,
 )
 
@@ -53,11 +52,11 @@ def rankings() -> Json:
             strict=STRICT.read(),
         )
     )
-    both = [results_json(results, EXPLAIN.read()) for results in comparison.results]
-    for results, shown in zip(comparison.results, both, strict=True):
+    answer = comparison.to_json(EXPLAIN.read())
+    for results, shown in zip(comparison.results, answer["results"], strict=True):
         for hit, hit_shown in zip(results.hits, shown["hits"], strict=True):
             hit_shown["shares"] = hit.shares
-    return comparison.to_json() | {"results": both}
+    return answer
 
 
 @page(routes, "/explain", "explain.html")
@@ -68,15 +67,17 @@ def explain() -> Json:
     about, model = page_json(number), chosen_model(settings)
     # A hit's own explanation includes feedback and the visitor's profile.
     hits = run_search(query, limit=EXPLAINED_DEPTH).hits
-    explanation = next((hit.explanation for hit in hits if hit.page == number), None)
-    explanation = explanation or current_site().searcher().explain(
-        query, about["id"], model, settings=settings, strict=STRICT.read()
-    )
+    if hit := next((hit for hit in hits if hit.page == number), None):
+        explanation = hit.explanation
+    else:
+        searcher, strict = current_site().searcher(), STRICT.read()
+        explanation = searcher.explain(query, about["id"], model, settings=settings, strict=strict)
     return {
         "query": query,
         "model": model,
         "page": about,
         "matches": explanation.matches,
+        "rank": hit.rank if hit else None,
         "shares": explanation.shares(),
         "explanation": explanation.to_json(),
     }

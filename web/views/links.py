@@ -77,6 +77,9 @@ def graph() -> Json:
             links.in_content[leaving] & np.isin(links.target[leaving], numbers)
         ].tolist()
     place = {number: place for place, number in enumerate(numbers)}
+    carried = {
+        n: float(pagerank[n] / (links.in_content[links.out_of(n)].sum() or 1)) for n in numbers
+    }
     return {
         "centre": 0 if centre_id else None,
         "pages": [page_json(n) | {"pagerank": float(pagerank[n])} for n in numbers],
@@ -85,6 +88,7 @@ def graph() -> Json:
                 "source": place[links.source[edge]],
                 "target": place[links.target[edge]],
                 "in_content": bool(links.in_content[edge]),
+                "pagerank": carried[links.source[edge]] * bool(links.in_content[edge]),
             }
             for edge in edges
         ],

@@ -18,7 +18,6 @@ from web.views.searching import (
     chosen_settings,
     page_json,
     page_number,
-    results_json,
     wants_explanations,
 )
 
@@ -70,7 +69,7 @@ def similar() -> Json:
     about, settings, limit = page_json(page_number(PAGE_ID.read())), chosen_settings(), LIMIT.read()
     searcher, explain = current_site().searcher(), wants_explanations(limit)
     found = searcher.similar(about["id"], limit, model=chosen_model(settings), settings=settings)
-    return results_json(found, explain) | {"page": about}
+    return found.to_json(explain) | {"page": about}
 
 
 @api(routes, "/vector", "Vector", PAGE_ID, MODEL, SET, TERMS)

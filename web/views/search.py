@@ -16,7 +16,6 @@ from web.views.searching import (
     RELEVANT,
     page_json,
     page_number,
-    results_json,
     run_search,
     wants_explanations,
 )
@@ -47,9 +46,11 @@ def search(*, facets: bool = False) -> Json:
     query, limit, offset = QUERY.read(), LIMIT.read(), OFFSET.read()
     explain, partial = wants_explanations(limit), PARTIAL.read()
     completions = site.searcher().complete(query, COMPLETIONS.default) if partial else []
-    found = run_search(_finished(query, completions), limit=limit, offset=offset)
-    answer = results_json(found, explain) | {"limit": limit, "offset": offset}
+    finished = _finished(query, completions)
+    found = run_search(finished, limit=limit, offset=offset)
+    answer = found.to_json(explain) | {"limit": limit, "offset": offset}
     if partial:
+        answer["completed"] = finished != query
         answer["completions"] = [text for text in completions if text != found.query]
     if facets or FACETS.read():
         answer["facets"] = {

@@ -1,5 +1,7 @@
 """From a request's parameters to the ranker's results, for every view that searches."""
 
+import re
+
 from flask import request
 
 from crawler import NotFoundError, UsageError, normalise_url
@@ -13,7 +15,7 @@ MOST_EXPLAINED = 100
 QUERY = Text("q", "The query", required=True)
 PAGE_ID = Text("id", "A page's id, or a URL that was folded into it", required=True)
 MODEL = Text("model", "The ranking model; the site's default if not given")
-SET = Texts("set", "A setting of the model, as KEY=VALUE")
+SET = Texts("set", "Settings of the model, as KEY=VALUE with spaces between")
 LIMIT = Count("limit", "How many to list", 10, 1, 1000)
 OFFSET = Count("offset", "How many to skip", 0, 0, 1_000_000)
 STRICT = Switch("strict", "Read the query exactly as Lucene does, and refuse what it refuses")
@@ -32,6 +34,7 @@ RANKING = (MODEL, SET, STRICT, COLLAPSE, RELEVANT, NOT_RELEVANT, *FILTERS)
 """The parameters that, with the query, decide a ranking."""
 
 _OWN_NAMES = {parameter.name for parameter in RANKING} | {"link_weight"}
+_EQUALS = re.compile(" ?= ?")
 
 
 def run_search(query: str, *, limit: int, offset: int = 0) -> Results:
@@ -57,11 +60,11 @@ def chosen_settings() -> dict[str, str]:
         if name in SETTINGS and name not in _OWN_NAMES:
             raise UsageError(f"{name} is a setting of the model: pass it as set={name}=VALUE.")
     settings = {}
-    for pair in SET.read():
+    for pair in _EQUALS.sub("=", " ".join(SET.read())).split():
         key, equals, value = pair.partition("=")
         if not equals:
             raise SET.refuse("KEY=VALUE, such as link_weight=0", pair)
-        settings[key.strip()] = value
+        settings[key] = value
     weight = request.args.get("link_weight")
     # The compare form sends its slider whether or not anybody moved it.
     if weight and weight != request.args.get("unmoved"):
@@ -89,13 +92,6 @@ def wants_explanations(limit: int) -> bool:
     if explain and limit > MOST_EXPLAINED:
         raise UsageError(f"With explain, limit can be at most {MOST_EXPLAINED}.")
     return explain
-
-
-def results_json(results: Results, explain: bool = False) -> Json:
-    answer = results.to_json(explain)
-    for hit, shown in zip(results.hits, answer["hits"], strict=True):
-        shown["title_marks"] = hit.title_marks
-    return answer
 
 
 def page_number(page_id: str) -> int:

@@ -3,6 +3,9 @@
 // Browsers refuse more than a few changes of address a second.
 const PAUSE_MS = 300;
 let pending = null;
+let shown = location.search;
+// Back returns to the search that the page opened with, and not to each keystroke since.
+let worthKeeping = new URLSearchParams(shown).has("q");
 
 export function showAddress(url) {
   if (!pending) setTimeout(flush, PAUSE_MS);
@@ -10,9 +13,11 @@ export function showAddress(url) {
 }
 
 function flush() {
-  if (pending) history.replaceState(null, "", pending);
-  pending = null;
+  if (!pending) return;
+  history[worthKeeping ? "pushState" : "replaceState"](null, "", pending);
+  [pending, shown, worthKeeping] = [null, location.search, false];
 }
 
 document.addEventListener("click", flush);
 document.addEventListener("submit", flush);
+addEventListener("popstate", () => location.search === shown || location.reload());

@@ -12,7 +12,7 @@ function step(by) {
 }
 
 function closeMenus(except) {
-  const open = [...document.querySelectorAll(".filter[open]")].filter((menu) => menu !== except);
+  const open = [...document.querySelectorAll(".toolbar [open]")].filter((menu) => menu !== except);
   for (const menu of open) menu.open = false;
   return open[0];
 }

@@ -1,34 +1,52 @@
 // Replaces #results with its counterpart in another page of this site, so that the server's
 // templates are the only ones.
 
-let latest = null;
+// Enough to hide a slow network, and too few for a dragged slider to swamp the server.
+const MOST_AT_ONCE = 2;
+const PATIENCE_MS = 15000;
+const underWay = new Set();
+let asked = 0;
+let shown = 0;
 
 /** Resolves to the fetched document, or to null if a newer refresh overtook this one. */
 export async function refresh(url) {
-  latest?.abort();
-  const { signal } = (latest = new AbortController());
-  let html;
+  const turn = ++asked;
+  while (underWay.size >= MOST_AT_ONCE) await Promise.race(underWay);
+  if (turn < asked) return null;
+  const fetching = pageAt(url).finally(() => underWay.delete(fetching));
+  underWay.add(fetching);
+  const fetched = await fetching;
+  if (turn < shown) return null;
+  document.getElementById("unreachable").hidden = Boolean(fetched);
+  if (!fetched) return null;
+  shown = turn;
+  show(fetched);
+  return fetched;
+}
+
+async function pageAt(url) {
   try {
-    html = await (await fetch(url, { signal })).text();
+    const answer = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    const fetched = new DOMParser().parseFromString(await answer.text(), "text/html");
+    return fetched.getElementById("results") && fetched;
   } catch {
-    if (!signal.aborted) announce("The server cannot be reached.");
     return null;
   }
-  const fetched = new DOMParser().parseFromString(html, "text/html");
+}
+
+function show(fetched) {
+  const stops = () => [...document.querySelectorAll("[data-result]")];
+  const focused = stops().indexOf(document.activeElement);
   const results = fetched.getElementById("results");
-  if (signal.aborted || !results) return null;
   document.getElementById("results").replaceWith(results);
   for (const part of fetched.querySelectorAll("[data-follows]")) {
     document.getElementById(part.id)?.replaceWith(part);
   }
+  stops()[focused]?.focus();
   document.title = fetched.title;
-  announce(results.querySelector("[data-summary]")?.textContent ?? "");
-  return fetched;
-}
-
-function announce(text) {
-  const status = document.getElementById("announcer");
-  if (status.textContent !== text) status.textContent = text;
+  const summary = results.querySelector("[data-summary]")?.textContent ?? "";
+  const announcer = document.getElementById("announcer");
+  if (announcer.textContent !== summary) announcer.textContent = summary;
 }
 
 /** The address that submitting the form would open, without its empty fields. */

@@ -9,13 +9,14 @@ let unlogged = null;
 let settling = 0;
 
 async function search() {
+  const typed = input.value;
   const url = addressOf(form);
-  if (input.value.trim()) url.searchParams.set("partial", "1");
+  if (typed.trim()) url.searchParams.set("partial", "1");
   const quiet = new URL(url);
   quiet.searchParams.set("log", "0");
   clearTimeout(settling);
   unlogged = null;
-  if (!(await refresh(quiet))) return;
+  if (!(await refresh(quiet)) || typed !== input.value) return;
   showAddress(url);
   unlogged = url;
   settling = setTimeout(logQuery, SETTLED_MS);
@@ -27,7 +28,14 @@ function logQuery() {
   unlogged = null;
 }
 
-input.addEventListener("input", (event) => event.isComposing || search());
-input.addEventListener("compositionend", search);
-form.addEventListener("submit", () => (unlogged = null));
+// Enter keeps the results that are on show, also where they are for a completed word.
+function submit(event) {
+  unlogged = null;
+  if (document.querySelector("[data-completed]")?.dataset.completed !== input.value) return;
+  event.preventDefault();
+  location.assign(`${addressOf(form)}&partial=1`);
+}
+
+input.addEventListener("input", search);
+form.addEventListener("submit", submit);
 document.addEventListener("click", (event) => event.target.closest("[data-result]") && logQuery());

@@ -11,6 +11,7 @@ from web.presentation.text import iso_time
 from web.site import current_site
 
 URL = Text("url", "Where to start; without it, every known site is crawled again")
+ASKED_URL = Text("url", "The address to ask about", required=True)
 
 routes = Blueprint("sites", __name__)
 
@@ -43,6 +44,16 @@ def overview() -> Json:
         "job": job.to_json() if job else None,
         "sources": sources,
     }
+
+
+@page(routes, "/owner/why", "owner/why.html", blank_without=ASKED_URL)
+@api(routes, "/owner/why", "Why", ASKED_URL)
+def why() -> Json:
+    """Whether a page is in the index and, if not, which rule or error kept it out."""
+    site = current_site()
+    verdict, searcher = site.database.store.why(ASKED_URL.read().strip()), site.index.searcher()
+    indexed = searcher is not None and searcher.index.pages.resolve(verdict.id or "") is not None
+    return verdict.to_json() | {"indexed": indexed}
 
 
 @api(routes, "/owner/crawl", "Sites", URL, method="POST")
