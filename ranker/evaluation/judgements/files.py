@@ -1,16 +1,20 @@
-"""Queries and judgements in BEIR, TREC or CSV form."""
+"""Queries and judgements in BEIR, TREC, CSV or JSON form."""
 
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import dropwhile, islice
 from pathlib import Path
+from typing import Any
 
 from crawler import LinkvaneError, Row, find_columns, read_table, read_text_file
 
 Queries = dict[str, str]
 Qrels = dict[str, dict[str, int]]
+Records = list[tuple[int, dict[str, Any]]]
+"""JSON objects, each with the number of its line."""
 
 LARGEST_GRADE = 1000
 _LINES_SEARCHED_FOR_HEADER = 20
@@ -31,13 +35,16 @@ _TREC_TOPIC = re.compile(
     r"<num>\s*(?:Number:)?\s*([^\s<]+).*?<title>\s*(?:Topic:)?([^<]*)", re.IGNORECASE | re.DOTALL
 )
 # The forms that have no header, each a pattern for one line. A file has a form if all lines fit.
-_BARE_QUERIES = (r"(?P<id>[^\t]+)\t(?P<text>.+)", r"(?P<id>[\w.-]*\d)[ :] *(?P<text>.+)")
+_TABBED_QUERIES = (r'"(?P<id>[^"]+)"\t"(?P<text>.+)"', r"(?P<id>[^\t]+)\t(?P<text>.+)")
+_NUMBERED_QUERIES = (r"(?P<id>[\w.-]*\d)[ :] *(?P<text>.+)",)
 _BARE_JUDGEMENTS = (
     r"(?P<query>[^\s,;]+)\s+(?:Q0|[\d.]+)\s+(?P<page>\S+)\s+(?P<grade>-?[\d.]+)",
     r"(?P<query>[^\s,;]+)[,;](?:Q0|0)[,;](?P<page>\S+)[,;](?P<grade>-?\d+)",
     r"(?P<query>[^\s,;]+) +(?P<page>\S+) +(?P<grade>-?[\d.]+)",
 )
 _TREC_HEADER = re.compile(r"[a-z_-]+\s+(?:iter|iteration|q0)\s+[a-z_-]+\s+[a-z_-]+", re.IGNORECASE)
+_TITLE = re.compile(r"[^\W\d]+:?(?: (?!Q?0 )[^\t{]*)?")
+_REMARK = re.compile(r"(?:#|//) |```")
 
 
 def read_queries(path: Path) -> Queries:
@@ -71,11 +78,14 @@ def _query_rows(path: Path) -> Iterable[tuple[str, str]]:
     if topics := _TREC_TOPIC.findall(text):
         return topics
     lines = _filled_lines(text)
-    if text.lstrip().startswith("{"):
-        rows = list(_json_rows(lines, path, _QUERY_COLUMNS, optional="id"))
+    if records := _json_records(lines, path):
+        rows = _json_rows(_spread_queries(records), path, _QUERY_COLUMNS, optional="id")
     elif _has_header(lines, _QUERY_COLUMNS, optional="id"):
         rows = read_table(path, _QUERY_COLUMNS, optional=("id",))
-    elif bare := _rows_of_one_form(lines, _BARE_QUERIES, _QUERY_COLUMNS):
+    elif bare := (
+        _rows_of_one_form(_below_title(lines), _TABBED_QUERIES, _QUERY_COLUMNS)
+        or _rows_of_one_form(lines, _NUMBERED_QUERIES, _QUERY_COLUMNS)
+    ):
         rows = bare
     elif lines and all(re.match(r'"?[^\s,;|]+[,;|]', line) for line in lines.values()):
         rows = read_table(path, _QUERY_COLUMNS, headerless=True)
@@ -87,9 +97,12 @@ def _query_rows(path: Path) -> Iterable[tuple[str, str]]:
 def _judgement_rows(path: Path) -> list[Row]:
     text = read_text_file(path)
     lines = {n: line for n, line in _filled_lines(text).items() if not _TREC_HEADER.fullmatch(line)}
-    if not lines or text.lstrip().startswith("{"):
-        return list(_json_rows(lines, path, _QRELS_COLUMNS, optional="score"))
-    if bare := _rows_of_one_form(lines, _BARE_JUDGEMENTS, _QRELS_COLUMNS):
+    if (records := _json_records(lines, path)) or not lines:
+        return _json_rows(_spread_judgements(records), path, _QRELS_COLUMNS, optional="score")
+    if bare := (
+        _rows_of_one_form(lines, _BARE_JUDGEMENTS, _QRELS_COLUMNS)
+        or _rows_of_one_form(_below_title(lines), _BARE_JUDGEMENTS[:1], _QRELS_COLUMNS)
+    ):
         return bare
     odd = [n for n, line in lines.items() if not re.fullmatch(_BARE_JUDGEMENTS[0], line)]
     if len(odd) < len(lines) and not _has_header(lines, _QRELS_COLUMNS, optional="score"):
@@ -101,7 +114,11 @@ def _judgement_rows(path: Path) -> list[Row]:
 
 def _filled_lines(text: str) -> dict[int, str]:
     lines = enumerate(map(str.strip, text.split("\n")), 1)
-    return {number: line for number, line in lines if line and not line.startswith("# ")}
+    return {number: line for number, line in lines if line and not _REMARK.match(line)}
+
+
+def _below_title(lines: dict[int, str]) -> dict[int, str]:
+    return dict(dropwhile(lambda item: _TITLE.fullmatch(item[1]), lines.items()))
 
 
 def _has_header(lines: dict[int, str], columns: Mapping[str, Sequence[str]], optional: str) -> bool:
@@ -128,18 +145,57 @@ def _rows_of_one_form(
     return []
 
 
-def _json_rows(
-    lines: dict[int, str], path: Path, columns: Mapping[str, Sequence[str]], optional: str
-) -> Iterator[Row]:
+def _json_records(lines: dict[int, str], path: Path) -> Records:
+    """The objects of a JSON or JSON Lines file, or none if the file has another form."""
+    first = min(lines, default=0)
+    whole = "\n".join(lines.values())
+    if not re.match(r"\[?\s*\{", whole):
+        return []
+    with suppress(ValueError, RecursionError):
+        found = json.loads(whole)
+        items = found if isinstance(found, list) else [found]
+        if all(isinstance(item, dict) for item in items):
+            return [(first, item) for item in items]
+    records = []
     for number, line in lines.items():
         try:
-            record = {key: value for key, value in json.loads(line).items() if value is not None}
+            records.append((number, dict(json.loads(line).items())))
         except (ValueError, AttributeError, RecursionError) as error:
             raise LinkvaneError(f"{path}, line {number}: this is no JSON object.") from error
-        places, values = find_columns(list(record), columns), list(record.values())
+    return records
+
+
+def _spread_queries(records: Records) -> Records:
+    """A file may hold one object, with each query's text under its id."""
+    (line, first), *others = records
+    if others or find_columns(list(first), _QUERY_COLUMNS):
+        return records
+    return [(line, {"id": key, "text": text}) for key, text in first.items()]
+
+
+def _spread_judgements(records: Records) -> Records:
+    """A file may hold one object, with each query's grades by page under its id."""
+    if len(records) != 1 or not all(isinstance(pages, dict) for pages in records[0][1].values()):
+        return records
+    line, qrels = records[0]
+    return [
+        (line, {"query": key, "page": page, "score": grade})
+        for key, grades in qrels.items()
+        for page, grade in grades.items()
+    ]
+
+
+def _json_rows(
+    records: Records, path: Path, columns: Mapping[str, Sequence[str]], optional: str
+) -> list[Row]:
+    rows = []
+    for line, record in records:
+        cells = {key: str(value).strip() for key, value in record.items() if value is not None}
+        places, values = find_columns(list(cells), columns), list(cells.values())
         if missing := columns.keys() - places.keys() - {optional}:
-            raise LinkvaneError(f"{path}, line {number}: expected the key {min(missing)}.")
-        yield Row(number, {name: str(values[place]).strip() for name, place in places.items()})
+            raise LinkvaneError(f"{path}, line {line}: expected the key {min(missing)}.")
+        rows.append(Row(line, {name: values[place] for name, place in places.items()}))
+    return rows
 
 
 def _grade(row: Row, path: Path) -> int:

@@ -1,5 +1,6 @@
 """Pairs queries with their judgements, and judgements with the pages of an index."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,12 +29,13 @@ class Judged:
 def match_judgements(
     index: Index, queries: Mapping[str, str], qrels: Mapping[str, Mapping[str, int]]
 ) -> Judged:
-    by_text = {text: query_id for query_id, text in queries.items()}
+    ids = {_loose(name): key for key, text in queries.items() for name in (text, key)}
+    ids_by_text = {text: key for key, text in queries.items()}
     finder = PageFinder(index)
     matched: Qrels = {}
     unmatched, unasked = set(), []
     for key, grades in qrels.items():
-        query_id = key if key in queries else by_text.get(key)
+        query_id = key if key in queries else ids_by_text.get(key) or ids.get(_loose(key))
         if query_id is None:
             unasked.append(key)
             continue
@@ -57,6 +59,11 @@ def match_judgements(
         sorted(unmatched),
         [f"{what}: {len(names)} ({_some(names)})." for what, names in findings.items() if names],
     )
+
+
+def _loose(name: str) -> str:
+    """TREC's topic 051 is query 51 in its judgements, and a spreadsheet may make it 51.0."""
+    return re.sub(r"^0*(\d+)(?:\.0+)?$", r"\1", name.casefold())
 
 
 def _require_overlap(

@@ -59,6 +59,12 @@ def test_reports_all_that_does_not_match(index):
     assert endings == ["1 ('gone.html').", "1 ('3').", "1 ('9').", "1 ('4')."]
 
 
+@pytest.mark.parametrize("name", ["051", "51", "51.0", "Green tea", "green tea"])
+def test_ways_to_name_a_query(index, name):
+    judged = match_judgements(index, {"051": "Green tea", "5.1": "milk"}, {name: {"/": 1}})
+    assert judged.qrels == {"051": {SITE: 1}}
+
+
 @pytest.mark.parametrize(
     ("qrels", "message"),
     [({"q1": {"/": 1}}, "Use the same ids in both"), ({"1": {"x": 1}}, f"such as '{SITE}'")],
