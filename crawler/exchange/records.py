@@ -11,6 +11,7 @@ from typing import Any
 from crawler.exchange.snapshot import is_snapshot, page_from_snapshot
 from crawler.exchange.tally import Tally
 from crawler.formats.dates import parse_date
+from crawler.formats.documents.head import html_head
 from crawler.formats.media import HTML, MAX_FILE_BYTES
 from crawler.formats.record import Record, RecordLink
 from crawler.formats.tables import find_columns, read_table
@@ -21,18 +22,20 @@ from crawler.urls import normalise_url, resolve_link
 _FIELDS = {
     "id": ("_id", "doc_id", "docno", "document_id", "page_id"),
     "url": ("link", "address", "uri", "permalink"),
-    "title": ("name", "headline", "heading", "subject"),
-    "text": ("contents", "content", "body", "abstract", "passage", "document"),
+    "title": ("name", "headline", "heading", "subject", "question"),
+    "text": ("contents", "content", "body", "passage", "document", "answer"),
     "html": (),
-    "description": ("summary",),
+    "description": ("summary", "abstract"),
     "language": ("lang",),
     "date": ("modified", "updated", "lastmod", "published"),
+    "links": (),
 }
 _LINK_COLUMNS = {
     "source": ("from", "source_id", "src"),
     "target": ("to", "target_id", "dst"),
     "text": ("anchor", "anchor_text"),
 }
+_MOST_NAMED_FIELDS = 10
 _JSON_FILE = re.compile(r".*\.(?:jsonl|ndjson|json)(?:\.gz)?", re.IGNORECASE)
 _TABLE_FILE = re.compile(r".*\.[ct]sv(?:\.gz)?", re.IGNORECASE)
 
@@ -52,12 +55,14 @@ def read_records(
     links = _links_beside(path)
     rows = _table_rows(path) if _TABLE_FILE.fullmatch(path.name) else _json_rows(path, tally)
     unread_dates = []
+    labels: set[tuple[str, ...]] = set()
     for ordinal, (line, row) in enumerate(rows, 1):
         try:
             if is_snapshot(row):
                 yield page_from_snapshot(row, source, tally.aliases)
                 continue
             fields = _named_fields(row)
+            labels.add(tuple(label for label, value in row.items() if _is_prose(value)))
             page_id = fields["id"] or fields["url"] or f"{path.name.partition('.')[0]}:{ordinal}"
             own_links = [*_written_links(row.get("links")), *links.pop(page_id, ())]
             page = _page(page_id, fields, own_links, source, base_url)
@@ -69,6 +74,11 @@ def read_records(
         if "://" in page.url and (url := normalise_url(page.url)):
             tally.aliases.setdefault(url, page.id)
         yield page
+    if unread := _unread_labels(labels):
+        tally.notices.append(
+            f"{path}: {', '.join(unread)} will not be searched. "
+            "Only title, text, description and html are."
+        )
     if unread_dates:
         tally.notices.append(
             f"{path}: left out {len(unread_dates)} dates that are unclear ({unread_dates[0]}). "
@@ -79,6 +89,15 @@ def read_records(
             f"{path.parent}: left out the links of {len(links)} sources that are not in "
             f"{path.name}, such as {next(iter(links))!r}."
         )
+
+
+def _is_prose(value: object) -> bool:
+    return isinstance(value, str) and " " in value
+
+
+def _unread_labels(labels: set[tuple[str, ...]]) -> list[str]:
+    unread = {label for row in labels for label in set(row) - {*_keys_of_fields(row).values()}}
+    return sorted(unread)[:_MOST_NAMED_FIELDS]
 
 
 def _links_beside(corpus: Path) -> dict[str, list[RecordLink]]:
@@ -95,16 +114,22 @@ def _is_links_table(path: Path) -> bool:
 
 
 def _table_rows(path: Path) -> Iterator[tuple[int, Mapping[str, Any]]]:
-    return ((row.line, row.cells) for row in read_table(path, _FIELDS, optional=tuple(_FIELDS)))
+    rows = read_table(path, _FIELDS, optional=tuple(_FIELDS), others=True)
+    return ((row.line, row.cells) for row in rows)
 
 
 def _json_rows(path: Path, tally: Tally) -> Iterator[tuple[int, Mapping[str, Any]]]:
+    is_first = True
     for number, line in enumerate(read_lines(path), 1):
-        if number == 1 and line.lstrip().startswith("[") and (rows := _json_array(path)):
-            yield from enumerate(rows, 1)
-            return
         if not line.strip("\ufeff\x1a \t\n"):
             continue
+        may_be_whole = (
+            line.lstrip().startswith("[") or line.strip() == "{" or ".json" in path.suffixes
+        )
+        if is_first and may_be_whole and (rows := _json_document(path)):
+            yield from enumerate(rows, 1)
+            return
+        is_first = False
         try:
             row = json.loads(line.lstrip("\ufeff"), strict=False)
         except (ValueError, RecursionError) as error:
@@ -117,13 +142,22 @@ def _json_rows(path: Path, tally: Tally) -> Iterator[tuple[int, Mapping[str, Any
             tally.fail("bad record", f"{path}, line {number}: not a JSON object.")
 
 
-def _json_array(path: Path) -> list[dict[str, Any]]:
-    """The objects of a file that is one JSON array; none if it is anything else."""
+def _json_document(path: Path) -> list[dict[str, Any]]:
+    """The records of a file that is one JSON value: an array, an object around one, or a record."""
     try:
-        rows = json.loads(read_text_file(path), strict=False)
+        value = json.loads(read_text_file(path), strict=False)
     except (ValueError, RecursionError):
         return []
-    return rows if all(isinstance(row, dict) for row in rows) else []
+    if not isinstance(value, dict):
+        return value if _are_objects(value) else []
+    arrays = [inner for name, inner in value.items() if name != "links" and _are_objects(inner)]
+    return (
+        arrays[0] if len(arrays) == 1 and "text" not in _keys_of_fields(tuple(value)) else [value]
+    )
+
+
+def _are_objects(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
 
 
 def _named_fields(row: Mapping[str, Any]) -> dict[str, str]:
@@ -141,6 +175,8 @@ def _named_fields(row: Mapping[str, Any]) -> dict[str, str]:
         raise ValueError(f"no title or text among its fields ({', '.join(row)[:200]})")
     for name, key in keys.items():
         fields[name] = _as_text(row[key]) or fields[name]
+    if not (fields["text"] or fields["html"]):
+        fields["text"], fields["description"] = fields["description"], ""
     return fields | {"id": fields["id"].strip(), "url": fields["url"].strip()}
 
 
@@ -158,6 +194,8 @@ def _as_text(value: object) -> str:
 
 
 def _written_links(links: object) -> Iterator[RecordLink]:
+    if isinstance(links, str):
+        links = links.split()
     for link in links if isinstance(links, list) else ():
         if isinstance(link, dict):
             yield RecordLink(
@@ -179,7 +217,9 @@ def _page(
         url = "#".join(filter(None, resolved))
     date = parse_date(fields["date"])
     if fields["html"] and not fields["text"]:
-        media_type, body = HTML, fields["html"].encode()
+        given = {name: fields[name] for name in ("title", "description", "language")}
+        head = html_head(**given) if any(given.values()) else ""
+        media_type, body = HTML, (head + fields["html"]).encode()
         headers = {"content-type": f"{HTML}; charset=utf-8"}
     else:
         record = Record(

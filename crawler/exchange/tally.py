@@ -1,15 +1,24 @@
 """What an import finds besides pages: other names for them, and what it had to leave out."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from multidict import CIMultiDict, CIMultiDictProxy
+
 from crawler.formats.errors import UnreadableError
-from crawler.formats.media import to_html
+from crawler.formats.media import HTML, to_html
+from crawler.policies.directives import directives_of
 from crawler.reasons import Reason
 from crawler.report import Report
 from crawler.store.pages import StoredPage
+from crawler.urls import normalise_url
+from crawler.visits.page import Page
+from crawler.visits.visit import Answer
 
 MAX_NAMED_FAILURES = 200
+_MAY_STEP_ASIDE = re.compile(rb"<meta[^>]{1,200}?(?:noindex|none|refresh)", re.IGNORECASE)
+_STAND_IN_URL = "http://folder.invalid/any/page"
 
 
 @dataclass
@@ -36,6 +45,25 @@ class Tally:
             to_html(page.body, page.media_type, page.headers.get("content-type", ""))
         except UnreadableError as error:
             self.unreadable(name, error)
+            return False
+        return not self._steps_aside(page)
+
+    def _steps_aside(self, page: StoredPage) -> bool:
+        """Whether a page asks not to be indexed, or only sends its visitors on."""
+        header = page.headers.get("x-robots-tag", "")
+        if not header and not (page.media_type == HTML and _MAY_STEP_ASIDE.search(page.body)):
+            return False
+        is_on_the_web = normalise_url(page.url) is not None
+        url = page.url if is_on_the_web else _STAND_IN_URL
+        headers = CIMultiDictProxy(CIMultiDict(page.headers))
+        said = Page(Answer(url, 200, headers, page.body), page.media_type)
+        if said.redirect:
+            self.skipped[Reason.REDIRECT] += 1
+            if is_on_the_web:
+                self.aliases[page.url] = said.redirect
+        elif directives_of(said.robots_tags, [header]).noindex:
+            self.skipped[Reason.NOINDEX] += 1
+        else:
             return False
         return True
 

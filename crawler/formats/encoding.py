@@ -5,6 +5,7 @@ The order is the HTML Standard's: byte-order mark, HTTP header, meta tag, then d
 
 import codecs
 import re
+from collections.abc import Sequence
 
 import webencodings
 
@@ -22,10 +23,34 @@ _FIRST_LOOK_BYTES = 1024
 _META_SEARCH_BYTES = 65536
 # The encodings that pages are found in. Rarer ones would only win by chance on short texts.
 _DETECTABLE = (
-    *(f"cp{number}" for number in (874, 932, 949, *range(1250, 1258))),
+    *(f"cp{number}" for number in (1252, 1250, 1251, *range(1253, 1258), 874, 932, 949)),
     *("iso8859-2", "iso8859-5", "iso8859-7", "koi8-r", "koi8-u", "cp866"),
     *("euc-jp", "gb18030", "big5"),
 )
+# A short page has too few letters to judge by, but its language leaves few encodings to choose from.
+_USUAL_ENCODINGS = {
+    language: encodings.split()
+    for languages, encodings in {
+        "ca da de es eu fi fr ga gl is it nb nl nn no pt sv": "cp1252",
+        "bs cs hr hu pl ro sk sl": "cp1250 iso8859-2",
+        "be bg mk ru uk": "cp1251 koi8-r koi8-u cp866 iso8859-5",
+        "et lt lv": "cp1257",
+        "el": "cp1253 iso8859-7",
+        "tr": "cp1254",
+        "he": "cp1255",
+        "ar fa ur": "cp1256",
+        "th": "cp874",
+        "vi": "cp1258",
+        "ja": "cp932 euc-jp",
+        "ko": "cp949",
+        "zh": "gb18030 big5",
+    }.items()
+    for language in languages.split()
+}
+_PAGE_LANGUAGE = re.compile(rb"""<html[^>]{0,500}?lang=["']?([a-z]{2})\b""", re.IGNORECASE)
+_AS_GOOD_A_GUESS = 0.8  # of the best guess's confidence
+# Python's codecs of these names lack characters that browsers read.
+_WIDER_CODECS = {"gbk": "gb18030", "euc-jp": "euc_jis_2004", "iso-2022-jp": "iso2022_jp_ext"}
 _WORDS_BEYOND_ASCII = re.compile(rb"[^<>\x80-\xff]{0,40}[\x80-\xff][^<>]{0,400}")
 _DETECTION_BYTES = 20_000
 
@@ -60,7 +85,7 @@ def _codec(label: str) -> str | None:
         return None
     if encoding.name == "x-user-defined":
         return "cp1252"
-    return "gb18030" if encoding.name == "gbk" else encoding.codec_info.name
+    return _WIDER_CODECS.get(encoding.name, encoding.codec_info.name)
 
 
 def _marked_encoding(body: bytes) -> str | None:
@@ -100,20 +125,36 @@ def _xml_encoding(body: bytes) -> str | None:
 
 
 def _detected_encoding(body: bytes) -> str:
-    if encoding := unmarked_utf16(body):
+    if encoding := _unmarked_utf16(body):
         return encoding
     if body.isascii():
-        return "iso2022_jp" if b"\x1b$B" in body else "cp1252"
+        return "iso2022_jp_ext" if b"\x1b$B" in body else "cp1252"
     if _is_mostly_utf8(body):
         return "utf-8"
+    declared = _PAGE_LANGUAGE.search(body, 0, _FIRST_LOOK_BYTES)
+    usual = _USUAL_ENCODINGS.get(declared[1].decode().lower()) if declared else None
+    if usual and len(usual) == 1:
+        return usual[0]
+    sample = b" ".join(_WORDS_BEYOND_ASCII.findall(body, 0, 2_000_000))[:_DETECTION_BYTES]
+    return _likeliest(sample, usual or _DETECTABLE)
+
+
+def _likeliest(sample: bytes, encodings: Sequence[str]) -> str:
+    """Windows-1252 is by far the commonest, so another must fit clearly better to be chosen."""
     import chardet
 
-    sample = b" ".join(_WORDS_BEYOND_ASCII.findall(body, 0, 2_000_000))[:_DETECTION_BYTES]
-    guess = chardet.detect(sample, include_encodings=_DETECTABLE)["encoding"] or "cp1252"
-    return _codec(guess) or guess
+    guesses = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=encodings, no_match_encoding=encodings[0]
+    )
+    enough = _AS_GOOD_A_GUESS * guesses[0]["confidence"]
+    names = [
+        guess["encoding"] or encodings[0] for guess in guesses if guess["confidence"] >= enough
+    ]
+    likely = [_codec(name) or name for name in names]
+    return "cp1252" if "cp1252" in likely else likely[0]
 
 
-def unmarked_utf16(body: bytes) -> str | None:
+def _unmarked_utf16(body: bytes) -> str | None:
     """Recognise UTF-16 with no byte-order mark by the zero that goes with each ASCII character."""
     start = body[:2000]
     even, odd = start[::2].count(0), start[1::2].count(0)

@@ -11,37 +11,11 @@ MAX_NESTING = 512
 # The parser's time per tag grows with the depth. Down to this depth a page takes under a second.
 _HARMLESS_DEPTH = 15_000
 _TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)")
-_NEVER_NESTED = frozenset(
-    [
-        "a",
-        "area",
-        "base",
-        "br",
-        "col",
-        "dd",
-        "dt",
-        "embed",
-        "hr",
-        "img",
-        "input",
-        "li",
-        "link",
-        "meta",
-        "option",
-        "p",
-        "param",
-        "source",
-        "td",
-        "th",
-        "tr",
-        "track",
-        "wbr",
-        "script",
-        "style",
-        "title",
-        "textarea",
-    ]
-)
+_NEVER_NESTED = frozenset({
+    "a", "area", "base", "br", "col", "dd", "dt", "embed", "hr", "img", "input", "li", "link",
+    "meta", "option", "p", "param", "script", "source", "style", "td", "textarea", "th", "title",
+    "tr", "track", "wbr",
+})  # fmt: skip
 
 
 def parse_html(html: str) -> LexborHTMLParser:

@@ -14,6 +14,7 @@ from crawler.formats.user_files import read_text_file
 _SEPARATORS = "\t,;|"
 _ROWS_SEARCHED_FOR_HEADER = 20
 _LONGEST_CELL = 2**30
+_END_MARK = "end"
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,21 @@ def read_table(
     *,
     optional: Sequence[str] = (),
     headerless: bool = False,
+    others: bool = False,
 ) -> list[Row]:
     """The rows below the header.
 
     `columns` maps each column's name to the other names that a header may give it, best first;
     case, spaces and punctuation make no difference. With `headerless`, a file that has no such
-    header is read as holding the columns in the order given.
+    header is read as holding the columns in the order given. With `others`, further columns are
+    kept too, under the header's own labels.
     """
     text = read_text_file(path)
     csv.field_size_limit(_LONGEST_CELL)
     required = [name for name in columns if name not in optional]
     if header := _find_header(text, columns, required):
+        if others:
+            header.name_other_columns()
         return _rows_below(header, text, path)
     if headerless and (header := _assume_header(text, list(columns), len(required))):
         return _rows_below(header, text, path)
@@ -69,7 +74,12 @@ class _Header:
     separator: str
     line: int
     places: dict[str, int]
-    width: int
+    labels: list[str]
+
+    def name_other_columns(self) -> None:
+        for place, label in enumerate(self.labels):
+            if label and place not in self.places.values():
+                self.places.setdefault(label, place)
 
 
 def _find_header(
@@ -81,7 +91,7 @@ def _find_header(
         for line, cells in _first_rows(text, separator):
             places = find_columns(cells, columns)
             if places and all(name in places for name in required):
-                candidates.append(_Header(separator, line, places, len(cells)))
+                candidates.append(_Header(separator, line, places, cells))
     return max(candidates, key=lambda each: (len(each.places), -each.line), default=None)
 
 
@@ -89,31 +99,52 @@ def _assume_header(text: str, names: list[str], least_width: int) -> _Header | N
     for separator in _SEPARATORS:
         widths = [len(cells) for _, cells in _first_rows(text, separator)]
         if widths and min(widths) >= least_width:
-            return _Header(separator, 0, {name: n for n, name in enumerate(names)}, max(widths))
+            places = {name: place for place, name in enumerate(names)}
+            return _Header(separator, 0, places, [""] * max(widths))
     return None
 
 
 def _rows_below(header: _Header, text: str, path: str | Path) -> list[Row]:
-    rows = []
-    for line, cells in _filled_rows(text, header.separator):
+    rows, width = [], len(header.labels)
+    for line, cells in _whole_rows(text, header.separator, path):
         if line <= header.line:
             continue
-        if any(cells[header.width :]):
+        if any(cells[width:]):
             raise UnreadableError(
-                f"{path}, line {line}: {len(cells)} cells in a table of {header.width} columns. "
+                f"{path}, line {line}: {len(cells)} cells in a table of {width} columns. "
                 f"Put double quotes around a cell that contains {header.separator!r}."
             )
-        cells += [""] * header.width
+        cells += [""] * width
         rows.append(Row(line, {name: cells[place] for name, place in header.places.items()}))
     return rows
+
+
+def _whole_rows(text: str, separator: str, path: str | Path) -> list[tuple[int, list[str]]]:
+    """A quote that is never closed would silently make one cell of the rest of the file."""
+    *rows, (line, last) = _filled_rows(f"{text}\n{_END_MARK}", separator)
+    if last == [_END_MARK]:
+        return rows
+    if separator == "\t":  # such files are often written with no quoting at all
+        return list(_filled_rows(text, separator, quoted=False))
+    raise UnreadableError(
+        f"{path}, line {line}: a double quote is never closed. "
+        "Close it, and write one that is part of the text twice."
+    )
 
 
 def _first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     return islice(_filled_rows(text[:100_000], separator), _ROWS_SEARCHED_FOR_HEADER)
 
 
-def _filled_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+def _filled_rows(
+    text: str, separator: str, *, quoted: bool = True
+) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(
+        io.StringIO(text),
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
     line = 1
     for row in reader:
         cells = [cell.strip() for cell in row]

@@ -4,8 +4,9 @@ from html import escape
 
 
 def html_head(*, title: str = "", description: str = "", language: str = "", date: str = "") -> str:
+    root = f'<html lang="{escape(language)}">' if language else "<html>"
     return (
-        f'<html lang="{escape(language)}"><head><title>{escape(title)}</title>'
+        f"{root}<head><title>{escape(title)}</title>"
         f'<meta name="description" content="{escape(description)}">'
         f'<meta name="date" content="{escape(date)}"></head><body>'
     )

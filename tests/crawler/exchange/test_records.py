@@ -1,0 +1,107 @@
+import gzip
+import json
+
+import pytest
+
+from crawler import LinkvaneError, Record, import_paths
+from tests.support.reading import read, text_of
+
+MAY_31 = 1717113600
+ROWS = [
+    {"id": "a", "title": "Café", "text": "Open late", "date": "2024-05-31", "links": ["7"]},
+    {"id": "7", "title": "Quay", "text": "Boats, nets"},
+]
+LINES = "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in ROWS)
+SPELLINGS = {
+    "plain.jsonl": LINES,
+    "windows.JSONL": ("\n" + LINES.replace("\n", "\n\n")).replace("\n", "\r\n").encode("utf-16"),
+    "legacy.ndjson": LINES.encode("cp1252"),
+    "packed.jsonl.gz": gzip.compress(LINES.encode("utf-8-sig")),
+    "lines.json": LINES,
+    "array.json": json.dumps(ROWS),
+    "indented.jsonl": "\n" + json.dumps(ROWS, indent=2),
+    "wrapped.json": json.dumps({"name": "Ours", "documents": ROWS}, indent=2),
+    "names.jsonl": LINES.replace('"id": "7"', '"_id": 7').replace('"text"', '"Contents"'),
+    "plain.csv": 'id,title,text,date,links\na,Café,Open late,2024-05-31,7\n7,Quay,"Boats, nets",,',
+    "excel.csv": "Our pages;;\r\nID;Question;Answer;Updated;Links\r\n"
+    "a;Café;Open late;31.05.2024;7\r\n;;\r\n7;Quay;Boats, nets".encode("cp1252"),
+}
+
+
+def records(pages):
+    return {page_id: Record.from_bytes(page.body) for page_id, page in pages.items()}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_records_read_the_same_in_every_spelling(store, write, stored, name):
+    report = import_paths([write({name: SPELLINGS[name]}) / name], store)
+    assert (report.stored, report.failed, report.notices) == (2, {}, [])
+    assert records(stored()) == {
+        "a": Record("Café", "Open late", date=MAY_31, links=[("7", "")]),
+        "7": Record("Quay", "Boats, nets"),
+    }
+
+
+def test_a_beir_folder_gives_its_corpus_with_links(store, write, stored):
+    folder = write(
+        {
+            "corpus.jsonl": '{"_id": "1", "title": "", "text": "One", "metadata": {"url": "https://a.example/"}}\n'
+            '{"_id": "2", "title": "", "text": "Two"}',
+            "links.tsv": "source\ttarget\ttext\n1\t2\tthe second\n9\t1\n",
+            "queries.jsonl": '{"_id": "q", "text": "Not a page"}',
+            "qrels/test.tsv": "query-id\tcorpus-id\tscore\nq\t1\t1\n",
+        }
+    )
+    report = import_paths([folder], store)
+    assert records(stored()) == {
+        "1": Record(text="One", links=[("2", "the second")]),
+        "2": Record(text="Two"),
+    }
+    assert store.aliases() == {"https://a.example/": "1"}
+    assert "links of 1 sources that are not in corpus.jsonl, such as '9'" in report.notices[0]
+
+
+def test_a_bad_line_is_named_and_the_rest_go_on(store, write, stored):
+    lines = ['{"id": 1, "text": "One"}', "{cut", "[1]", '{"id": 4}', "[" * 100_000]
+    lines += ['{"id": 1, "text": "Again"}', r'{"id": "\ud800", "text": "Six \ud800 \u0000"}']
+    report = import_paths([write({"a.jsonl": "\n".join(lines)})], store)
+    assert (report.stored, report.skipped) == (2, {"repeated id": 1})
+    assert [notice.partition("a.jsonl, ")[2][:22] for notice in report.notices] == [
+        "line 2: not JSON (Expe",
+        "line 3: not a JSON obj",
+        "line 4: no title or te",
+        "line 5: not JSON (nest",
+    ]
+    assert records(stored())["1"].text == "One"
+
+
+def test_what_is_left_out_is_said(store, write, stored):
+    table = "title,text,Author notes,price,date\nKettle,Boils,Made in Leeds,12,01/02/2024\n"
+    report = import_paths([write({"shop.csv": table})], store)
+    assert "Author notes will not be searched" in report.notices[0]
+    assert "line 2 has '01/02/2024'" in report.notices[1]
+    assert records(stored()) == {"shop:1": Record("Kettle", "Boils")}
+
+
+def test_an_abstract_is_the_text_only_of_a_record_that_has_no_other(store, write, stored):
+    table = "id,abstract,text\n1,Short,Long\n2,Short,\n"
+    import_paths([write({"papers.csv": table})], store)
+    assert records(stored()) == {"1": Record("", "Long", "Short"), "2": Record("", "Short")}
+
+
+def test_a_record_may_hold_html_and_a_relative_address(store, write, stored):
+    row = {"url": "kettle#care", "title": "Tea & cake", "html": "<html lang=de><p>Gu<b>t</b>"}
+    import_paths([write({"a.jsonl": json.dumps(row)})], store, base_url="https://a.example/shop/")
+    (page,) = stored().values()
+    document = read(page.body)
+    assert page.url == "https://a.example/shop/kettle#care"
+    assert (document.title, document.language, text_of(document)) == ("Tea & cake", "de", "Gut")
+
+
+def test_a_table_that_breaks_leaves_its_earlier_pages(store, write, stored):
+    path = write({"a.csv": "id,text\n1,One\n"}) / "a.csv"
+    import_paths([path], store)
+    path.write_text('id,text\n2,"Two\n3,Three\n')
+    with pytest.raises(LinkvaneError, match="line 2: a double quote is never closed"):
+        import_paths([path], store)
+    assert list(stored()) == ["1"]

@@ -1,0 +1,62 @@
+import io
+import zipfile
+
+import pytest
+
+from crawler import UnreadableError, media_type_of, parse_html, to_html
+from crawler.formats import markup, media
+from crawler.formats.documents import pdf, word
+from crawler.formats.media import DOCX, HTML, MARKDOWN, PDF, TEXT
+from tests.support.reading import pdf_file
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "body", "expected"),
+    [
+        ("a", "TEXT/HTML; charset=utf-8", b"words", HTML),
+        ("a.xml", "application/xhtml+xml", b"<html>", HTML),
+        ("a", "", b"\xef\xbb\xbf <!-- made by hand --> <!DOCTYPE html>", HTML),
+        ("a", "application/octet-stream", "<html><p>é".encode("utf-16"), HTML),
+        ("README.MD?raw=1", "text/plain", b"# Title", MARKDOWN),
+        ("a.html", "text/plain", b"<p>shown as source", TEXT),
+        ("download", "text/html", b"%PDF-1.7", PDF),
+        ("a.docx", "application/zip", b"PK\x03\x04", DOCX),
+        ("download", "", b"PK\x03\x04 word/document.xml", DOCX),
+        ("a.zip", "", b"PK\x03\x04", None),
+        ("a.txt", "text/plain", bytes(range(256)), None),
+        ("a.html", "image/png", b"\x89PNG", None),
+        ("a.css", "text/css", b"p {}", None),
+    ],
+)
+def test_media_types(name, header, body, expected):
+    assert media_type_of(f"https://example.org/{name}", header, body) == expected
+
+
+def test_the_limit_on_size(monkeypatch):
+    monkeypatch.setattr(media, "MAX_FILE_BYTES", 2**20)
+    with pytest.raises(UnreadableError, match="larger than 1 MB"):
+        to_html(b" " * (2**20 + 1), HTML)
+
+
+def test_the_limit_on_a_pdf_s_time(monkeypatch):
+    monkeypatch.setattr(pdf, "MAX_SECONDS", 0)
+    with pytest.raises(UnreadableError, match="takes more than 0 s"):
+        to_html(pdf_file([[("Words", 12)]]), PDF)
+
+
+def test_a_word_file_that_unpacks_to_too_much_is_not_opened():
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("word/document.xml", bytes(word.MAX_TEXT_PART_BYTES + 1))
+    with pytest.raises(UnreadableError, match="more than 64 MB of XML"):
+        to_html(packed.getvalue(), DOCX)
+
+
+@pytest.mark.parametrize("tag", ["div", "b", "my-box"])
+def test_nesting_is_cut_off_and_the_text_is_kept(tag):
+    tree = parse_html(f"<{tag}>" * 40_000 + "<p id=deep>Words")
+    node, depth = tree.css_first("#deep"), 0
+    assert node.text() == "Words"
+    while node := node.parent:
+        depth += 1
+    assert depth <= markup.MAX_NESTING + 4
