@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -78,6 +79,18 @@ class Engine:
     def reindex(self, *, progress: Progress = no_progress) -> indexer.BuildReport:
         """Build the index again, with the options that `index` was last given."""
         return self.index(progress=progress, **building.last_options(self.data))
+
+    def serve(self, **options: Any) -> None:
+        """Serve the search site until interrupted. The options are the keys of `[serve]`."""
+        import web
+        from linkvane.hosting import serve_site
+
+        if threading.current_thread() is not threading.main_thread():
+            raise UsageError("Serving starts processes, so call it from the main thread.")
+        table = self.settings.serve | checked_table("serve", options, Path.cwd())
+        settings = web.WebSettings(**table)
+        with web.listen(settings.host, settings.port) as listener:
+            serve_site(self, settings, listener)
 
     def search(
         self,

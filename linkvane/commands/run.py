@@ -10,8 +10,9 @@ import click
 import web
 from linkvane.commands.gather import crawl_options, index_options, start_urls, urls_option
 from linkvane.commands.options import given, with_engine
-from linkvane.commands.serve import serve_options, serve_site, web_settings
+from linkvane.commands.serve import serve_options, web_settings
 from linkvane.engine import DATA_VARIABLE, Engine
+from linkvane.hosting import serve_site
 from linkvane.manual.server import is_manual, serving_manual
 from linkvane.settings import table_shape
 from linkvane.terminal.output import tell
@@ -58,6 +59,7 @@ def _engine_for_the_manual(engine: Engine) -> Engine:
     """The owner's crawl and index settings describe another site, and may hold its login."""
     if not (click.get_current_context().params["data"] or os.environ.get(DATA_VARIABLE)):
         engine = Engine(engine.data / "manual", store=engine.data / "manual")
+        tell(f"No URL, so this is linkvane's manual. Other commands need --data {engine.data}")
     engine.settings = dataclasses.replace(engine.settings, crawl={}, index={})
     return engine
 

@@ -82,3 +82,8 @@ def test_mistakes_raise_the_public_errors(kitchen):
         engine.index(stemming="no")
     with pytest.raises(NotFoundError):
         engine.explain("onions", "salad")
+
+
+def test_judgements_may_be_dicts_with_numbers_and_lists(kitchen):
+    evaluation = Engine(kitchen).evaluate({1: "yeast", 2: "beef"}, {1: ["bread"], 2: "soup"}, "vsm")
+    assert evaluation.models["vsm"]["RR@10"] == 0.5

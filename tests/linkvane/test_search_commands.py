@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -126,3 +127,13 @@ def test_a_search_loads_no_heavy_library(kitchen):
     out = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
     heavy = "scrapy sqlalchemy networkx scipy numba selectolax flask rich ir_measures chardet"
     assert not set(heavy.split()) & set(out.decode().split())
+
+
+def test_models_lists_the_named_ones_too_and_needs_no_index():
+    Path("linkvane.toml").write_text("[models.mine]\nbase = 'classic'\nidf = 'none'")
+    answer = linkvane_json("models")
+    assert answer["default"] == "linked"
+    assert answer["models"]["mine"] == answer["models"]["classic"] | {"idf": "none"}
+    assert "linked (default)" in linkvane("models").out
+    assert "idf=none" in linkvane("models", "mine").out
+    assert linkvane("models", "yours").status == 2
