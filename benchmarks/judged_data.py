@@ -1,6 +1,7 @@
 """The judged sites and collections, each in a data folder that is kept between runs."""
 
 import os
+import shutil
 import zlib
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.sites import docsite, nginx
+from benchmarks.sites import SHARED, docsite, nginx
 from linkvane import Engine
 from ranker import Searcher, read_qrels, read_queries
 from ranker.evaluation.judgements.matching import Judged, match_judgements
@@ -17,7 +18,7 @@ from ranker.evaluation.runs import Runner
 
 SITES = ("python", "postgresql")
 COLLECTIONS = ("cacm", "cranfield", "scifact", "aws-docs-small")
-COLLECTIONS_FOLDER = Path(__file__).resolve().parents[2] / "shared/data/collections"
+COLLECTIONS_FOLDER = SHARED / "data/collections"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "linkvane-quality"
 
 
@@ -53,6 +54,13 @@ class DataSet:
     def held_out(self) -> np.ndarray:
         """Which queries played no part in choosing the defaults."""
         return np.array([zlib.crc32(key.encode()) % 2 == 1 for key in self.as_written.queries])
+
+    def forget_pages(self) -> None:
+        """Delete the store and the index, but not the embeddings, which are kept by passage."""
+        data = CACHE / self.name / "data"
+        shutil.rmtree(data / "index", ignore_errors=True)
+        for path in [*data.glob("store.sqlite*"), data / "stored"]:
+            path.unlink(missing_ok=True)
 
     @cached_property
     def engine(self) -> Engine:

@@ -1,11 +1,11 @@
 """How well each model ranks on two judged sites and four collections, beside four peers.
 
 Sites are measured by MRR@10 and collections by nDCG@10. The defaults were chosen on the queries
-whose id has an even CRC-32; the others are held out. Prints Markdown tables.
+whose id has an even CRC-32; the others are held out. Prints Markdown tables. Pages, peers'
+rankings and embeddings are kept for the next run: embedding takes some 20 minutes of one core.
 """
 
 import argparse
-import shutil
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
@@ -14,32 +14,21 @@ from scipy.stats import kendalltau
 
 from benchmarks.judged_data import CACHE, COLLECTIONS, SITES, DataSet
 from benchmarks.peers.rankings import PEERS, peer_rankings
-from ranker import MODEL_NAMES
+from ranker import MODEL_NAMES, SETTINGS, named_models
 from ranker.evaluation.significance import paired_difference
 
 NEURAL = ("semantic", "hybrid")
 ANSERINI_CACM_MAP = 0.312
 ORDERED_MODELS = ("classic", "bm25", "vsm", "hits", "linked")
-SIGNALS = {
-    "PageRank": ("link_weight",),
-    "link text": ("anchor",),
-    "title": ("title",),
-    "headings": ("heading1", "heading2", "heading3"),
-    "definitions and labels": ("definition", "label"),
-    "emphasis": ("emphasis",),
-    "abstract and description": ("abstract", "description"),
-    "address": ("url",),
-    "position": ("position",),
-    "exact form": ("exact",),
-    "parts of names": ("parts",),
-    "coverage": ("coverage",),
-    "best section": ("section",),
-    "heading equal to the query": ("heading_match",),
-    "proximity": ("proximity",),
-    "slope that follows the query": ("slope_growth",),
-}
+SIGNALS_TOGETHER = (("heading1", "heading2", "heading3"), ("anchor", "link_weight"))
 
-values_of = cache(DataSet.values)
+Values = Callable[[DataSet], np.ndarray | None]
+"""One value for each query of a data set, or None where it does not apply."""
+
+
+@cache
+def values_of(model: str, data: DataSet) -> np.ndarray:
+    return data.values(model)
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -50,50 +39,36 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> N
         print(f"| {' | '.join(row)} |", flush=True)
 
 
-def means_table(
-    title: str, sets: list[DataSet], rows: dict[str, Callable[[DataSet], np.ndarray | None]]
-) -> None:
-    """Each cell is the mean over all queries and, in brackets, over the held-out half."""
-
+def means_table(title: str, sets: list[DataSet], rows: dict[str, Values]) -> None:
     def row(label: str) -> list[str]:
         means = {
-            data.name: (values.mean(), values[data.held_out].mean())
+            data.name: (values.mean(), values[~data.held_out].mean(), values[data.held_out].mean())
             for data in sets
             if (values := rows[label](data)) is not None
         }
         if all(name in means for name in COLLECTIONS):
             means["mean"] = np.mean([means[name] for name in COLLECTIONS], axis=0)
-        cells = {name: f"{whole:.3f} ({half:.3f})" for name, (whole, half) in means.items()}
+        cells = {name: "{:.3f} ({:.3f} / {:.3f})".format(*three) for name, three in means.items()}
         return [label, *(cells.get(name, "") for name in (*names, "mean"))]
 
     names = [data.name for data in sets]
     header = ["", *names, "mean of the collections"]
-    table(f"{title}: all queries (held-out half)", header, map(row, rows))
+    table(f"{title}: all queries (tuning half / held-out half)", header, map(row, rows))
 
 
-def show_models(sets: list[DataSet], models: Sequence[str] = ()) -> None:
-    models = models or [name for name in MODEL_NAMES if name not in NEURAL]
-    means_table(
-        "Models", sets, {name: lambda data, name=name: values_of(data, name) for name in models}
-    )
+def show_models(sets: list[DataSet]) -> None:
+    rows = {name: partial(values_of, name) for name in MODEL_NAMES if name not in NEURAL}
+    means_table("Models", sets, rows)
 
 
-def show_peers(sets: list[DataSet]) -> None:
-    scores = {data: _peer_scores(data) for data in sets}
-
-    def best(peer: str, data: DataSet) -> np.ndarray | None:
-        own = (values for (name, _), values in scores[data].items() if name == peer)
-        return max(own, key=np.mean, default=None)
-
-    title = "Peers, each in its best set-up for each data set"
-    means_table(title, sets, {peer: partial(best, peer) for peer in PEERS})
-    set_ups = dict.fromkeys(key for data in sets for key in scores[data])
-    rows = {": ".join(key): lambda data, key=key: scores[data].get(key) for key in set_ups}
-    means_table("Every set-up of the peers", sets, rows)
+def show_neural(sets: list[DataSet]) -> None:
+    collections = [data for data in sets if not data.is_site]
+    means_table("Neural models", collections, {name: partial(values_of, name) for name in NEURAL})
 
 
-def _peer_scores(data: DataSet) -> dict[tuple[str, str], np.ndarray]:
-    """By peer and set-up, one value for each query."""
+@cache
+def peer_values(data: DataSet) -> dict[tuple[str, str], np.ndarray]:
+    """By peer and set-up."""
     found = peer_rankings(data.pages, data.as_written.queries, CACHE / data.name / "peers")
     return {
         (peer, set_up): data.score(rankings, data.as_written)
@@ -102,9 +77,24 @@ def _peer_scores(data: DataSet) -> dict[tuple[str, str], np.ndarray]:
     }
 
 
+def show_peers(sets: list[DataSet]) -> None:
+    def best(peers: Iterable[str], data: DataSet) -> np.ndarray | None:
+        own = (values for (name, _), values in peer_values(data).items() if name in peers)
+        return max(own, key=np.mean, default=None)
+
+    rows = {peer: partial(best, [peer]) for peer in PEERS} | {"the best": partial(best, PEERS)}
+    means_table("Peers, each in its best set-up for each data set", sets, rows)
+
+
+def show_peer_set_ups(sets: list[DataSet]) -> None:
+    set_ups = dict.fromkeys(key for data in sets for key in peer_values(data))
+    rows = {": ".join(key): lambda data, key=key: peer_values(data).get(key) for key in set_ups}
+    means_table("Every set-up of the peers", sets, rows)
+
+
 def show_significance(sets: list[DataSet]) -> None:
     def row(data: DataSet) -> list[str]:
-        linked, vsm = values_of(data, "linked"), values_of(data, "vsm")
+        linked, vsm = values_of("linked", data), values_of("vsm", data)
         gain = paired_difference(linked, vsm)
         held_out = paired_difference(linked[data.held_out], vsm[data.held_out])
         return [
@@ -123,12 +113,12 @@ def show_typed(sets: list[DataSet]) -> None:
     def typed(data: DataSet) -> np.ndarray:
         judged = data.runner.judged
         rankings = {
-            key: [hit.id for hit in data.engine.search(text).hits]
+            key: [hit.id for hit in data.engine.search(text, "linked").hits]
             for key, text in judged.queries.items()
         }
         return data.score(rankings, judged)
 
-    rows = {"as plain text": lambda data: values_of(data, "linked"), "typed into search": typed}
+    rows = {"as plain text": partial(values_of, "linked"), "typed into search": typed}
     means_table("linked, by how the query is read", sets, rows)
 
 
@@ -141,20 +131,29 @@ def show_instrument(sets: list[DataSet]) -> None:
 
 
 def show_signals(sets: list[DataSet]) -> None:
-    def row(signal: str) -> list[str]:
-        off = dict.fromkeys(SIGNALS[signal], 0)
-        gains = [paired_difference(values_of(d, "linked"), d.values("linked", **off)) for d in sets]
-        return [signal, *(f"{gain.mean:+.3f}{'*' * gain.significant}" for gain in gains)]
+    """A signal is a weight that `linked` uses and that is 0 in the textbook's model."""
+    linked, classic = map(named_models({}).get, ("linked", "classic"))
+    alone = [(key,) for key in SETTINGS if getattr(linked, key) and getattr(classic, key) == 0]
 
-    header = ["signal", *(data.name for data in sets)]
-    table("What linked loses without each signal (*: p < 0.05)", header, map(row, SIGNALS))
+    def row(keys: tuple[str, ...]) -> list[str]:
+        off = dict.fromkeys(keys, 0)
+        gains = [paired_difference(values_of("linked", d), d.values("linked", **off)) for d in sets]
+        return [
+            ", ".join(f"`{key}`" for key in keys),
+            SETTINGS[keys[0]] if len(keys) == 1 else "These together",
+            *(f"{gain.mean:+.3f}{'*' * gain.significant}" for gain in gains),
+        ]
+
+    title = "What each signal adds to linked, by leaving it out (*: p < 0.05)"
+    header = ["setting", "meaning", *(data.name for data in sets)]
+    table(title, header, map(row, [*alone, *SIGNALS_TOGETHER]))
 
 
 def show_from_links(sets: list[DataSet]) -> None:
     rows = []
     for data in (data for data in sets if data.is_site):
         guessed = data.engine.evaluate(models=ORDERED_MODELS, from_links=True).models
-        real = [values_of(data, model).mean() for model in ORDERED_MODELS]
+        real = [values_of(model, data).mean() for model in ORDERED_MODELS]
         by_links = [guessed[model][data.measure] for model in ORDERED_MODELS]
         tau = kendalltau(real, by_links).statistic
         rows.append([data.name, "judgements", *(f"{value:.3f}" for value in real), ""])
@@ -171,24 +170,23 @@ PARTS = {
     "instrument": show_instrument,
     "signals": show_signals,
     "from-links": show_from_links,
+    "neural": show_neural,
 }
+ON_REQUEST = {"peer-set-ups": show_peer_set_ups}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    everything = (*SITES, *COLLECTIONS)
+    everything, parts = (*SITES, *COLLECTIONS), PARTS | ON_REQUEST
     parser.add_argument("--data", nargs="+", choices=everything, default=everything)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--hybrid", action="store_true", help="add the neural models (slow)")
-    parser.add_argument("--fresh", action="store_true", help=f"first drop what {CACHE} holds")
+    parser.add_argument("--only", nargs="+", choices=parts, default=PARTS)
+    parser.add_argument("--fresh", action="store_true", help="crawl and import the pages again")
     arguments = parser.parse_args()
     sets = [DataSet(name) for name in arguments.data]
     for data in sets if arguments.fresh else ():
-        shutil.rmtree(CACHE / data.name, ignore_errors=True)
+        data.forget_pages()
     for part in arguments.only:
-        PARTS[part](sets)
-    if arguments.hybrid:
-        show_models(sets, NEURAL)
+        parts[part](sets)
 
 
 if __name__ == "__main__":
