@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = 30_000
 
 
 @contextmanager

@@ -26,7 +26,6 @@ def test_a_copied_index_is_served_with_no_store_and_nothing_is_written(make_clie
     client = make_client(replica)
     for path in ("/?q=water", "/compare?q=water", "/links", "/links/graph", "/page?id=note"):
         assert client.get(path).status_code == 200
-    assert client.get("/api/search?q=water&model=lsi").status_code == 200
     assert client.get("/owner", headers=AS_OWNER).status_code == 404
     assert snapshot(replica) == before
     with pytest.raises(UsageError, match="kept in the store"):

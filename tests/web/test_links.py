@@ -52,11 +52,12 @@ def test_no_label_covers_another_however_dense_the_links(count, centred):
     chance = random.Random(count)
     pages = [{"id": str(n), "title": "字" * 99, "pagerank": chance.random()} for n in range(count)]
     pairs = itertools.permutations(range(count), 2)
-    links = [{"source": one, "target": other, "in_content": True} for one, other in pairs]
-    drawing = draw_graph(
-        {"centre": 0 if centred and count else None, "pages": pages, "links": links}
-    )
-    assert {dot.page for dot in drawing.dots} == set(range(count))
-    for one, other in itertools.combinations([dot.label for dot in drawing.dots], 2):
-        assert one.anchor != other.anchor or abs(one.y - other.y) >= ROW
-        assert len(one.text) < 20
+    links = [{"source": a, "target": b, "in_content": True, "pagerank": a} for a, b in pairs]
+    graph = {"centre": 0 if centred and count else None, "pages": pages, "links": links}
+    for drawing in draw_graph(graph).values():
+        assert {dot.page for dot in drawing.dots} == set(range(count))
+        assert sum(line.classes != "faint" for line in drawing.lines) <= 2 * count
+        labels = [dot.label for dot in drawing.dots] + drawing.captions
+        for one, other in itertools.combinations(labels, 2):
+            assert one.anchor != other.anchor or abs(one.y - other.y) >= ROW
+            assert len(one.text) < 20

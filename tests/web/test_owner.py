@@ -76,6 +76,13 @@ def test_nothing_is_logged_by_default(client, make_client):
     assert owner_get(make_client(log_queries=True), "/api/owner/queries").json["frequent"] == []
 
 
+def test_the_owner_learns_why_a_page_is_missing(client, garden_url):
+    gone = owner_get(client, "/api/owner/why", url=garden_url + "gone.html").json
+    assert (gone["indexed"], gone["linked_from"]) == (False, garden_url)
+    assert "404" in gone["explanation"]
+    assert owner_get(client, "/api/owner/why", url=garden_url + "index.html").json["indexed"]
+
+
 def test_one_job_runs_at_a_time(client, garden_url):
     def start():
         return client.post("/api/owner/crawl", json={"url": garden_url}, headers=AS_OWNER)

@@ -10,7 +10,7 @@ ATOM = "{http://www.w3.org/2005/Atom}"
 OPENSEARCH = "{http://a9.com/-/spec/opensearch/1.1/}"
 
 
-def get(client, path, **parameters):
+def get(client, path, /, **parameters):
     response = client.get(path, query_string=parameters)
     assert response.status_code == 200, response.text
     return response.json

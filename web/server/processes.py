@@ -30,13 +30,14 @@ MOST_CONNECTIONS = 900
 LONGEST_REQUEST = 256 * 1024
 TICK_SECONDS = 0.2
 SECONDS_TO_STOP = 6
+_STOPS = (signal.SIGINT, signal.SIGTERM)
 
 log = logging.getLogger(__name__)
 
 
 def run_processes(app: Flask, site: Site, listener: socket.socket) -> None:
     """Serve until Ctrl-C or SIGTERM. A worker that dies is replaced."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    handlers = {number: signal.signal(number, signal.default_int_handler) for number in _STOPS}
     count = site.settings.workers or min(os.cpu_count() or 1, MOST_WORKERS_BY_DEFAULT)
     work = partial(_answer_requests, app, site, listener)
     schedule = Schedule(site)
@@ -56,6 +57,8 @@ def run_processes(app: Flask, site: Site, listener: socket.socket) -> None:
         pass
     finally:
         _stop([*workers, job_process] if job_process else workers)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 def _fork(work: Callable[[], None]) -> BaseProcess:
@@ -67,17 +70,24 @@ def _fork(work: Callable[[], None]) -> BaseProcess:
         os.kill(os.getpid(), signal.SIGTERM)
 
     def child() -> None:
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the parent to act on
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
         threading.Thread(target=end_with_parent, daemon=True).start()
         work()
 
     process = multiprocessing.get_context("fork").Process(target=child)
-    process.start()
+    signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
+    try:
+        process.start()
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
     return process
 
 
 def _stop(processes: list[BaseProcess]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    for number in _STOPS:
+        signal.signal(number, signal.SIG_IGN)
     for process in processes:
         process.terminate()
     for process in processes:
@@ -86,7 +96,6 @@ def _stop(processes: list[BaseProcess]) -> None:
 
 
 def _answer_requests(app: Flask, site: Site, listener: socket.socket) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     # A queue is the normal state of a busy server, and waitress warns of it on every request.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

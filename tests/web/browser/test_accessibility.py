@@ -29,6 +29,7 @@ def test_no_page_has_a_serious_fault_or_overflows(browser, server, garden_url, c
         "help",
         "profile",
         "owner/judge?q=soil",
+        f"owner/why?url={kale}",
         "owner/judgements",
         "owner/queries",
     ]

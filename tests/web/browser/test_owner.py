@@ -14,7 +14,7 @@ def test_an_empty_data_folder_opens_on_adding_a_site(page, garden_url, tmp_path)
 
         page.get_by_label("Address of the site").fill("ftp://127.0.0.1/")
         page.keyboard.press("Enter")
-        expect(page.locator(".notice.bad")).to_contain_text("http")
+        expect(page.locator("#results .notice.bad")).to_contain_text("http")
         page.get_by_label("Address of the site").fill(garden_url)
         page.keyboard.press("Enter")
         expect(page.get_by_role("progressbar")).to_be_visible()

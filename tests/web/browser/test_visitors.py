@@ -34,6 +34,32 @@ def test_the_keyboard_alone_reaches_a_result_and_back_returns_to_the_search(page
     expect(page).to_have_title(second)
     page.go_back()
     expect(titles(page).nth(1)).to_have_text(second)
+    page.go_back()
+    expect(page.get_by_role("searchbox")).to_have_value("water")
+    expect(titles(page)).to_have_count(10)
+
+
+def test_enter_keeps_a_completed_word_and_the_typed_one_is_a_click_away(page, server):
+    page.goto(server.url)
+    page.keyboard.type("pitc")
+    expect(page.locator("[data-completed=pitc]")).to_be_visible()
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    expect(titles(page)).to_have_text(["Compost"])
+    page.get_by_role("link", name="Search as typed").click()
+    page.locator(".empty").get_by_role("link", name="pitchfork").click()
+    expect(titles(page)).to_have_text(["Compost"])
+
+
+def test_a_lost_connection_is_shown_until_it_is_back(page, server):
+    page.goto(server.url)
+    page.context.set_offline(True)
+    page.keyboard.type("kal")
+    expect(page.get_by_role("alert")).to_contain_text("does not answer")
+    page.context.set_offline(False)
+    page.keyboard.type("e")
+    expect(titles(page).first).to_have_text("Kale")
+    expect(page.get_by_role("alert")).to_be_hidden()
 
 
 def test_search_filters_paging_and_compare_work_without_javascript(browser, server):
@@ -57,7 +83,7 @@ def test_search_filters_paging_and_compare_work_without_javascript(browser, serv
 
 def test_completions_spelling_and_a_search_that_finds_nothing(page, server):
     page.goto(server.url)
-    page.keyboard.type("g")
+    page.keyboard.type("gar")
     page.locator(".completions").get_by_role("link", name="garlic").click()
     expect(titles(page).first).to_have_text("Garlic")
     page.goto(server.url + "?q=soil+pitchfrok")
@@ -114,18 +140,35 @@ def test_the_slider_reorders_at_once_and_the_explanation_is_a_click_away(page, s
     right.locator(".score").first.click()
     expect(page.locator(".tree summary b").first).to_have_text(score)
     page.go_back()
-    page.get_by_label("Right", exact=False).first.select_option("bm25")
+    page.get_by_label("Model on the right").select_option("bm25")
     expect(page.get_by_role("slider")).to_have_value("0")
-    expect(page.get_by_role("heading", name="bm25")).to_be_visible()
+    expect(page).to_have_url(re.compile("models=bm25$"))
+
+
+def test_settings_typed_into_the_comparison_change_the_right_hand_model(page, server):
+    page.goto(server.url + "compare?q=pruning&models=vsm,vsm")
+    page.get_by_text("Settings", exact=True).click()
+    field = page.get_by_label("Settings of the right-hand model")
+    field.fill("tf=none")
+    field.press("Enter")
+    expect(page.locator("#results")).to_contain_text("There is no tf 'none'")
+    field.fill("tf=binary link_weight=2")
+    field.press("Enter")
+    expect(page.locator("#ranking-1 .title")).to_have_text(["Shears", "Roses"])
+    expect(page.locator("#settings")).to_contain_text("tf=binary")
+    expect(page.locator("#ranking-0 .title")).to_have_text(["Roses", "Shears"])
 
 
 def test_from_the_graph_to_a_pages_neighbours_and_its_links(page, server):
     page.goto(server.url + "links")
     page.get_by_role("link", name="Graph").click()
-    page.locator(".drawing text", has_text="Shears").click()
-    expect(page.locator(".drawing .centre text")).to_have_text("Shears")
-    page.locator(".drawing .centre circle").click()
+    page.locator(".for-wide text", has_text="Shears").click()
+    expect(page.locator(".for-wide .centre text")).to_contain_text("Shears")
+    page.locator(".for-wide .centre circle").click()
     expect(page.get_by_role("row", name="Kale")).to_contain_text("the kale tool")
+    page.get_by_label("A query that should find this page").fill("pitchfork")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="Why this page does not match")).to_be_visible()
     page.goto(server.url + "links/broken")
     expect(page.get_by_role("row", name="gone.html")).to_contain_text("404")
 
