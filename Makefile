@@ -9,6 +9,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 VENV ?= .venv
 BENCH ?= crawl_speed index_speed query_speed
 BIN := $(VENV)/bin
+PACKAGES := crawler indexer ranker web linkvane
 
 # The URL reaches the shell as a variable, so that & ? and $ in it stay text.
 unexport URL
@@ -45,9 +46,11 @@ constraints: $(BIN)/pip
 	$(BIN)/pip install --quiet --dry-run --ignore-installed --report $(VENV)/pins.json '.[all,dev,bench]'
 	$(BIN)/python .ci/pins.py $(VENV)/pins.json > constraints.txt
 
+# pip would compile on one core, and the libraries' own tests too.
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing linkvane[$(EXTRAS_$*)] into $(VENV) ..." >&2
-	@$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
+	@$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' $(VENV)/lib $(PACKAGES) || true
 	@touch $@
 
 $(BIN)/pip:

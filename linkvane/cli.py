@@ -1,6 +1,7 @@
 """The `linkvane` command: finds the subcommand, and turns each failure into a message."""
 
 import errno
+import gc
 import importlib
 import os
 import sys
@@ -13,6 +14,7 @@ from linkvane.terminal.output import prepare_streams, tell
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 130, 141
 TRACEBACK_VARIABLE = "LINKVANE_TRACEBACK"
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Each command's module and function, in the order of `linkvane --help`.
 COMMANDS = {
@@ -43,6 +45,8 @@ _REMEDIES = {
     errno.EDQUOT: "Free some space and run the same command again.",
     errno.EACCES: "Change its permissions, or choose another place.",
     errno.EPERM: "Change its permissions, or choose another place.",
+    errno.EEXIST: "A folder is needed there, so choose another place.",
+    errno.ENOTDIR: "Part of that path is a file, so choose another place.",
     errno.EROFS: "Choose a place that can be written to.",
 }
 
@@ -58,6 +62,13 @@ class LazyGroup(click.Group):
             return None
         module, _, function = COMMANDS[cmd_name].partition(":")
         return getattr(importlib.import_module(f"linkvane.commands.{module}"), function)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            advice = "Options follow the command's name: linkvane search --data DIR QUERY"
+            raise click.UsageError(f"{error.format_message()} {advice}", ctx) from error
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -77,8 +88,13 @@ def linkvane() -> None:
 
 
 def main() -> NoReturn:
+    # Imports make many objects and no garbage. Collecting among them, at the start and once more
+    # at the exit, would take a tenth of a search's time.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     prepare_streams()
-    sys.exit(exit_status(sys.argv[1:]))
+    status = exit_status(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def exit_status(arguments: list[str]) -> int:

@@ -92,6 +92,19 @@ class Engine:
         with web.listen(settings.host, settings.port) as listener:
             serve_site(self, settings, listener)
 
+    def prepare(
+        self,
+        model: str | None = None,
+        *,
+        settings: ModelSettings = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Embed the pages now, if the model needs that. Otherwise its first search does."""
+        model = model or self.default_model
+        if self._current().model(model, settings).method in ("semantic", "hybrid"):
+            searcher = self._searcher = self.open_searcher(progress)
+            searcher.search("prepare", model, settings=settings, plain=True)
+
     def search(
         self,
         query: str,

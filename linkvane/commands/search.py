@@ -15,6 +15,7 @@ from linkvane.commands.options import (
 from linkvane.engine import Engine
 from linkvane.terminal import results as display
 from linkvane.terminal.output import show_json, show_result
+from linkvane.terminal.progress import shown_progress
 
 
 class QueryCommand(click.Command):
@@ -36,6 +37,11 @@ class QueryCommand(click.Command):
 def _joined(context: click.Context, argument: click.Parameter, words: tuple[str, ...]) -> str:
     """The words as one query. Bytes that were not text in the shell's encoding are replaced."""
     return " ".join(words).encode(errors="surrogateescape").decode(errors="replace")
+
+
+def _prepare(engine: Engine, model: str | None, settings: dict[str, str]) -> None:
+    with shown_progress() as progress:
+        engine.prepare(model, settings=settings, progress=progress)
 
 
 query_argument = click.argument("query", nargs=-1, required=True, callback=_joined)
@@ -66,9 +72,10 @@ def search(
     engine: Engine, query: str, explain: bool, why: str | None, as_json: bool, **options: Any
 ) -> None:
     """Rank the pages that match QUERY."""
+    if why is not None and (options["plain"] or options["relevant"] or options["not_relevant"]):
+        raise click.UsageError("--why cannot be used with --plain or with marked pages.")
+    _prepare(engine, options["model"], options["settings"])
     if why is not None:
-        if options["plain"] or options["relevant"] or options["not_relevant"]:
-            raise click.UsageError("--why cannot be used with --plain or with marked pages.")
         explanation = engine.explain(
             query, why, options["model"], settings=options["settings"], strict=options["strict"]
         )
@@ -96,6 +103,8 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
 
     --set changes the second model only, so that a model can be compared with itself.
     """
+    for model, settings in zip(options["models"], [{}, options["settings"]], strict=False):
+        _prepare(engine, model, settings)
     comparison = engine.compare(query, **options)
     show_result(comparison, display.show_comparison, as_json)
 

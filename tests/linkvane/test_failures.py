@@ -18,6 +18,8 @@ from tests.support.commands import COMMAND, indexed_collection, linkvane, linkva
     ("arguments", "status", "message"),
     [
         (["serach"], 2, "Did you mean"),
+        (["--json", "search", "a"], 2, "Options follow the command's name"),
+        (["search", "a", "--why", "cake", "--plain"], 2, "--why cannot"),
         (["search"], 2, "Missing argument"),
         (["search", "a", "--model", "linkd"], 2, "Did you mean 'linked'"),
         (["search", "a", "--set", "idf"], 2, "KEY=VALUE"),

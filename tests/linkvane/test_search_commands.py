@@ -1,3 +1,4 @@
+import json
 import math
 import subprocess
 import sys
@@ -137,3 +138,14 @@ def test_models_lists_the_named_ones_too_and_needs_no_index():
     assert "linked (default)" in linkvane("models").out
     assert "idf=none" in linkvane("models", "mine").out
     assert linkvane("models", "yours").status == 2
+
+
+def test_embedding_shows_progress_once(own_kitchen):
+    pytest.importorskip("onnxruntime", reason="needs the extra `semantic`")
+    search = ("search", "--data", own_kitchen, "--model", "semantic", "dessert", "--json")
+    first = linkvane(*search)
+    if "cannot be reached" in first.err:
+        pytest.skip("the sentence model cannot be downloaded")
+    assert ids(json.loads(first.out))[0] == "cake"
+    assert "Embedding" in first.err
+    assert linkvane(*search) == (0, first.out, "")

@@ -83,7 +83,7 @@ def _require_overlap(
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:EXAMPLES])) + (", ..." if len(names) > EXAMPLES else "")
+    return ", ".join(map(repr, names[:EXAMPLES])) + (" and more" if len(names) > EXAMPLES else "")
 
 
 class PageFinder:
