@@ -95,7 +95,8 @@ def _sections(
     section = -1
     while True:
         upcoming = -1
-        for word, cursor in enumerate(cursors):
+        for word in range(len(shares)):
+            cursor = cursors[word]
             if cursor < ends[word + 1] and (upcoming < 0 or positions[cursor] < upcoming):
                 upcoming = positions[cursor]
         if upcoming < 0:
@@ -109,11 +110,11 @@ def _sections(
         half_way = 0.5 + 0.5 * (stop - start) / SECTION_WORDS
         found = in_heading = heading_words = heading = 0.0
         for word, share in enumerate(shares):
-            first = cursor = cursors[word]
-            while cursor < ends[word + 1] and (last or positions[cursor] < stop):
-                cursor += 1
-            if count := cursor - first:
-                cursors[word] = cursor
+            first = cursors[word]
+            while cursors[word] < ends[word + 1] and (last or positions[cursors[word]] < stop):
+                cursors[word] += 1
+            count = cursors[word] - first
+            if count:
                 found += share * (count / (count + half_way))
                 if positions[first] < start + heading_length:
                     in_heading += share
