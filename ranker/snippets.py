@@ -8,8 +8,8 @@ from indexer import Index, Occurrence, StoredText, term_text
 LENGTH = 220  # characters
 ELLIPSIS = "…"
 _LEAD = 70  # the most text shown before the first match
-_BLOCK = 3000  # a longer text is read only in its most promising stretch of this length
-_MOST_SEARCHED = 2_000_000
+_SHORT_TEXT = 500  # a longer text is analysed only around its most promising place
+_MOST_ANALYSED = 2000
 _MOST_OCCURRENCES = 60
 _SECTIONS_TRIED = 8
 _SENTENCE_ENDS = (". ", "? ", "! ", "। ", "。", "？", "！")
@@ -26,15 +26,20 @@ def make_snippet(
     index: Index, page: int, keys: Mapping[str, float], section: int | None
 ) -> Snippet:
     """`keys` are the query's terms with their weights; `section` is where to look first."""
-    find, language = index.analyser.finder.find, _language(index, page)
-    opening = None
-    for whole in _passages(index.stored(page), index.pages.title(page), section):
-        start, end = _promising_block(whole, keys)
+    finder, language = index.analyser.finder, _language(index, page)
+    opening = ""
+    for whole in filter(None, _passages(index.stored(page), index.pages.title(page), section)):
+        if len(whole) <= _SHORT_TEXT:
+            start, end = 0, len(whole)
+        elif (place := finder.best_place(whole, language, keys, LENGTH - _LEAD)) is not None:
+            start, end = _stretch_around(whole, place)
+        else:  # an irregular form may still turn up, in the text most likely to hold one
+            start, end = 0, 0 if opening else _MOST_ANALYSED
         text = " ".join(whole[start:end].split())
-        if found := find(text, language, keys):
+        if found := finder.find(text, language, keys):
             return _excerpt(text, found, keys, start > 0, end < len(whole))
-        opening = opening or " ".join(whole[:_BLOCK].split())
-    return _excerpt(opening or "", [], keys, False, False)
+        opening = opening or " ".join(whole[:_SHORT_TEXT].split())
+    return _excerpt(opening, [], keys, False, False)
 
 
 def mark_text(index: Index, page: int, text: str, keys: Mapping[str, float]) -> Marks:
@@ -53,7 +58,7 @@ def written_form(index: Index, term: int) -> str:
     text = " ".join(
         [index.pages.title(page), *(f"{part.heading} {part.text}" for part in sections)]
     )
-    found = index.analyser.finder.first(text[: 10 * _BLOCK], _language(index, page), key)
+    found = index.analyser.finder.first(text[: 15 * _MOST_ANALYSED], _language(index, page), key)
     return found.lower().replace("i\N{COMBINING DOT ABOVE}", "i") if found else word
 
 
@@ -79,23 +84,12 @@ def _passages(stored: StoredText, title: str, best: int | None) -> Iterator[str]
     yield stored.sections[0].heading
 
 
-def _promising_block(text: str, keys: Mapping[str, float]) -> tuple[int, int]:
-    """Judged by plain substring search, which is far quicker than analysing the text."""
-    if len(text) <= _BLOCK:
-        return 0, len(text)
-    weights = {term_text(key): weight for key, weight in keys.items()}
-    # İ is the one letter whose lower case is longer than itself.
-    lowered = text[:_MOST_SEARCHED].replace("İ", "i").lower()
-    present = {word: weight for word, weight in weights.items() if word in lowered}
-    step, best_score, start = _BLOCK - 2 * LENGTH, 0.0, 0
-    for at in range(0, len(lowered), step):
-        block = lowered[at + _LEAD * (at > 0) : at + _BLOCK - LENGTH]
-        score = sum(weight for word, weight in present.items() if word in block)
-        if score > best_score:
-            best_score, start = score, at
+def _stretch_around(text: str, place: int) -> tuple[int, int]:
+    """Enough to choose an excerpt from, without half a word at its start."""
+    start = max(place - LENGTH, 0)
     if start:
-        start = max(start, text.find(" ", start, start + _LEAD))
-    return start, start + _BLOCK
+        start = text.find(" ", start, start + _LEAD) + 1 or start
+    return start, place + LENGTH + _LEAD
 
 
 def _excerpt(

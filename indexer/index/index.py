@@ -9,7 +9,7 @@ from indexer.index.arrays import ArrayFolder
 from indexer.index.links import Links
 from indexer.index.pages import Pages, Sections
 from indexer.index.postings import SLOTS, Postings, decode_positions
-from indexer.index.stored import StoredText
+from indexer.index.stored import stored_texts
 from indexer.index.strings import Dictionary
 from indexer.terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings
 
@@ -41,8 +41,7 @@ class Index:
         self.anchors = Postings(arrays, "anchors")
         self.gaps = arrays["gaps"]
         self.gap_starts = arrays["gaps.starts"]
-        self._stored = arrays["stored"].data
-        self._stored_starts = arrays["stored.starts"].data
+        self.stored = stored_texts(arrays["stored"].data, arrays["stored.starts"].data)
 
     def derived(self, name: str) -> np.ndarray | None:
         """An array that the ranker computed when this generation was built."""
@@ -53,7 +52,3 @@ class Index:
         pages, codes = self.text.of(term)
         gaps = self.gaps[self.gap_starts[term] : self.gap_starts[term + 1]]
         return decode_positions(pages, self.text.counts[codes, SLOTS], gaps)
-
-    def stored(self, page: int) -> StoredText:
-        starts = self._stored_starts
-        return StoredText(self._stored[starts[page] : starts[page + 1]])

@@ -8,7 +8,8 @@ snippet needs one section of perhaps hundreds.
 import struct
 import threading
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple, overload
 
@@ -18,6 +19,7 @@ from indexer.document import Section
 from indexer.index.strings import END, join_strings
 
 BLOCK_LENGTH = 12_000  # characters, which a frame of several sections stays within
+_PAGES_KEPT = 64
 
 
 class StoredSection(NamedTuple):
@@ -41,6 +43,7 @@ class _Sections(Sequence[StoredSection]):
     def __init__(self, data: memoryview) -> None:
         self._data = data
         self._blocks: dict[int, list[bytes]] = {}
+        self._read: dict[int, StoredSection] = {}
         # For each block and for the end: the first section's number and the first byte.
         self._firsts: Sequence[int]
         if data[:4] == zstandard.FRAME_HEADER:
@@ -68,10 +71,12 @@ class _Sections(Sequence[StoredSection]):
         return self._section(numbers[which])
 
     def _section(self, number: int) -> StoredSection:
-        block = bisect_right(self._firsts, number) - 1
-        first = 3 * (number - self._firsts[block]) + (block == 0)
-        anchor, heading, text = self._block(block)[first : first + 3]
-        return StoredSection(anchor.decode(), heading.decode(), text.decode())
+        if number not in self._read:
+            block = bisect_right(self._firsts, number) - 1
+            first = 3 * (number - self._firsts[block]) + (block == 0)
+            anchor, heading, text = self._block(block)[first : first + 3]
+            self._read[number] = StoredSection(anchor.decode(), heading.decode(), text.decode())
+        return self._read[number]
 
     def _block(self, number: int) -> list[bytes]:
         if number not in self._blocks:
@@ -87,6 +92,16 @@ class StoredText:
     @property
     def description(self) -> str:
         return self.sections.description()
+
+
+def stored_texts(data: memoryview, starts: Sequence[int]) -> Callable[[int], StoredText]:
+    """Reads a page's text by its number. Long pages match many queries, so the last are kept."""
+
+    @lru_cache(_PAGES_KEPT)
+    def read(page: int) -> StoredText:
+        return StoredText(data[starts[page] : starts[page + 1]])
+
+    return read
 
 
 def compress_text(description: str, sections: Sequence[Section]) -> bytes:

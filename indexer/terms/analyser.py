@@ -17,10 +17,12 @@ from indexer.terms.languages import (
     stemmer,
     stop_words,
 )
-from indexer.terms.tokeniser import MAX_TERM_LENGTH, Role, Unit, cut
+from indexer.terms.shortcuts import pieces_of_word, words_of_name
+from indexer.terms.tokeniser import Role, Unit, cut, name_units
 
 ANALYSER_VERSION = 1
 _CACHED_QUERY_TOKENS = 20_000
+_CACHED_WORDS = 20_000
 _LONGEST_CACHED_TOKEN = 64
 _EXACT, _PART, _STEM, _STOP = (layer.value for layer in Layer)
 
@@ -61,6 +63,8 @@ class Analyser:
         self.settings = settings or AnalyserSettings()
         self.finder = TermFinder(self._unit_keys)
         self._cached_query_token = lru_cache(_CACHED_QUERY_TOKENS)(self._query_token)
+        self._cached_ascii_word_keys = lru_cache(_CACHED_WORDS)(self._ascii_word_keys)
+        self._cached_piece_keys = lru_cache(_CACHED_WORDS)(self._piece_keys)
 
     def __reduce__(self) -> tuple[type["Analyser"], tuple[AnalyserSettings]]:
         return Analyser, (self.settings,)
@@ -83,8 +87,26 @@ class Analyser:
     def terms(self, token: str, language: str) -> TokenTerms:
         """What a page in `language` is indexed by for this token."""
         language = snowball_language(language)
-        if word := _plain_word(token):
-            return TokenTerms(1, tuple([(0, key) for key in self._word_keys(word, language)]))
+        words = words_of_name(token)
+        if not words:
+            return self._cut_terms(token, language)
+        keys_of = self._cached_ascii_word_keys
+        terms = [(at, key) for at, word in enumerate(words) for key in keys_of(word, language)]
+        if len(words) > 1:
+            units = name_units(token, 0, 0)
+            terms += [(0, key) for unit in units for key in self._unit_keys(unit, language)]
+        return TokenTerms(len(words), tuple(dict.fromkeys(terms)))
+
+    def _ascii_word_keys(self, word: str, language: str) -> list[str]:
+        pieces = pieces_of_word(word)
+        if pieces is None:
+            return [key for _, key in self._cut_terms(word, language).terms]
+        keys = self._word_keys(word.lower(), language)
+        for piece in pieces:
+            keys += self._cached_piece_keys(piece, language)
+        return keys
+
+    def _cut_terms(self, token: str, language: str) -> TokenTerms:
         width, units = cut(normalise(token))
         terms = [(unit.position, key) for unit in units for key in self._unit_keys(unit, language)]
         return TokenTerms(width, tuple(dict.fromkeys(terms)))
@@ -95,9 +117,12 @@ class Analyser:
             return [_EXACT + _form(unit)]
         if unit.unspaced:
             return [stem_key(_STEM if unit.role is Role.WORD else _PART, "", unit.text)]
-        word = lower(unit.text)
         if unit.role is Role.WORD:
-            return self._word_keys(word, language)
+            return self._word_keys(lower(unit.text), language)
+        return self._cached_piece_keys(unit.text, language)
+
+    def _piece_keys(self, piece: str, language: str) -> list[str]:
+        word = lower(piece)
         if self._is_stop(word, language):
             return []
         return [_PART + stem for stem in self._stems(word, language)]
@@ -119,7 +144,7 @@ class Analyser:
 
     def _query_token(self, token: str, languages: tuple[str, ...]) -> tuple[int, list[QueryWord]]:
         width, units = cut(normalise(token))
-        snowball = tuple(dict.fromkeys(map(snowball_language, languages)))
+        snowball = _snowball_languages(languages)
         return width, [self._query_word(unit, snowball) for unit in units if unit.sought]
 
     def _query_word(self, unit: Unit, languages: tuple[str, ...]) -> QueryWord:
@@ -165,13 +190,10 @@ class Analyser:
         return self.settings.stopwords and word in stop_words(language)
 
 
+@lru_cache(maxsize=16)
+def _snowball_languages(languages: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(snowball_language, languages)))
+
+
 def _form(unit: Unit) -> str:
     return unit.text if unit.unspaced else strip_accents(lower(unit.text))
-
-
-def _plain_word(token: str) -> str | None:
-    """A short cut past the tokeniser for the commonest token: one word and its punctuation."""
-    word = token.rstrip(",.;:)")
-    if word.isascii() and word.isalpha() and word[1:].islower() and len(word) <= MAX_TERM_LENGTH:
-        return word.lower()
-    return None

@@ -2,7 +2,8 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple
 
 import regex
@@ -10,10 +11,15 @@ import regex
 from indexer.terms.folding import normalise
 from indexer.terms.keys import term_text
 from indexer.terms.languages import snowball_language
+from indexer.terms.probes import english_suspects, probe_of, searchable
 from indexer.terms.tokeniser import UNSPACED, Unit, cut
 
 _MOST_REMEMBERED = 100_000  # tokens, some 40 MB
 _LONGEST_TOKEN = 500
+_MOST_PROBED_KEYS = 200
+_MOST_TRIES = 40  # of one probe, which may be a part of many other words
+_MOST_PLACES = 8
+_REST_OF_TOKEN = re.compile(r"\S{0,100}")
 _MAY_BE_UNSPACED = re.compile("[\u0e00-\u11ff\u1780-\u17ff\u2e80-\U0003ffff]")
 _UNSPACED_RUN = regex.compile(rf"(?:{UNSPACED}\p{{M}}*)+", regex.V1)
 
@@ -37,7 +43,8 @@ class TermFinder:
         if not text.isascii() and _MAY_BE_UNSPACED.search(text):
             found += _unspaced_occurrences(text, keys)
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
-        tokens = set(text.split())
+        can_probe = language == "en" and len(keys) <= _MOST_PROBED_KEYS
+        tokens = english_suspects(text, keys) if can_probe else set(text.split())
         known, wanted = self._analysed(tokens, snowball_language(language)), set(keys)
         for token in [token for token in tokens if not wanted.isdisjoint(known[token])]:
             spans = [
@@ -46,6 +53,45 @@ class TermFinder:
             for at in _places(token, text):
                 found += [Occurrence(at + start, at + end, key) for key, (start, end) in spans]
         return sorted(found)
+
+    def best_place(
+        self, text: str, language: str, weights: Mapping[str, float], reach: int
+    ) -> int | None:
+        """Roughly where the weightiest term has most of the others within `reach` characters.
+
+        A long text is searched, not analysed, so an irregular form may be missed.
+        """
+        keys = sorted(weights, key=lambda key: (-weights[key], key))[:_MOST_PROBED_KEYS]
+        probes = {probe_of(key): weights[key] for key in reversed(keys)}
+        plain = searchable(text, ascii_only=language == "en" and "".join(probes).isascii())
+        present = {probe: weight for probe, weight in reversed(probes.items()) if probe in plain}
+        best, best_weight, everything = None, 0.0, sum(present.values())
+        for probe in sorted(present, key=lambda probe: (-present[probe], -len(probe))):
+            for at in islice(self._hits(text, plain, probe, language, weights), _MOST_PLACES):
+                near = plain[max(at - reach, 0) : at + reach]
+                weight = sum([weight for other, weight in present.items() if other in near])
+                if weight == everything:
+                    return at
+                if weight > best_weight:
+                    best, best_weight = at, weight
+            if best is not None:
+                break
+        return best
+
+    def _hits(
+        self, text: str, plain: str, probe: str, language: str, keys: Collection[str]
+    ) -> Iterator[int]:
+        """The places of a probe that prove to lie in a token with one of the terms."""
+        language, end = snowball_language(language), 0
+        is_certain = not probe.isascii() and _UNSPACED_RUN.match(probe)
+        for _ in range(_MOST_TRIES):
+            if (at := plain.find(probe, end)) < 0:
+                return
+            token = text[max(at - 100, 0) : at + 1].rsplit(maxsplit=1)[-1][:-1]
+            rest = _REST_OF_TOKEN.match(text, at)[0]  # type: ignore[index]
+            token, end = token + rest, at + (len(probe) if is_certain else len(rest))
+            if is_certain or any(key in keys for key in self._analysed({token}, language)[token]):
+                yield at
 
     def first(self, text: str, language: str, key: str) -> str | None:
         """How the text writes a term."""

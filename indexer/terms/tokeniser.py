@@ -91,7 +91,7 @@ def cut(chunk: str) -> tuple[int, list[Unit]]:
             for offset, (start, end) in enumerate(words):
                 units += _word_units(chunk, start, end, position + offset)
             if len(words) > 1 or (words and (token["prefix"] or token["plus"])):
-                units += _name_units(token[0], token.start(), position)
+                units += name_units(token[0], token.start(), position)
             position += len(words)
         elif characters := token.spans("character"):
             units += _unspaced_units(chunk, characters, position)
@@ -112,8 +112,9 @@ def _word_units(chunk: str, start: int, end: int, position: int) -> Iterator[Uni
         for first in prefixes.ends(1):
             yield Unit(Role.PIECE, word[first:], position, start + first, end, sought=False)
     # Whoever types `utf8` does not want `utf16`, though `utf` should find both.
-    sought = "_" in word or not any(map(str.isdigit, word))
+    is_compound = "_" in word or not any(map(str.isdigit, word))
     for first, last in _piece_spans(word):
+        sought = is_compound and last - first > 1
         yield Unit(Role.PIECE, word[first:last], position, start + first, start + last, False, sought)
     if "'" in word:
         yield Unit(Role.PIECE, word.replace("'", ""), position, start, end)
@@ -129,14 +130,14 @@ def _piece_spans(word: str) -> list[tuple[int, int]]:
     return [span for span in dict.fromkeys(spans) if span != (0, len(word))]
 
 
-def _name_units(name: str, start: int, position: int) -> Iterator[Unit]:
+def name_units(name: str, start: int, position: int) -> Iterator[Unit]:
     end = start + len(name)
     if len(name) <= MAX_TERM_LENGTH:
         yield Unit(Role.NAME, name, position, start, end)
         if _CLOSABLE.fullmatch(name):
             yield Unit(Role.PIECE, _SEPARATOR.sub("", name), position, start, end)
         elif _VERSION.fullmatch(name):
-            yield from _name_units(name[1:], start + 1, position)
+            yield from name_units(name[1:], start + 1, position)
         elif "/" not in name:
             for first, last in _inner_names(name):
                 span = start + first, start + last

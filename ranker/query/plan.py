@@ -30,7 +30,9 @@ from ranker.query.tree import (
     leaves,
 )
 
-_MAY_HAVE_SYNTAX = re.compile(r'["“„«*~^\\:\[{(]|\?\w|(?<!\S)[-+!]|AND|OR|NOT|&&|\|\|')
+_MAY_HAVE_SYNTAX = re.compile(
+    r'["“„«*~^\\]|(?<!:):(?!:)|\?\w|(?<!\S)[-+!]|&&|\|\||(?<!\w)[\[{(]|\b(?:AND|OR|NOT)\b'
+)
 
 
 class Sought(NamedTuple):

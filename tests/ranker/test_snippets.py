@@ -9,12 +9,17 @@ FILLER = "Nothing much happens along this stretch. "
 PAGES = {
     "long": {"text": f"A lantern. {FILLER * 20}Hang the paper lanterns here. {FILLER * 20}"},
     "huge": {"text": f"{FILLER * 5000}The walrus sleeps. {FILLER * 5000}"},
+    "accented": {"text": f"{'Rien à dire. ' * 900}Le Téléphérique monte.", "language": "fr"},
+    "decoys": {"text": f"{'Truncate the rung. ' * 12}{FILLER * 99}She runs home."},
+    "https://example.org/many": "".join(f"<h2>Part {n}</h2>{FILLER * 9}mark{n}" for n in range(99)),
     "described": {"title": "Kettle", "description": "A short handbook.", "text": "Boil water."},
     "unspaced": {"text": "很长的句子" * 100 + "图书馆" + "很长的句子" * 100, "language": "zh"},
     "empty": {"title": "Blank", "text": ""},
     "https://example.org/sections": "<title>Care</title><h1>Care</h1><p>Vinegar is cheap.</p>"
     "<h2>Cleaning</h2><p>Vinegar removes &lt;b&gt;limescale&lt;/b&gt;.</p>",
-    **{code: {"text": "x", "language": code} for code in ("en", "de", "ar", "tr", "ja", "th", "id")},
+    **{
+        code: {"text": "x", "language": code} for code in ("en", "de", "ar", "tr", "ja", "th", "id")
+    },
 }
 
 
@@ -68,9 +73,17 @@ def test_the_passage_with_most_of_the_query_is_shown_from_the_start_of_a_sentenc
     assert text.endswith(ELLIPSIS)
 
 
-@pytest.mark.parametrize(("page", "word"), [("huge", "walrus"), ("unspaced", "图书馆")])
-def test_a_match_deep_in_a_page_is_shown(index, page, word):
-    text = snippet(index, page, word)
+@pytest.mark.parametrize(
+    ("page", "query", "word"),
+    [
+        ("huge", "walrus", "walrus"),
+        ("unspaced", "图书馆", "图书馆"),
+        ("accented", "telepherique", "Téléphérique"),
+        ("decoys", "running", "runs"),
+    ],
+)
+def test_a_match_deep_in_a_page_is_shown(index, page, query, word):
+    text = snippet(index, page, query)
     assert f"[{word}]" in text
     assert len(text) <= LENGTH + 4
 
@@ -79,6 +92,22 @@ def test_the_best_section_is_preferred_and_markup_stays_text(index):
     page = "https://example.org/sections"
     assert snippet(index, page, "vinegar") == "[Vinegar] is cheap."
     assert snippet(index, page, "vinegar", 1) == "Cleaning – [Vinegar] removes <b>limescale</b>."
+
+
+def test_every_section_of_a_long_page_can_be_shown(index):
+    for number in range(99):
+        text = snippet(index, "https://example.org/many", f"mark{number}", number)
+        assert text.endswith(f"[mark{number}]")
+
+
+WORDS = "running happy hoping e-mail U.S.A. os.path getUser --quiet -> café user’s 1,000 C++ the"
+
+
+@given(*[st.lists(st.sampled_from(WORDS.split()), max_size=8).map(" ".join)] * 2)
+def test_english_text_is_marked_wherever_the_analyser_finds_a_term(index, text, query):
+    analyser, keys = index.analyser, keys_of(index, query)
+    terms = {key for token in text.split() for _, key in analyser.terms(token, "en").terms}
+    assert {found.key for found in analyser.finder.find(text, "en", keys)} == terms & keys.keys()
 
 
 def test_without_a_match_in_the_text_the_description_or_opening_is_shown(index):

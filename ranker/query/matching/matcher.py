@@ -1,6 +1,7 @@
 """Evaluates a query tree as a set of pages."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -27,6 +28,7 @@ class Matcher:
         self._strict = strict
         self._phrases = PhraseFinder(index)
         self._known: dict[tuple[Node, bool], np.ndarray] = {}
+        self._fitting: dict[Expansion, list[int]] = {}
         self._expansions: dict[Expansion, tuple[int, ...]] = {}
 
     def words(self, text: str) -> list[QueryWord]:
@@ -37,14 +39,21 @@ class Matcher:
             self._known[node, skip_stop_words] = self._match(node, skip_stop_words)
         return self._known[node, skip_stop_words]
 
-    def terms(self, node: Expansion) -> tuple[int, ...]:
-        """The terms that a wildcard, fuzzy word or range stands for in its field."""
-        if node not in self._expansions:
-            if len(self._expansions) == MAX_EXPANSIONS:
+    def fitting(self, node: Expansion) -> list[int]:
+        """The terms that a wildcard, fuzzy word or range stands for in any field."""
+        node = replace(node, field="all")
+        if node not in self._fitting:
+            if len(self._fitting) == MAX_EXPANSIONS:
                 raise QueryTooLargeError(
                     f"A query can have at most {MAX_EXPANSIONS} wildcards, fuzzy words and ranges."
                 )
-            terms = np.array(expand(self.index, node), np.int64)
+            self._fitting[node] = expand(self.index, node)
+        return self._fitting[node]
+
+    def terms(self, node: Expansion) -> tuple[int, ...]:
+        """Those of the fitting terms that some page has in the leaf's field."""
+        if node not in self._expansions:
+            terms = np.array(self.fitting(node), np.int64)
             held = np.unique(self._postings(terms, node.field)[0])
             if len(held) + sum(map(len, self._expansions.values())) > MAX_EXPANDED_TERMS:
                 raise QueryTooLargeError(

@@ -66,7 +66,7 @@ class Guesser:
         """Not in `2*3`, in `const T* p`, or where no word of the site fits."""
         is_pointer = len(pattern.text) == 2 and len(self._query.split()) > 1
         is_product = re.fullmatch(r"[\d.]+(?:\*+[\d.]+)+", pattern.text)
-        if not (is_pointer or is_product) and self._matcher.terms(pattern):
+        if not (is_pointer or is_product) and self._matcher.fitting(pattern):
             return True
         self.notice(f"“{pattern.text}” was searched as text, not as a wildcard.")
         return False

@@ -2,9 +2,9 @@
 
 import pytest
 
-from crawler import StoredPage
-from ranker import Searcher, derive_arrays
-from tests.support.corpus import SOURCE, index_of
+from ranker import Filters, Searcher, derive_arrays
+from tests.support.corpus import index_of
+from tests.support.ranking import page
 
 # The language, the query, the page that must come first, and pages that may also match.
 FIRST = [
@@ -115,7 +115,12 @@ ONLY = [
     ("tooltip", "<details><summary>More</summary>A tooltip.</details>", "<p hidden>tooltip</p>Hi."),
     ("tooltip", "A tooltip shows.", '<b class="tooltip" data-x="tooltip">Hi.</b>'),
     ("tooltip", "A tooltip shows.", "<svg><style>.tooltip{}</style></svg>Hi."),
-    ("tooltip", "A tooltip shows.", "<noscript>tooltip</noscript>Hi.", "<iframe>tooltip</iframe>Hi."),
+    (
+        "tooltip",
+        "A tooltip shows.",
+        "<noscript>tooltip</noscript>Hi.",
+        "<iframe>tooltip</iframe>Hi.",
+    ),
     ("nbsp", "Write nbsp for it.", "One&nbsp;two."),
     ("millet", "<select><option>barley<option>millet</select>", "Nothing here."),
     ("millet", "<button>barley</button><button>millet</button>", "Nothing here."),
@@ -132,24 +137,34 @@ ONLY = [
 ]
 
 
-def hits(folder, query, bodies, language="en"):
+CASES = [*FIRST, *(("en", *case) for case in ONLY)]
+
+
+@pytest.fixture(scope="module")
+def hits(tmp_path_factory):
+    """Each case is a site of its own in one index, which therefore has many languages."""
     pages = {
-        f"{SOURCE}{'abcd'[number] * 5}": f'<html lang="{language}"><title>Note</title><body>{body}'
-        for number, body in enumerate(reversed(bodies))
+        # The best page has the last address, so that a tie does not favour it.
+        f"https://site{site}.example/{'zyxw'[number] * 5}": (language, body)
+        for site, (language, _, *bodies) in enumerate(CASES)
+        for number, body in enumerate(bodies)
     }
-    results = Searcher(index_of(folder, pages, derive=derive_arrays)).search(query)
-    assert not any("Nothing matches" in notice for notice in results.notices)
-    body_of = dict(zip(pages, reversed(bodies), strict=True))
-    return [body_of[hit.id] for hit in results.hits]
+    html = {url: page(body).replace('"en"', code, 1) for url, (code, body) in pages.items()}
+    searcher = Searcher(index_of(tmp_path_factory.mktemp("sites"), html, derive=derive_arrays))
+
+    def search(case):
+        results = searcher.search(case[1], filters=Filters(site=f"site{CASES.index(case)}.example"))
+        assert not any("Nothing matches" in notice for notice in results.notices)
+        return [pages[hit.id][1] for hit in results.hits]
+
+    return search
 
 
 @pytest.mark.parametrize("case", FIRST, ids=lambda case: case[1])
-def test_the_page_with_the_word_as_typed_comes_first(tmp_path, case):
-    language, query, *bodies = case
-    assert hits(tmp_path, query, bodies, language)[:1] == bodies[:1]
+def test_the_page_with_the_word_as_typed_comes_first(hits, case):
+    assert hits(case)[:1] == [case[2]]
 
 
 @pytest.mark.parametrize("case", ONLY, ids=lambda case: case[0])
-def test_no_other_page_matches(tmp_path, case):
-    query, *bodies = case
-    assert hits(tmp_path, query, bodies) == bodies[:1]
+def test_no_other_page_matches(hits, case):
+    assert hits(("en", *case)) == [case[1]]

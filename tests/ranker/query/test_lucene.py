@@ -28,7 +28,9 @@ def matches(tmp_path_factory):
     )
 
     def search(query, strict):
-        results = searcher.search(query, settings={"default_field": "body"}, limit=20, strict=strict)
+        results = searcher.search(
+            query, settings={"default_field": "body"}, limit=20, strict=strict
+        )
         assert results.total == len(results.hits)
         return sorted(int(hit.id) for hit in results.hits)
 

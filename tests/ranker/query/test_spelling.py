@@ -39,7 +39,7 @@ def test_a_query_is_corrected_only_when_nothing_matches(searcher):
         ("Boa", ["boat", "boats"]),
         ("winter pa", ["winter paint"]),
         ("+title:gard", ["+title:garden"]),
-        ("os.p", ["os.path.abspath"]),
+        ("os.p", ["os.path", "os.path.abspath"]),
         ("git --am", ["git --amend"]),
         ("tele", ["téléphérique"]),
         ("boat ", []),
