@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from crawler.fetch.rendering.browser import browser_settings
 from crawler.policies import pace
 from crawler.settings import MAX_CONCURRENCY, CrawlSettings
 
@@ -18,8 +19,6 @@ def scrapy_settings(settings: CrawlSettings) -> dict[str, Any]:
     ]
     browser = {}
     if settings.render:
-        from crawler.fetch.browser import browser_settings
-
         middlewares.insert(0, "rendering.RenderingMiddleware")
         browser = browser_settings()
     return browser | {
@@ -42,6 +41,7 @@ def scrapy_settings(settings: CrawlSettings) -> dict[str, Any]:
         # The leases limit concurrency, for all workers together.
         "CONCURRENT_REQUESTS": 0,
         "CONCURRENT_REQUESTS_PER_DOMAIN": MAX_CONCURRENCY,
+        "CONCURRENT_ITEMS": 1,  # Scrapy starts this many tasks for every response
         "LOG_LEVEL": "ERROR",
         "LOG_VERSIONS": [],
         "WARN_ON_GENERATOR_RETURN_VALUE": False,

@@ -3,8 +3,9 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from scrapy import Spider
 from scrapy.crawler import AsyncCrawlerProcess
@@ -19,21 +20,19 @@ from crawler.frontier.frontier import Frontier
 from crawler.frontier.work import Lease, Outcome
 from crawler.policies import soft_404
 from crawler.policies.login import Login
-from crawler.policies.scope import start_url
+from crawler.policies.scope import is_within, start_url
 from crawler.report import Report
 from crawler.settings import CrawlSettings
 from crawler.store.schema import Role
 from crawler.store.store import open_store
 from crawler.urls import normalise_url
-from crawler.visits import sitemaps
+from crawler.visits import sitemaps, starts
 from crawler.visits.judge import Judge
 from crawler.visits.visit import Answer, FetchError, Visit
 
 MAX_REDIRECTS_TO_ITSELF = 3
 BYTES_READ_AT_ONCE = 64 * 1024
 """A longer body is read on a thread, so that other requests go on meanwhile."""
-
-Result = TypeVar("Result")
 
 
 def run_spider(
@@ -132,15 +131,16 @@ class SiteSpider(Spider):
         else:
             reading = self._reading_thread.submit(self.judge.of_answer, visit, answer)
             outcome = await asyncio.wrap_future(reading)
-        if outcome.opening and outcome.opening.start_works:
-            missing_page = await self._missing_page(visit, outcome.opening.scope, outcome)
-            outcome.opening = outcome.opening._replace(missing_page=missing_page)
+        if (opening := outcome.opening) and opening.start_works:
+            with suppress(FetchError):
+                missing_page = await self._missing_page(visit, opening.scope)
+                outcome.opening = opening._replace(missing_page=missing_page)
         return outcome
 
-    async def _missing_page(self, visit: Visit, scope: str, start: Outcome) -> list[str] | None:
-        """What the site shows for an address that cannot exist, if it claims success."""
-        try:
-            answer = await self.download(self._request(scope + soft_404.PROBE, visit))
-        except FetchError:
-            return None
-        return self.judge.missing_page(answer, start)
+    async def _missing_page(self, visit: Visit, scope: str) -> list[str] | None:
+        """Ask for an address that cannot exist, to learn what the site shows then."""
+        answer = await self.download(self._request(scope + soft_404.PROBE, visit))
+        target = answer.location
+        if target and is_within(target, scope) and target not in (scope, visit.lease.url):
+            answer = await self.download(self._request(target, visit))
+        return starts.missing_page(answer, redirected=bool(target))

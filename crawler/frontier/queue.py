@@ -9,8 +9,8 @@ import sqlalchemy as sql
 from crawler.frontier.work import Find
 from crawler.reasons import Reason
 from crawler.store.database import Database
-from crawler.store.pages import key_of
-from crawler.store.schema import HOSTS, URLS, Role, State
+from crawler.store.pages import key_of, sitemap_key_of
+from crawler.store.schema import HOSTS, PAGES, URLS, Role, State
 from crawler.urls import origin_of
 
 # These reasons lie in one link and not in its target, so another link may still lead there.
@@ -26,7 +26,7 @@ def rows_of(
     return [
         {
             "source": source,
-            "key": key_of(find.url),
+            "key": sitemap_key_of(find.url) if find.role >= Role.SITEMAP else key_of(find.url),
             "url": find.url,
             "origin": origin_of(find.url),
             "role": int(find.role),
@@ -65,18 +65,31 @@ class Queue:
         if origins:
             connection.execute(self._add_host, [{"origin": origin} for origin in sorted(origins)])
 
+    def add_again(self, connection: sql.Connection, source: int, url: str) -> None:
+        """Give a URL that redirected one more attempt."""
+        key = key_of(url)
+        redirected = URLS.update().where(
+            URLS.c.source == source,
+            URLS.c.key == key,
+            URLS.c.reason == Reason.REDIRECT.value,
+            URLS.c.attempts == 0,
+        )
+        again = {"state": int(State.QUEUED), "attempts": 1, "reason": None, "detail": None}
+        if connection.execute(redirected.values(again)).rowcount:
+            its_redirect = (PAGES.c.key == key) & PAGES.c.redirect.is_not(None)
+            connection.execute(PAGES.delete().where(PAGES.c.source == source, its_redirect))
+
     @cached_property
     def _insert(self) -> sql.Executable:
         insert = self._database.upsert(URLS)
         new = insert.excluded
         passed_over = sql.or_(*(URLS.c.reason == reason.value for reason in _OF_THE_LINK))
-        named_sitemap = (URLS.c.role == int(Role.PAGE)) & (new.role == int(Role.SITEMAP))
         return insert.on_conflict_do_update(
             index_elements=["source", "key"],
             set_={name: new[name] for name in _REOPENED},
             where=(new.state == int(State.QUEUED))
             & (URLS.c.state == int(State.SKIPPED))
-            & (passed_over | named_sitemap),
+            & passed_over,
         )
 
     @cached_property

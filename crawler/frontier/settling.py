@@ -91,7 +91,11 @@ class Settler:
                 .values(source=source, origin=origin_of(lease.url), **fetched)
                 .on_conflict_do_update(index_elements=["source", "origin"], set_=fetched)
             )
+        if outcome.second_chance:
+            self._queue.add_again(connection, source, outcome.second_chance)
         starts = _open(connection, source, outcome.opening) if outcome.opening else []
+        if starts is None:
+            return []
         return rows_of(starts, source) + rows_of(outcome.finds, source, lease.url, outcome.content)
 
     def _store_pages(
@@ -151,11 +155,11 @@ def _update_source(connection: sql.Connection, source: int, **values: object) ->
     connection.execute(SOURCES.update().where(SOURCES.c.number == source), values)
 
 
-def _open(connection: sql.Connection, number: int, opening: Opening) -> list[Find]:
-    """Fix the source's scope, and return its further start URLs."""
+def _open(connection: sql.Connection, number: int, opening: Opening) -> list[Find] | None:
+    """Fix the source's scope, and return its further start URLs, or None if it cannot go on."""
     source = connection.execute(SOURCES.select().where(SOURCES.c.number == number)).one()
     if not opening.start_works and len(source.given_urls) == 1:
-        return []
+        return None
     remembered = [*source.start_urls, *_absorb_namesakes(connection, number, opening.scope)]
     _update_source(
         connection,

@@ -84,7 +84,7 @@ class Outcome:
     finds: list[Find] = field(default_factory=list)
     retry_in: float | None = None
     opening: Opening | None = None
-    fingerprint: list[str] | None = None  # of a start page, to tell it from the missing page
+    second_chance: str | None = None  # a URL that may have redirected here only for a cookie
     public: bool | None = None
     robots: bytes | None = None
 

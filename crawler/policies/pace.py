@@ -18,6 +18,7 @@ LONGEST_RETRY_AFTER = 300.0
 LONGEST_BACK_OFF = 10.0
 LONGEST_LOOPBACK_BACK_OFF = 0.25
 ATTEMPTS = 3
+FIRST_RETRY = 0.5
 FAILURES_BEFORE_GIVING_UP = 60
 
 
@@ -57,7 +58,7 @@ def failures_worth(retry_after: float) -> int:
 
 def retry_in(attempts: int) -> float:
     """The pause of one URL after its attempts so far, and the one just made, have failed."""
-    return 0.5 * 2**attempts
+    return FIRST_RETRY * 2**attempts
 
 
 def is_temporary(status: int) -> bool:

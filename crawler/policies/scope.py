@@ -57,6 +57,12 @@ def is_within(url: str, scope: str) -> bool:
     return url.startswith(scope) or url.partition("?")[0] == scope[:-1]
 
 
+def upgraded(url: str, scope: str) -> str:
+    """A site that has moved to https still has links and sitemaps that say http."""
+    secure = url.replace("http:", "https:", 1) if url.startswith("http:") else url
+    return secure if is_within(secure, scope) else url
+
+
 def is_same_site(url: str, other: str) -> bool:
     """Whether a start URL may redirect there: to another scheme or port, www, or a subdomain."""
     one, two = host_of(url).removeprefix("www."), host_of(other).removeprefix("www.")
@@ -92,7 +98,7 @@ class Scope:
 
 
 class _Pattern:
-    """Text with `*` for anything and a final `$` for the end, or a regular expression after `re:`."""
+    """Text with `*` for anything and a final `$` for the end, or `re:` and an expression."""
 
     def __init__(self, text: str) -> None:
         self.text = text

@@ -22,6 +22,13 @@ def fingerprint(url: str, title: str, text: str, link_count: int) -> list[str]:
     return [without_echo(title, url), digest_of(f"{link_count} {without_echo(text, url)}")]
 
 
+def admits_error(title: str, text: str) -> bool:
+    return bool(re.search(r"\b404\b|not found", title, re.IGNORECASE)) or (
+        len(text.split()) <= _MOST_WORDS_OF_AN_ERROR * 4
+        and bool(re.search(r"\b404\b", text) or _APOLOGY.search(text.lower()))
+    )
+
+
 def is_soft_404(
     url: str, title: str, text: Callable[[], str], link_count: int, missing_page: list[str] | None
 ) -> bool:

@@ -42,7 +42,7 @@ def objection(url: str) -> tuple[Reason, str] | None:
 
 
 def is_echo(url: str, referrer: str | None) -> bool:
-    """Whether a page that repeats its referrer does so a folder deeper, as its links would again."""
+    """Whether a page that repeats its referrer lies deeper, as its links would do again."""
     if referrer is None or folder_form(url) == folder_form(referrer):
         return False
     return folder_of(url) != folder_of(referrer) and url.startswith(folder_of(referrer))

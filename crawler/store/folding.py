@@ -17,7 +17,8 @@ _ADDRESSES = (
     sql.select(
         *PAGES.c["id", "url", "digest", "size", "modified", "content", "redirect"],
         *PAGES.c["canonical", "same_as"],
-        *SOURCES.c["name", "imported"],
+        SOURCES.c.name,
+        PAGES.c.imported,
     )
     .join_from(PAGES, SOURCES, PAGES.c.source == SOURCES.c.number)
     .where(~PAGES.c.waiting)

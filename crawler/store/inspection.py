@@ -10,7 +10,7 @@ from crawler.errors import LinkvaneError
 from crawler.reasons import Reason
 from crawler.store.database import FILE_NAME, Database
 from crawler.store.folding import Folding, fold
-from crawler.store.pages import decompress, digest_of, key_of, unpack_links
+from crawler.store.pages import decompress, digest_of, key_of, sitemap_key_of, unpack_links
 from crawler.store.schema import PAGES, SOURCES, URLS, Role, State
 from crawler.store.sources import Source, list_sources
 from crawler.urls import folder_form, spellings_of
@@ -64,10 +64,13 @@ def why(connection: sql.Connection, typed: str) -> Verdict:
     spellings = spellings_of(typed)
     for url in reversed(spellings):
         latest = URLS.select().where(
-            URLS.c.source.in_(sql.select(SOURCES.c.number)), URLS.c.key == key_of(url)
+            URLS.c.source.in_(sql.select(SOURCES.c.number)),
+            URLS.c.key.in_([key_of(url), sitemap_key_of(url)]),
         )
         # Another site's crawl knows no more of this URL than that it is not its own.
-        rows = sorted(connection.execute(latest), key=lambda r: r.reason == Reason.OUT_OF_SCOPE)
+        rows = sorted(
+            connection.execute(latest), key=lambda r: (r.reason == Reason.OUT_OF_SCOPE, r.role)
+        )
         visit = rows[0] if rows else None
         if url in folding.entries or url in folding.aliases:
             return _stored(url, folding, visit)

@@ -25,7 +25,7 @@ class StoredPage:
     body: bytes
     headers: Mapping[str, str] = field(default_factory=dict)  # names in lower case
     modified: int | None = None  # epoch seconds, from a sitemap or the like
-    imported: bool = False
+    imported: bool = False  # a record or file, which keeps its id and is never folded
 
 
 class PageEntry(NamedTuple):
@@ -40,6 +40,7 @@ class PageEntry(NamedTuple):
 class Link(NamedTuple):
     url: str
     nofollow: bool = False
+    is_feed: bool = False
 
 
 @dataclass
@@ -55,6 +56,7 @@ class PageRow:
     size: int = 0
     body: bytes | None = None
     modified: int | None = None
+    imported: bool = False
     redirect: str | None = None
     canonical: str | None = None
     title: str | None = None
@@ -69,9 +71,10 @@ class PageRow:
     def of_page(cls, page: StoredPage) -> "PageRow":
         content = digest_of(page.body)
         headers = dict(sorted(page.headers.items()))
-        digest = digest_of(json.dumps([page.url, page.media_type, headers, content]))
+        digest = digest_of(json.dumps([page.url, page.media_type, headers, content, page.imported]))
         row = cls(storable(page.id), storable(page.url), digest, page.media_type, headers, content)
         row.size, row.body, row.modified = len(page.body), compress(page.body), page.modified
+        row.imported = page.imported
         return row
 
     @classmethod
@@ -85,6 +88,11 @@ class PageRow:
 
 def key_of(page_id: str) -> bytes:
     return xxhash.xxh3_128_digest(page_id.encode("utf-8", "replace"))
+
+
+def sitemap_key_of(url: str) -> bytes:
+    """An address that was tried as a sitemap can still be a page."""
+    return key_of(f"sitemap {url}")
 
 
 def digest_of(data: bytes | str) -> str:
@@ -112,12 +120,12 @@ def decompress(data: bytes, page_id: str) -> bytes:
 
 
 def pack_links(links: Iterable[Link]) -> bytes:
-    return compress("\n".join("!" * link.nofollow + link.url for link in links).encode())
+    return compress("\n".join("!" * no + "@" * feed + url for url, no, feed in links).encode())
 
 
 def unpack_links(packed: bytes | None, page_id: str) -> list[Link]:
     lines = decompress(packed, page_id).decode().split("\n") if packed else []
-    return [Link(line.removeprefix("!"), line[0] == "!") for line in lines if line]
+    return [Link(line.lstrip("!@"), line[0] == "!", "@" in line[:2]) for line in lines if line]
 
 
 def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:

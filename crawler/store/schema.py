@@ -70,6 +70,7 @@ PAGES = Table(
     Column("content", Text),  # a digest of the body alone; null unless there is a page to index
     Column("size", sql.BigInteger, nullable=False),
     Column("modified", sql.BigInteger),
+    Column("imported", sql.Boolean, nullable=False),  # a record or file, and so never folded
     Column("listed", sql.Boolean, nullable=False, default=False),  # in a sitemap
     Column("redirect", Text),
     Column("canonical", Text),  # as the page declares it

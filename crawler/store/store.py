@@ -22,7 +22,8 @@ _BATCH = 100
 _BODIES = (
     sql.select(
         *PAGES.c["id", "url", "media_type", "body", "headers", "modified", "fetched", "source"],
-        *SOURCES.c["name", "imported"],
+        PAGES.c.imported,
+        SOURCES.c.name,
     )
     .join_from(PAGES, SOURCES, PAGES.c.source == SOURCES.c.number)
     .where(PAGES.c.key.in_(sql.bindparam("keys")), ~PAGES.c.waiting, PAGES.c.content.is_not(None))

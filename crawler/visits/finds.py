@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from crawler.frontier.work import Find, Lease
 from crawler.policies import traps
-from crawler.policies.scope import Scope
+from crawler.policies.scope import Scope, upgraded
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
 from crawler.store.pages import Link
@@ -29,7 +29,12 @@ class Finder:
         if len(self._reported) > REMEMBERED_URLS:
             self._reported = set()
         finds, reported, source = [], self._reported, lease.site.number
-        for url, nofollow in links:
+        for url, nofollow, is_feed in links:
+            if is_feed:
+                # Only the start page's, as a blog has a feed of comments for every post.
+                if lease.role == Role.START and self._settings.sitemaps:
+                    finds.insert(0, Find(url, 0, Role.GUESSED_SITEMAP))
+                continue
             reason = None
             if nofollow and not self._settings.ignore_nofollow:
                 reason = Reason.NOFOLLOW
@@ -62,6 +67,8 @@ class Finder:
         return finds
 
     def _page(self, lease: Lease, find: Find) -> Find:
+        if not find.hops:
+            find = find._replace(url=upgraded(find.url, lease.site.scope))
         objection = self._scope.objection(find.url, lease.site.scope) or traps.objection(find.url)
         if objection:
             return find._replace(

@@ -38,7 +38,7 @@ class Page:
         self._tree = parse_html(to_html(answer.body, media_type, content_type))
         self.title = title_of(self._tree)
         self.robots_tags: list[str] = []
-        self.feeds: list[str] = []
+        self._feeds: list[str] = []
         self.canonical: str | None = None
         self._refresh: Refresh | None = None
         self._base = answer.url
@@ -48,6 +48,7 @@ class Page:
             self.canonical = self.canonical or self._follow(declared[1])
         self._refresh = self._refresh or self._read_refresh(answer.headers.get("Refresh", ""))
         self.links = [Link(url, nofollow) for url, nofollow in self._nofollow.items()]
+        self.links += [Link(url, is_feed=True) for url in self._feeds]
         self._has_script = len(self.links) <= 5 and self._tree.css_first("script") is not None
 
     @cached_property
@@ -102,7 +103,7 @@ class Page:
         if not href:
             return
         if "alternate" in relations and (attributes.get("type") or "").lower() in _FEEDS:
-            self.feeds += filter(None, [_target(self._base, href)])
+            self._feeds += filter(None, [_target(self._base, href)])
         elif _LEADS_TO_A_PAGE.intersection(relations) or attributes.get("hreflang"):
             url = self._follow(href)
             if "canonical" in relations:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from multidict import CIMultiDictProxy
 
+from crawler.formats.media import media_type_of
 from crawler.frontier.work import Lease, Pace
 from crawler.policies.robots import Robots
-from crawler.reasons import Reason
 from crawler.urls import join
 
 _REDIRECTS = (301, 302, 303, 307, 308)
@@ -33,6 +33,10 @@ class Answer(NamedTuple):
     body: bytes
 
     @property
+    def media_type(self) -> str | None:
+        return media_type_of(self.url, self.headers.get("Content-Type", ""), self.body)
+
+    @property
     def is_redirect(self) -> bool:
         return self.status in _REDIRECTS
 
@@ -48,9 +52,10 @@ class Answer(NamedTuple):
 
 
 class FetchError(Exception):
-    """A request was not sent, or got no complete answer."""
+    """A visit gives no page, for this reason of the report."""
 
-    def __init__(self, reason: Reason, detail: str | None = None) -> None:
+    def __init__(self, reason: str, detail: str | None = None, *, temporary: bool = False) -> None:
         super().__init__(reason, detail)
         self.reason = reason
         self.detail = detail
+        self.temporary = temporary

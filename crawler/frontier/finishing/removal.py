@@ -12,6 +12,7 @@ from crawler.report import Report
 from crawler.store.guard import guard_notice, is_too_many
 from crawler.store.pages import batched, key_of
 from crawler.store.schema import PAGES, URLS, State
+from crawler.urls import path_of
 
 _NEW = PAGES.alias("new")
 _BATCH = 500
@@ -28,11 +29,13 @@ class Changes:
         gone, replaced = self._gone(), self._replaced()
         emptied = [row for row in replaced if row.content and not row.new_content]
         vanishing = {row.content for row in (*gone, *emptied) if row.content}
+        moved = self._moved(emptied) | self._found_elsewhere(vanishing, [*gone, *emptied])
         alike = _look_alikes(replaced)
-        lost = len(vanishing | {row.content for row in alike})
+        lost = len(vanishing - moved | {row.content for row in alike})
         held = self._held_before()
         if is_too_many(lost, held) and not force:
-            self._hold_back([*emptied, *alike, *filter(_is_rewritten, replaced)])
+            suspects = [*emptied, *filter(_is_rewritten, replaced)]
+            self._hold_back([*alike, *(row for row in suspects if row.content not in moved)])
             self._promote()
             return Report(notices=[guard_notice(self._source.name, lost, held)])
         for keys in batched((row.key for row in gone), _BATCH):
@@ -62,23 +65,53 @@ class Changes:
         )
         return list(self._connection.execute(pairs.where(self._current, _NEW.c.waiting)))
 
+    def _moved(self, emptied: list[sql.Row[Any]]) -> set[str]:
+        """The contents of pages that now redirect, each to a path of its own with its title."""
+        redirected = [row for row in emptied if row.new_redirect]
+        comers = Counter(
+            path for path, _ in {(path_of(r.new_redirect), r.content) for r in redirected}
+        )
+        moved = set()
+        for rows in batched(
+            (r for r in redirected if comers[path_of(r.new_redirect)] == 1), _BATCH
+        ):
+            targets = sql.select(*PAGES.c["id", "title"]).where(
+                self._mine, PAGES.c.key.in_([key_of(row.new_redirect) for row in rows])
+            )
+            titled = set(map(tuple, self._connection.execute(targets)))
+            moved |= {row.content for row in rows if (row.new_redirect, row.title) in titled}
+        return moved
+
+    def _found_elsewhere(self, contents: set[str], leaving: list[sql.Row[Any]]) -> set[str]:
+        keys = {row.key for row in leaving}
+        found = set()
+        for batch in batched(contents, _BATCH):
+            holders = sql.select(*PAGES.c["key", "content"]).where(
+                self._mine, PAGES.c.content.in_(batch)
+            )
+            found |= {
+                row.content for row in self._connection.execute(holders) if row.key not in keys
+            }
+        return found
+
     def _held_before(self) -> int:
         pages = sql.select(sql.func.count(PAGES.c.content.distinct()))
         earlier = pages.where(self._current, PAGES.c.fetched < self._source.started)
         return self._connection.scalar(earlier) or 0
 
     def _hold_back(self, rows: list[sql.Row[Any]]) -> None:
-        """Drop the new copies of these pages, and a new page to which many of them now lead."""
-        rows = list({row.key: row for row in rows}.values())
-        targets = Counter(row.new_redirect for row in rows if row.new_redirect)
-        gates = [key_of(url) for url, count in targets.items() if count > 1]
+        """Drop the new copies of these pages, and the new pages to which they now redirect."""
         new = PAGES.c.waiting | (PAGES.c.fetched >= self._source.started)
-        for keys in batched([*(row.key for row in rows), *gates], _BATCH):
-            these = (self._mine, PAGES.c.key.in_(keys), new)
-            dropped = self._connection.scalars(PAGES.delete().where(*these).returning(PAGES.c.key))
+        waiting = list({row.key for row in rows})
+        while waiting:
+            keys, waiting = waiting[:_BATCH], waiting[_BATCH:]
+            these = PAGES.delete().where(self._mine, PAGES.c.key.in_(keys), new)
+            dropped = self._connection.execute(these.returning(*PAGES.c["key", "redirect"])).all()
+            waiting += {key_of(row.redirect) for row in dropped if row.redirect}
             self._connection.execute(
                 URLS.update()
-                .where(URLS.c.source == self._source.number, URLS.c.key.in_(dropped.all()))
+                .where(URLS.c.source == self._source.number)
+                .where(URLS.c.key.in_([row.key for row in dropped]))
                 .values(state=State.SKIPPED, reason=Reason.HELD_BACK.value, detail=None)
             )
 

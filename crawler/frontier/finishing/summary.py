@@ -85,13 +85,21 @@ def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
     if start.url != source.given_urls[0] and name != source.asked and not source.start_urls:
         found.append(f"{source.given_urls[0]} leads to {start.url}, so the crawl covers {name}.")
     shells = _count(connection, number, URLS.c.detail == EMPTY_SHELL)
-    if shells and shells * 3 >= got:
+    if shells and shells * 3 >= got and source.settings["render"]:
+        found.append(
+            f"{name} has pages that stay empty when their JavaScript runs ({shells:,} of {got:,}). "
+            "Check that robots.txt allows their scripts and data, and that they need no login."
+        )
+    elif shells and shells * 3 >= got:
         found.append(
             f"{name} has pages that are empty until their JavaScript runs ({shells:,} of "
             f"{got:,}). Crawl with --render to read them."
         )
     elif got == 1 and not was_cut_short(connection, number):
         found += _only_one_page(connection, source)
+    needs_extra = (URLS.c.reason == Reason.UNREADABLE.value) & URLS.c.detail.contains("pip install")
+    advice = sql.select(URLS.c.detail).where(URLS.c.source == number, needs_extra).distinct()
+    found += [f"Some files of {name} were left out. {each}" for each in connection.scalars(advice)]
     if _count(connection, number, URLS.c.reason == Reason.HOST_DOWN.value):
         found.append(f"{name} stopped answering, so the crawl ended early. Run it again later.")
     if source.start_urls and was_cut_short(connection, number):

@@ -1,0 +1,1 @@
+"""Runs pages' scripts in the system's Chromium, through scrapy-playwright."""

@@ -1,0 +1,124 @@
+import gzip
+import re
+
+import brotli
+import pytest
+
+from tests.support.sites import Raw, Reply, page, redirect
+
+
+def test_endless_spaces_end_and_the_real_pages_are_kept(serve, data):
+    def endless(asked):
+        path = asked.path
+        if month := re.fullmatch(r"/calendar/(\d+)/(\d+)", path):
+            now = int(month[1]) * 12 + int(month[2]) - 1
+            near = (f"/calendar/{m // 12}/{m % 12 + 1}" for m in (now - 1, now + 1))
+            return page(f"Events in {month[2]}/{month[1]}", *near, text="No events.")
+        if number := re.fullmatch(r"/list\?page=(\d+)", path):
+            return page("List", f"?page={int(number[1]) + 1}", text=f"Nothing on page {number[1]}")
+        if number := re.fullmatch(r"/counter/(\d+)", path):
+            return page(f"Counter {number[1]}", str(int(number[1]) + 1))
+        if path.startswith("/grow?"):
+            return page("Growing", f"{path}&more=1")
+        if path.startswith("/deep/"):
+            return page(f"Deep {len(path)}", "again/")
+        return page("Mirror", "x/", "y/", "z/") if path.startswith("/mirror/") else None
+
+    starts = ("/calendar/2024/5", "/list?page=1", "/counter/1", "/grow?a=1", "/deep/", "/mirror/")
+    site = serve({"/": page("Start", *starts, "/real"), "/real": page("Real"), "*": endless})
+    report = data.crawl(site.url, prepare=lower_the_limits)
+    assert {"/real", *starts} <= data.paths(site)
+    assert {"endless series", "repeating path"} <= set(report.skipped)
+    assert len(site.paths) < 170
+
+
+def lower_the_limits():
+    from crawler.policies import traps
+
+    traps.MAX_BARREN_PAGES, traps.MAX_DEPTH = 10, 80
+
+
+def test_a_long_series_with_something_to_say_is_no_trap(serve, data):
+    words = [a + b + "ish" for a in "bcdfgh" for b in "aeiou"]
+    site = serve(
+        {f"/?id={n}": page("Item", f"?id={n + 1}", text=word) for n, word in enumerate(words)}
+    )
+    assert data.crawl(f"{site.url}?id=0", prepare=lower_the_limits).stored == 30
+
+
+@pytest.mark.parametrize(
+    "missing",
+    [
+        lambda asked: page("Acme", "/", text=f"Wir haben {asked.path} leider nirgends."),
+        lambda asked: (
+            redirect("/oops") if asked.path != "/oops" else page("Oops", text="Error 404")
+        ),
+    ],
+)
+def test_soft_404s_are_not_stored(serve, data, missing):
+    site = serve(
+        {
+            "/": page("Acme", "/real", "/nowhere.html", "/about-404"),
+            "/real": page("Acme", "/", text="A real page with the same title."),
+            "/about-404": page("404 Not Found", text="This status tells a client that. " * 10),
+            "*": missing,
+        }
+    )
+    assert data.crawl(site.url).failed == {"soft 404": 1}
+    assert data.paths(site) == {"/", "/real", "/about-404"}
+
+
+def test_a_site_that_answers_everything_with_its_start_page_keeps_it(serve, data):
+    site = serve({"*": page("Home", "/a", "/b")})
+    for _ in range(2):
+        data.crawl(site.url)
+        assert data.paths(site) == {"/"}
+
+
+def test_each_way_to_misbehave_costs_one_page_and_has_its_reason(serve, data):
+    head = b"HTTP/1.1 200 OK\r\nContent-Type: text/html\r\n"
+    huge = b"<p>" + b" " * 3_000_000
+    bad = {
+        "/loop": (redirect("/loop"), "redirect loop"),
+        "/ping": (redirect("/pong"), "redirect loop"),
+        "/pong": (redirect("/ping"), "redirect loop"),
+        "/to-file": (redirect("file:///etc/passwd"), "bad redirect"),
+        "/to-nothing": (Reply(status=302), "bad redirect"),
+        "/silent": (Raw(stall=30), "timeout"),
+        "/stalls": (Raw(head + b"Content-Length: 99\r\n\r\n<p>", stall=30), "timeout"),
+        "/hangs-up": (Raw(), "connection failed"),
+        "/short": (Raw(head + b"Content-Length: 99\r\n\r\n<p>"), "broken response"),
+        "/not-http": (Raw(b"SSH-2.0\r\n\r\n"), "broken response"),
+        "/not-gzip": (Reply("plain", headers={"Content-Encoding": "gzip"}), "broken response"),
+        "/large": (Reply(huge), "too large"),
+        "/large-unannounced": (Raw(head + b"\r\n" + huge), "too large"),
+        "/gzip": (Reply(gzip.compress(huge), headers={"Content-Encoding": "gzip"}), "too large"),
+        "/br": (
+            Reply(brotli.compress(huge, quality=1), headers={"Content-Encoding": "br"}),
+            "too large",
+        ),
+        "/damaged.pdf": (Reply(b"%PDF-1.4 no more", type="application/pdf"), "unreadable"),
+        "/empty": (Reply(status=204), "HTTP 204"),
+        "/picture": (Reply(huge, type="image/png"), "file type"),
+    }
+    odd = {
+        "/zipped": Reply(gzip.compress(b"<p>Zipped"), headers={"Content-Encoding": "gzip"}),
+        "/old-http": Raw(b"HTTP/1.0 200\nContent-type: text/html\n\n<p>Old"),
+        "/long-header": Reply("<p>Long", headers={"Content-Security-Policy": "x" * 20_000}),
+        "/odd-headers": Reply("<p>Odd", headers={"ETag": "\xff\xfe", "Content-Language": "\xe9"}),
+        "/no-type": Reply("<!doctype html><p>Untyped", type=None),
+        "/soup": Reply(b"<title>\0\xff</title><a href=\0><<<a href='/'" + b"<div>" * 20_000),
+    }
+    site = serve({path: reply for path, (reply, _) in bad.items()} | odd)
+    site.pages["/"] = page("Start", *site.pages, "/on/1")
+    site.pages["*"] = lambda asked: (
+        asked.path[:4] == "/on/" and redirect(str(int(asked.path[4:]) + 1))
+    )
+    report = data.crawl(site.url, timeout=1, max_megabytes=1)
+
+    assert {path: data.why(site.origin + path).reason for path in bad} == {
+        path: reason for path, (_, reason) in bad.items()
+    }
+    assert data.paths(site) == {"/", *odd}
+    assert report.failed["redirect loop"] == 4
+    assert data.ask("check") == []
