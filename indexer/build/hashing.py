@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 from xxhash import xxh3_64_intdigest
 
-from indexer.index.strings import encode
+from indexer.index.strings import encode_all
 
 
 def hash_strings(strings: Iterable[str]) -> np.ndarray:
-    return np.fromiter(map(xxh3_64_intdigest, map(encode, strings)), np.uint64)
+    return np.fromiter(map(xxh3_64_intdigest, encode_all(list(strings))), np.uint64)
 
 
 def scramble(values: np.ndarray) -> np.ndarray:

@@ -43,6 +43,31 @@ def distinct(values: np.ndarray) -> np.ndarray:
     return ordered[is_first(ordered)]
 
 
+def stable_order(numbers: np.ndarray) -> np.ndarray:
+    """As a stable `argsort` of numbers below 2³². numpy sorts 16 bits in linear time."""
+    order = np.argsort(numbers.astype(np.uint16), kind="stable")
+    if numbers.max(initial=0) >> 16:
+        order = order[np.argsort((numbers >> 16).astype(np.uint16)[order], kind="stable")]
+    return order
+
+
+def number_hashes(hashes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A number for each hash, the same for equal ones, and an index at which each number stands.
+
+    In each round, one hash per cell of a table wins, and its equals are done. Nothing is sorted.
+    """
+    leaders, waiting, left = np.empty(len(hashes), np.int64), np.arange(len(hashes)), hashes
+    while len(waiting):
+        cells = (left % np.uint64(2 * len(waiting) + 1)).astype(np.int64)
+        table = np.empty(2 * len(waiting) + 1, np.int64)
+        table[cells] = waiting
+        leaders[waiting] = winners = table[cells]
+        lost = hashes[winners] != left
+        waiting, left = waiting[lost], left[lost]
+    leads = leaders == np.arange(len(hashes))
+    return (np.cumsum(leads) - 1)[leaders], np.flatnonzero(leads)
+
+
 def find(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The index of each value in a sorted array, or -1."""
     if not len(ordered):

@@ -1,7 +1,7 @@
 """Tables of strings in flat arrays: by number, and for sorted tables also by value."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Collection
 from zlib import crc32
 
 import numpy as np
@@ -15,8 +15,15 @@ def encode(text: str) -> bytes:
     return text.encode(errors="replace")
 
 
-def join_strings(strings: Iterable[str]) -> bytes:
-    return END.join([*(text.encode(errors="replace") for text in strings), b""])
+def encode_all(strings: Collection[str]) -> list[bytes]:
+    try:
+        return [*map(str.encode, strings)]
+    except UnicodeEncodeError:  # half of a surrogate pair
+        return [*map(encode, strings)]
+
+
+def join_strings(strings: Collection[str]) -> bytes:
+    return END.join([*encode_all(strings), b""])
 
 
 def split_strings(data: bytes | memoryview) -> list[str]:

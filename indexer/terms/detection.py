@@ -61,7 +61,10 @@ def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
     # Initials and acronyms look like stop words of some language or other.
     words = [word.strip(_PUNCTUATION) for word in sample.split() if not word.isupper()]
     counts = Counter(lower(" ".join(words)).split())
-    found = {language: stop_words(language).intersection(counts) for language in candidates}
+    stopped = _all_stop_words(candidates).intersection(counts)
+    if len(stopped - stop_words(usual)) < _LEAD_IN_VOTES:
+        return usual
+    found = {language: stop_words(language) & stopped for language in candidates}
 
     def support(voters: frozenset[str]) -> tuple[int, int]:
         """How many distinct words longer than a letter, and how many occurrences."""
@@ -72,6 +75,11 @@ def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
     votes_against, occurrences_against = support(found[usual] - found[best])
     is_clear = votes >= _LEAD_IN_VOTES + votes_against and occurrences > occurrences_against
     return best if is_clear and support(found[best])[1] >= _SMALLEST_SHARE * len(words) else usual
+
+
+@cache
+def _all_stop_words(languages: tuple[str, ...]) -> frozenset[str]:
+    return frozenset().union(*map(stop_words, languages))
 
 
 @cache

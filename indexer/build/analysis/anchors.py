@@ -1,11 +1,12 @@
 """The task that inverts the text of the links into a batch of pages."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from indexer.build.analysis.lexicon import borrow_lexicon
-from indexer.build.ragged import is_first, narrow, row_numbers, spans, starts_of
+from indexer.build.analysis.lexicon import LINE_END, NUMBER_BYTES, borrow_lexicon, unpack
+from indexer.build.ragged import distinct, is_first, narrow, row_numbers, spans, starts_of
 from indexer.index.arrays import Arrays
 from indexer.terms.analyser import AnalyserSettings
 from indexer.terms.keys import Layer
@@ -27,12 +28,15 @@ def analyse_anchors(batch: AnchorBatch) -> Arrays:
     with borrow_lexicon(batch.settings) as lexicon:
         cut = lexicon.analyser.tokens
         labels = [
-            [*map(lexicon.tokens_of(language).__getitem__, cut(text))]
+            [*map(lexicon.tokens_of(language).__getitem__, cut(text.replace(LINE_END, " ")))]
             for text, language in batch.labels
         ]
-        tokens = np.array([token for label in labels for token in label], np.int32)
-        token_label = row_numbers([len(label) for label in labels])
-        is_alone = np.bincount(token_label[lexicon.widths(tokens) > 0], minlength=len(labels)) == 1
+        stretches = [*chain.from_iterable(labels)]  # of text between spaces
+        stretch_label = row_numbers([*map(len, labels)])
+        token_stretch = row_numbers(np.fromiter(map(len, stretches), np.int64) // NUMBER_BYTES)
+        tokens, token_label = unpack(b"".join(stretches)), stretch_label[token_stretch]
+        with_words = distinct(token_stretch[lexicon.widths(tokens) > 0])
+        is_alone = np.bincount(stretch_label[with_words], minlength=len(labels)) == 1
         found = lexicon.expand(tokens)
         vocabulary = lexicon.vocabulary(found.term)
 

@@ -8,7 +8,17 @@ from indexer.build.analysis.layout import Layout
 from indexer.build.analysis.lexicon import Lexicon, Vocabulary
 from indexer.build.analysis.signatures import text_signatures
 from indexer.build.hashing import scramble
-from indexer.build.ragged import distinct, find, is_first, narrow, row_numbers, spans, starts_of
+from indexer.build.ragged import (
+    distinct,
+    find,
+    is_first,
+    narrow,
+    number_hashes,
+    row_numbers,
+    spans,
+    stable_order,
+    starts_of,
+)
 from indexer.document import Field
 from indexer.index.postings import LONG_GAP, SLOTS
 from indexer.terms.keys import Layer
@@ -25,7 +35,7 @@ def _trait_counts() -> np.ndarray:
     counts = (traits[:, None] & _FIELD_BITS) == np.arange(SLOTS + 1)
     counts[:, Field.EARLY] = traits & _EARLY
     counts[:, Field.LABEL] = traits & _LABEL
-    return counts.astype(np.int32)
+    return counts
 
 
 _TRAIT_COUNTS = _trait_counts()
@@ -40,12 +50,8 @@ class Occurrences(NamedTuple):
     traits: np.ndarray
 
     def by_term(self) -> "Occurrences":
-        # Sorting keys that carry their own index is several times faster than a stable argsort.
-        keys = self.term.astype(np.int64) << 32
-        keys |= np.arange(len(keys))
-        keys.sort()
-        order = keys & 0xFFFFFFFF
-        return Occurrences(keys >> 32, self.page[order], self.position[order], self.traits[order])
+        order = stable_order(self.term)
+        return Occurrences(*(column[order] for column in self))
 
 
 def invert(layout: Layout, lexicon: Lexicon) -> dict[str, np.ndarray]:
@@ -116,15 +122,12 @@ def _count_table(
     """
     hashes = np.add.reduceat(_TRAIT_HASHES[traits], starts[:-1])
     hashes += slots.astype(np.uint64) * _COLUMN_HASHES[SLOTS]
-    rows = distinct(hashes)
-    codes = np.searchsorted(rows, hashes)
-    examples = np.empty(len(rows), np.int64)
-    examples[codes] = np.arange(len(codes))
+    codes, examples = number_hashes(hashes)
 
     lengths = starts[examples + 1] - starts[examples]
     kinds = len(_TRAIT_COUNTS)
     cells = row_numbers(lengths) * kinds + traits[spans(starts[examples], lengths)]
-    tally = np.bincount(cells, minlength=len(rows) * kinds).reshape(-1, kinds)
-    counts = tally.astype(np.int32) @ _TRAIT_COUNTS
+    tally = np.bincount(cells, minlength=len(examples) * kinds).reshape(-1, kinds)
+    counts = (tally @ _TRAIT_COUNTS.astype(float)).astype(np.int32)  # faster than in integers
     counts[:, SLOTS] = slots[examples]
     return codes, counts

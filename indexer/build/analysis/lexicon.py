@@ -1,5 +1,6 @@
 """Numbers for tokens and terms, so that each distinct token is analysed only once."""
 
+import struct
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -13,22 +14,40 @@ import numpy as np
 from indexer.build.ragged import row_numbers, spans, string_arrays
 from indexer.terms.analyser import Analyser, AnalyserSettings
 from indexer.terms.keys import Layer
+from indexer.terms.shortcuts import names_in
 
+LINE_END = "\0"  # the token that is numbered `BLOCK_BREAK`
 BLOCK_BREAK = 0
 FIELD_BREAK = 1
 FIELD_BREAK_WIDTH = 100
 LEXICON_LIMIT = 1_500_000  # tokens and terms that a worker remembers between batches
 
 
-class TokenNumbers(dict[str, int]):
-    """The numbers of one language's tokens. Looking up a new token adds it."""
+pack = struct.Struct("i").pack
+NUMBER_BYTES = len(pack(0))
+
+
+def unpack(numbers: bytes | bytearray) -> np.ndarray:
+    return np.frombuffer(numbers, np.intc)
+
+
+class TokenNumbers(dict[str, bytes]):
+    """The packed numbers of one language's tokens. Looking up a new token adds it.
+
+    Most new tokens are known names among brackets and commas, and take the numbers of those.
+    """
 
     def __init__(self, add: Callable[[str], int]) -> None:
+        super().__init__({LINE_END: pack(BLOCK_BREAK)})
         self._add = add
 
-    def __missing__(self, token: str) -> int:
-        number = self[token] = self._add(token)
-        return number
+    def __missing__(self, token: str) -> bytes:
+        names = names_in(token)
+        if names[0] == token:
+            numbers = self[token] = pack(self._add(token))
+        else:
+            numbers = self[token] = b"".join(map(self.__getitem__, names))
+        return numbers
 
 
 class Expansion(NamedTuple):
@@ -70,7 +89,7 @@ class Lexicon:
         self._offsets = array("i")
 
     def __len__(self) -> int:
-        return len(self._widths) + len(self._term_numbers)
+        return sum(map(len, self._languages.values())) + len(self._term_numbers)
 
     def tokens_of(self, language: str) -> TokenNumbers:
         if language not in self._languages:
@@ -79,9 +98,10 @@ class Lexicon:
 
     def _add(self, language: str, token: str) -> int:
         width, terms = self.analyser.terms(token, language)
-        for offset, key in sorted(terms):
-            self._offsets.append(offset)
-            self._terms.append(self._term_numbers[key])
+        if terms:
+            offsets, keys = zip(*(sorted(terms) if width > 1 else terms), strict=True)
+            self._offsets.extend(offsets)
+            self._terms.extend(map(self._term_numbers.__getitem__, keys))
         self._starts.append(len(self._terms))
         self._widths.append(width)
         return len(self._widths) - 1

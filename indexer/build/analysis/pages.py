@@ -13,7 +13,7 @@ from indexer.build.analysis.layout import Layout, TokenSequence
 from indexer.build.analysis.lexicon import Lexicon, borrow_lexicon
 from indexer.build.hashing import hash_strings
 from indexer.build.merge.duplicates import duplicate_keys
-from indexer.build.ragged import starts_of, string_arrays
+from indexer.build.ragged import number_hashes, starts_of, string_arrays
 from indexer.build.settings import IndexSettings
 from indexer.document import Document, Link, Section
 from indexer.index.arrays import Arrays
@@ -122,13 +122,13 @@ class _Segment:
         """Targets are kept as hashes until all pages are known; each text is kept once."""
         texts = [text for _, text, _ in self._links]
         text_hashes = hash_strings(texts)
-        distinct_hashes, examples = np.unique(text_hashes, return_index=True)
+        _, examples = number_hashes(text_hashes)
         return {
             "found_links.starts": starts_of(self._link_counts),
             "found_links.target": hash_strings([target for target, _, _ in self._links]),
             "found_links.text": text_hashes,
             "found_links.in_content": np.array([link[2] for link in self._links], bool),
-            "link_texts.hash": distinct_hashes,
+            "link_texts.hash": text_hashes[examples],
             **string_arrays("link_texts", [texts[link] for link in examples.tolist()]),
         }
 
@@ -138,7 +138,7 @@ def _distinct_links(links: list[Link], page_id: str) -> list[tuple[str, str, boo
     found = dict.fromkeys(
         [(target, text, in_content) for target, _, text, in_content in links if target != page_id]
     )
-    return sorted(found, key=lambda link: (not link[2], not link[1]))
+    return sorted(found, key=lambda link: 2 * link[2] + bool(link[1]), reverse=True)
 
 
 def _sample(document: Document) -> str:

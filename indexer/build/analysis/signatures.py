@@ -23,7 +23,7 @@ def text_signatures(
     shingles = scramble(hashes[:-2] + 3 * hashes[1:-1] + 5 * hashes[2:])
     within_page = pages[:-2] == pages[2:]
     shingles = shingles[within_page]
-    cells = pages[2:][within_page] * BINS + (shingles % BINS).astype(np.int64)
+    cells = pages[2:][within_page] * BINS + (shingles & np.uint64(BINS - 1)).astype(np.int64)
     minima = np.full(page_count * BINS, _NOTHING)
     np.minimum.at(minima, cells, shingles)
     return np.where(minima == _NOTHING, EMPTY, minima % 255 + 1).astype(np.uint8).reshape(-1, BINS)

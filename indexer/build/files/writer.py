@@ -23,9 +23,8 @@ from indexer.index.arrays import (
 class _ArrayFile:
     def __init__(self, path: Path, first_piece: np.ndarray) -> None:
         self.file = path.open("w+b")
-        self.dtype = np.dtype(
-            first_piece.dtype.newbyteorder("<").str
-        )  # native where it is the same
+        # Parsing the name again turns "<" into the native order, which memoryview requires.
+        self.dtype = np.dtype(first_piece.dtype.newbyteorder("<").str)
         self.row_shape = first_piece.shape[1:]
         self.rows = 0
         self.hash = xxhash.xxh3_64()

@@ -21,6 +21,14 @@ from indexer.build.workers.workers import TaskCrashedError, Workers
 
 WORK_PER_PROCESS = 3_000_000  # bytes of pages that repay the start of one more process
 MAX_PROCESSES = 16
+_WORKER_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    # By default loky takes a growing lexicon for a leak, and replaces the worker.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
+    # glibc would give each page's tree and each array back to the system, and fault it in again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
+}
 
 
 class _Submitted(NamedTuple):
@@ -71,8 +79,7 @@ def _new_pool(count: int) -> loky.ProcessPoolExecutor:
         count,
         initializer=_prepare_process,
         initargs=(os.getpid(),),
-        # By default loky takes a growing lexicon for a leak, and replaces the worker.
-        env={"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"},
+        env=_WORKER_ENVIRONMENT,
     )
 
 

@@ -33,7 +33,7 @@ class LineWriter:
         if not pieces:
             return
         text = "".join(pieces)
-        if not text.isascii():
+        if not text.isascii() and "\n" in text:
             text = _WRAPPED.sub(r"\1", text)
         text = " ".join(text.split())
         pieces.clear()

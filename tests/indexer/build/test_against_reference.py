@@ -40,10 +40,11 @@ documents = st.builds(
     Document,
     id=st.sampled_from(IDS),
     url=st.just(""),
+    kind=st.just("record"),
     title=lines,
     title_is_fallback=st.booleans(),
     description=lines,
-    language=st.sampled_from(["en", "de"]),
+    language=st.sampled_from(["nl", "de"]),
     sections=st.lists(sections, min_size=1, max_size=3),
     links=st.lists(links, max_size=5),
 )
@@ -111,7 +112,16 @@ def test_files_do_not_depend_on_history_order_or_batches(before, changes, remove
 def test_positions_beyond_sixteen_bits(tmp_path):
     gaps = [65535 - 200, 65533, 65534, 65535, 2 * 65535 - 1]
     text = "".join("x " * gap + "needle " for gap in gaps)
-    site = [Document("a", "", "", language="en", sections=[Section(runs=[Run(Field.BODY, text)])])]
+    site = [
+        Document(
+            "a",
+            "",
+            "",
+            language="en",
+            kind="record",
+            sections=[Section(runs=[Run(Field.BODY, text)])],
+        )
+    ]
     index = index_documents(tmp_path, site, {})
     _, positions = index.positions(index.terms.find("sen:needl"))
     assert positions.tolist() == [65535, 131069, 196604, 262140, 393210]
