@@ -59,6 +59,7 @@ class Document:
     url: str
     title: str
     title_is_fallback: bool = False
+    full_title: str = ""  # with the site's name; empty where `title` lacks nothing
     description: str = ""
     language: str = ""  # as declared, primary subtag in lower case; empty if undeclared
     date: int | None = None  # seconds since 1970, UTC

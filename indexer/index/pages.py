@@ -1,13 +1,19 @@
 """What the index knows of each page as a whole, and where its sections lie."""
 
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 
 from indexer.index.arrays import ArrayFolder, Arrays
-from indexer.index.strings import Dictionary, Strings
+from indexer.index.strings import Dictionary, Strings, encode
 
 NO_DATE = int(np.iinfo(np.int64).min)
+
+
+def title_hash(full_title: str) -> int:
+    """Case and spacing make no difference. Only the empty title is sure to give 0."""
+    return crc32(encode(" ".join(full_title.casefold().split())))
 
 
 class PageInfo(NamedTuple):
@@ -24,6 +30,7 @@ class Pages:
     """Pages are numbered in the order of their ids. Each array has one item per page."""
 
     def __init__(self, arrays: ArrayFolder) -> None:
+        self._arrays = arrays
         self._ids = Dictionary(arrays, "pages.id")
         self._urls = Strings(arrays, "pages.url")
         self._titles = Strings(arrays, "pages.title")
@@ -66,6 +73,11 @@ class Pages:
             return page
         alias = self._aliases.find(address)
         return int(self._alias_pages[alias]) if alias >= 0 else None
+
+    def with_full_title(self, text: str) -> list[int]:
+        """The pages whose title read so before the site's name was taken out of it."""
+        pages = np.flatnonzero(self._arrays["pages.title_hash"] == (title_hash(text) or 1))
+        return [page for page in pages.tolist() if self.title(page).casefold() in text.casefold()]
 
     def with_prefix(self, id_prefix: str) -> range:
         return self._ids.prefix_range(id_prefix)

@@ -15,7 +15,7 @@ from indexer.reading.settings import ReadingSettings
 from indexer.reading.template.template import Template
 from indexer.reading.titles import main_heading, name_in_address, opening_words, own_title
 
-READING_VERSION = 2
+READING_VERSION = 3
 """Goes up whenever the same page would be read differently, so that cached readings lapse."""
 
 
@@ -41,6 +41,7 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
         or opening_words(sections)
         or name_in_address(page.url),
         title_is_fallback=not title,
+        full_title=metadata.title if title not in ("", metadata.title) else "",
         description="" if metadata.description in template.stock_texts else metadata.description,
         language=metadata.language or primary_language(page.headers.get("content-language", "")),
         date=_date(page, metadata),
@@ -65,7 +66,9 @@ def _declared_title(
     title = own_title(metadata.title, template.site_names | {metadata.site_name})
     # A name that the template does not know may still stand in the page's banner.
     without_banner = own_title(title, {line.text for line in menus})
-    return without_banner if without_banner.casefold() == heading.casefold() else title
+    heading = heading.casefold()
+    is_confirmed = without_banner.casefold() in heading and title.casefold() not in heading
+    return without_banner if is_confirmed else title
 
 
 def _date(page: StoredPage, metadata: Metadata) -> int | None:

@@ -16,6 +16,7 @@ from ranker.query.synonyms import Synonyms
 from ranker.query.syntax.guesses import Guesser
 from ranker.query.syntax.lenient import LenientLexer
 from ranker.query.syntax.parser import Parser
+from ranker.query.syntax.pasted_title import pasted_title
 from ranker.query.syntax.strict import StrictLexer
 from ranker.query.syntax.tokens import LARGEST_NUMBER
 from ranker.query.tree import (
@@ -68,14 +69,18 @@ def plan_query(
     """`plain` reads no operators; `require_all` makes every plain word required."""
     check_length(text)
     is_text = plain or not (strict or _MAY_HAVE_SYNTAX.search(text))
-    tree: Node = Words(text, default_field, require_all)
-    if is_text and not (require_all or synonyms):
+    typed = Words(text, default_field, require_all)
+    tree: Node = typed
+    title = None if strict else pasted_title(typed, index)
+    if is_text and not (require_all or synonyms or title):
         return Plan([Sought(text, 1.0, default_field)], None, [], tree)
-    matcher, notices = Matcher(index, strict), []
-    if strict and not is_text:
+    matcher, notices = Matcher(index, strict), list[str]()
+    if title:
+        tree, notices = title
+    elif strict and not is_text:
         tree = Parser(StrictLexer(text).tokens(), matcher.words, require_all).parse(default_field)
     elif not is_text:
-        tree, notices = _read_leniently(Words(text, default_field, require_all), matcher)
+        tree, notices = _read_leniently(typed, matcher)
     if synonyms:
         tree = synonyms.expand(tree, index)
     plan = Plan(list(_sought(tree, matcher)), None, notices, tree, strict=strict)

@@ -17,7 +17,7 @@ from indexer.build.ragged import number_hashes, starts_of, string_arrays
 from indexer.build.settings import IndexSettings
 from indexer.document import Document, Link, Section
 from indexer.index.arrays import Arrays
-from indexer.index.pages import NO_DATE
+from indexer.index.pages import NO_DATE, title_hash
 from indexer.index.stored import compress_text
 from indexer.reading.page import read_page
 from indexer.reading.template.template import Template
@@ -82,6 +82,7 @@ class _Segment:
         self._sequence = TokenSequence(lexicon)
         self._strings: list[tuple[str, ...]] = []
         self._dates: list[int] = []
+        self._title_hashes: list[int] = []
         self._stored: list[bytes] = []
         self._duplicate_keys: list[str] = []
         self._imported: list[bool] = []
@@ -95,6 +96,7 @@ class _Segment:
         self._sequence.add(document, language, url_words(url, path, kind))
         self._strings.append((page.id, url, title, language, kind, site_of(url), page.source))
         self._dates.append(NO_DATE if document.date is None else document.date)
+        self._title_hashes.append(title_hash(document.full_title))
         self._stored.append(compress_text(document.description, document.sections))
         self._duplicate_keys += duplicate_keys(document)
         self._imported.append(page.imported)
@@ -109,6 +111,7 @@ class _Segment:
             **invert(layout, self._lexicon),
             **self._link_arrays(),
             "pages.date": np.array(self._dates, np.int64),
+            "pages.title_hash": np.array(self._title_hashes, np.uint32),
             "stored": np.frombuffer(b"".join(self._stored), np.uint8),
             "stored.starts": starts_of([len(text) for text in self._stored]),
             "duplicate_keys": hash_strings(self._duplicate_keys).reshape(-1, 2),

@@ -15,7 +15,9 @@ _CATEGORIES = ("language", "kind", "site", "source")
 _PAGES_PER_COPY = 10_000
 
 # Arrays with one item per page, and arrays with one row per page under the name of their starts.
-_INDEX_COLUMNS = ("pages.title_length", "pages.text_start", "pages.text_end", "pages.date")
+_INDEX_COLUMNS = tuple(
+    f"pages.{name}" for name in ("title_hash", "title_length", "text_start", "text_end", "date")
+)
 _INDEX_ROWS = {
     "sections": ("sections.position", "sections.heading_length", "sections.heading_field"),
     **{name: (name,) for name in ("pages.id", "pages.url", "pages.title", "stored")},

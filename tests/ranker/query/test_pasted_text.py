@@ -2,6 +2,10 @@
 
 import pytest
 
+from ranker import Searcher, derive_arrays
+from tests.support.corpus import index_of
+from tests.support.ranking import page
+
 
 @pytest.mark.parametrize(
     ("query", "page", "notice"),
@@ -76,3 +80,17 @@ def test_syntax_still_works_beside_text(found, query, pages):
 @pytest.mark.parametrize("query", ["", "  ", "()", '""', "?", "\\", "-", "(((", "\0", "\ud800"])
 def test_a_query_of_nothing_finds_nothing(found, query):
     assert found(query) == ""
+
+
+def test_a_whole_title_finds_its_page_and_not_its_translations(tmp_path):
+    names = {"en": "Kettle Manual", "fr": "Manuel de la bouilloire"}
+    pages = {
+        f"https://example.org/{code}/{part}": page(body, f"{part} – {name}").replace('"en"', code)
+        for code, name in names.items()
+        for part, body in {"Spout": "Pour.", "Lid": "Lift.", "About": f"{name}. " * 9}.items()
+    }
+    searcher = Searcher(index_of(tmp_path, pages, derive=derive_arrays))
+    results = searcher.search("spout –  manuel de la bouilloire")
+    assert [hit.id for hit in results.hits] == ["https://example.org/fr/Spout"]
+    assert "“Spout” was searched without the site's name, in lang:fr" in results.notices[0]
+    assert searcher.search("Handle – Kettle Manual").hits[0].title == "About"
