@@ -49,7 +49,7 @@ constraints: $(BIN)/pip
 # pip would compile on one core, and the libraries' own tests too.
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing linkvane[$(EXTRAS_$*)] into $(VENV) ..." >&2
-	@$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
+	@$(BIN)/pip install -qq --no-compile --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
 	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' $(VENV)/lib $(PACKAGES) || true
 	@touch $@
 

@@ -1,6 +1,8 @@
 """Failures that a user can act on. Each message names the cause and the remedy."""
 
 import importlib
+import shlex
+import sys
 from types import ModuleType
 
 
@@ -23,5 +25,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         raise LinkvaneError(
             f"This needs the optional package '{module.partition('.')[0]}'. "
-            f"In linkvane's source folder, run: pip install '.[{extra}]'"
+            f"Run: {shlex.quote(sys.executable)} -m pip install 'linkvane[{extra}]'"
         ) from error
