@@ -13,9 +13,15 @@ from indexer.reading.records import read_record
 from indexer.reading.sections import split_into_sections
 from indexer.reading.settings import ReadingSettings
 from indexer.reading.template.template import Template
-from indexer.reading.titles import main_heading, name_in_address, opening_words, own_title
+from indexer.reading.titles import (
+    main_heading,
+    name_in_address,
+    opening_words,
+    own_title,
+    without_variant,
+)
 
-READING_VERSION = 3
+READING_VERSION = 4
 """Goes up whenever the same page would be read differently, so that cached readings lapse."""
 
 
@@ -64,6 +70,8 @@ def _declared_title(
     if heading and metadata.title in template.stock_texts:
         return ""
     title = own_title(metadata.title, template.site_names | {metadata.site_name})
+    if title == metadata.title and title not in template.site_names:
+        title = without_variant(title, template.site_names)
     # A name that the template does not know may still stand in the page's banner.
     without_banner = own_title(title, {line.text for line in menus})
     heading = heading.casefold()

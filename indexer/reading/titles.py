@@ -33,6 +33,17 @@ def own_title(title: str, site_names: Collection[str]) -> str:
     return own_title(min(rests, key=len), site_names) if rests else title
 
 
+def without_variant(title: str, site_names: Collection[str]) -> str:
+    """Take off an ending that is the site's name in translation, or of another version."""
+    separator = next(reversed(list(_SEPARATOR.finditer(title[:500]))), None)
+    if separator is None or not separator.start():
+        return title
+    ending = set(title[separator.end() :].casefold().split())
+    names = (set(name.casefold().split()) for name in site_names)
+    is_variant = any(2 * len(ending & name) > max(len(ending), len(name), 2) for name in names)
+    return title[: separator.start()] if is_variant else title
+
+
 def main_heading(sections: Sequence[Section]) -> str:
     """The first heading of the highest level that the page uses."""
     headed = [s for s in sections if s.heading and s.heading_field is not Field.DEFINITION]

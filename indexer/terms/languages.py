@@ -20,7 +20,7 @@ SNOWBALL = {
 }  # fmt: skip
 _CODE_OF_NAME = {name: code for code, name in SNOWBALL.items()} | {
     "chinese": "zh", "hebrew": "he", "japanese": "ja", "korean": "ko", "thai": "th",
-    "in": "id", "iw": "he", "ji": "yi",
+    "in": "id", "iw": "he", "ji": "yi", "nb": "no", "nn": "no",
 }  # fmt: skip
 _ANALYSED_AS = {"nb": "no", "nn": "no", "bs": "sr", "hr": "sr", "ms": "id"}
 _NO_LANGUAGE = ("und", "mul", "mis", "zxx")

@@ -14,7 +14,7 @@ from indexer.reading.html.walker import Walker
 from indexer.reading.settings import ReadingSettings
 
 MAX_DEPTH = 100
-"""In a tree too deep to walk, elements below this depth give only their text, links and headings."""
+"""In a tree too deep to walk, elements below this depth give only text, links and headings."""
 
 # More than a plea to switch scripts on.
 _LEAST_HIDDEN_CONTENT = 200

@@ -6,6 +6,8 @@ from enum import IntEnum, auto
 from functools import lru_cache
 from typing import TypeAlias
 
+from selectolax.lexbor import LexborNode
+
 Attributes: TypeAlias = Mapping[str, str | None]
 
 KEEP_ATTRIBUTE = "data-pagefind-body"
@@ -35,7 +37,7 @@ class Role(IntEnum):
     NAMED_FOOTER = auto()
 
 
-HINTS = frozenset({Role.NAMED_NAVIGATION, Role.NAMED_MARGIN, Role.NAMED_FOOTER})
+HINTS = frozenset({Role.NOTE, Role.NAMED_NAVIGATION, Role.NAMED_MARGIN, Role.NAMED_FOOTER})
 TAG_ROLES = {
     "main": Role.MAIN,
     "article": Role.ARTICLE,
@@ -100,6 +102,8 @@ _BOX_STYLE = re.compile(r"display\s*:\s*(?:block|flex|grid|table|list-item)", re
 _FOLDING_NAMES = _part_of_name(
     "tabs?|tab(?:bed|content|panel?|item)|panel?|collaps[a-z]*|accordion|spoiler|answer|slide"
 )
+_CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclick", "href")
+_CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
 
 
 def role_of(attributes: Attributes) -> Role | None:
@@ -144,6 +148,13 @@ def _unfolds(attributes: Attributes) -> bool:
         or attributes.get("role") in ("tabpanel", "region")
         or bool(_FOLDING_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}")))
     )
+
+
+def controlled_ids(root: LexborNode) -> set[str]:
+    """The ids that some button or link on the page refers to, and so may unfold."""
+    controls = (node.attributes for node in root.css(_CONTROLS))
+    values = (each.get(name) or "" for each in controls for name in _CONTROL_ATTRIBUTES)
+    return set(re.findall(r"[\w:-]+", " ".join(values)))
 
 
 def _spaced(name: str) -> str:

@@ -13,6 +13,7 @@ from selectolax.lexbor import LexborNode
 from indexer.document import Field
 from indexer.reading.html import tags
 from indexer.reading.html.anchors import Anchors
+from indexer.reading.html.embedded import EMBEDDED_READERS, label_of
 from indexer.reading.html.lines import Line, WrittenLink, Zone
 from indexer.reading.html.regions import settle_region
 from indexer.reading.html.roles import (
@@ -21,6 +22,7 @@ from indexer.reading.html.roles import (
     TELLING_ATTRIBUTES,
     Attributes,
     Role,
+    controlled_ids,
     role_of,
     role_of_class,
 )
@@ -33,8 +35,6 @@ _PERMALINK_TEXTS = frozenset({*"¶#§🔗⚓∞\u200b\uf0c1", "permalink", "perm
 _NAVIGATING = re.compile(r"\b(?:prev|previous|next|up|alternate)\b", re.IGNORECASE)
 _NOT_ENDORSING = re.compile(r"\b(?:nofollow|ugc|sponsored)\b", re.IGNORECASE)
 _COPY_BUTTON = re.compile(r"\s*(?:copy(?: code| to clipboard)?)?\s*", re.IGNORECASE)
-_CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclick", "href")
-_CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
 
 
 class Walker:
@@ -126,10 +126,7 @@ class Walker:
 
     @cached_property
     def _controlled_ids(self) -> set[str]:
-        """The ids that some button or link on the page refers to."""
-        controls = (node.attributes for node in self._root.css(_CONTROLS))
-        values = (each.get(name) or "" for each in controls for name in _CONTROL_ATTRIBUTES)
-        return set(re.findall(r"[\w:-]+", " ".join(values)))
+        return controlled_ids(self._root)
 
     def _links_only(self, node: LexborNode, tag: int) -> None:
         if tag in tags.BLOCK:
@@ -194,7 +191,7 @@ class Walker:
             pieces[piece:] = [" "] if piece else []
             return
         if not text:
-            text = _label_of(node)
+            text = label_of(node)
             pieces.append("")
         self._last_link_text = pieces[-1]
         if "rel" not in attributes or self._is_endorsed(href, text, attributes["rel"] or ""):
@@ -241,40 +238,13 @@ class Walker:
         is_note = before.isalpha() and len(before) == 3 and not node.text().isalpha()
         (self._apart if is_note else self._inline)(node, attributes)
 
-    def _ruby_text(self, node: LexborNode, attributes: Attributes) -> None:
-        self._writer.add_after_line(node.text())
-
-    def _image(self, node: LexborNode, attributes: Attributes) -> None:
-        self._writer.space()
-        description = (attributes.get("alt") or "").strip()
-        if " " in description or (len(description) > 3 and not description.isascii()):
-            self._writer.add_after_line(description)  # one word is the name of an icon
-
-    def _drawing(self, node: LexborNode, attributes: Attributes) -> None:
-        self._writer.space()
-        for label in node.css("text, foreignObject"):
-            self._writer.add_after_line(label.text(separator=" "))
-
-    def _formula(self, node: LexborNode, attributes: Attributes) -> None:
-        node.strip_tags(["annotation", "annotation-xml"])
-        self._pieces.append(f" {node.text()} ")
-
-    def _embedded_page(self, node: LexborNode, attributes: Attributes) -> None:
-        self._writer.space()
-        if href := attributes.get("href") or attributes.get("src"):
-            self._writer.links.append((href, _label_of(node)))
-            self._pieces.append("")
+    def _embedded(self, node: LexborNode, attributes: Attributes) -> None:
+        EMBEDDED_READERS[node.tag_id](self._writer, node, attributes)
 
     def _without_scripts(self, node: LexborNode, attributes: Attributes) -> None:
         self.hid_something = True
         if self._show_hidden:
             self._block(node, attributes)
-
-    def _rule(self, node: LexborNode, attributes: Attributes) -> None:
-        """Converted files mark a place to link to, such as a PDF's page, with `data-section`."""
-        self._writer.end_line()
-        if anchor := attributes.get("data-section"):
-            self.lines.append(Line("", [], self._writer.zone, anchor=anchor))
 
     def _time(self, node: LexborNode, attributes: Attributes) -> None:
         self.metadata.append(node)
@@ -285,15 +255,6 @@ class Walker:
 
     def _nothing(self, node: LexborNode, attributes: Attributes) -> None:
         pass
-
-
-def _label_of(link: LexborNode) -> str:
-    """What stands for the text of a link that has none."""
-    for node in link.traverse():
-        attributes = node.attributes
-        if label := attributes.get("alt") or attributes.get("aria-label"):
-            return " ".join(label.split())
-    return ""
 
 
 _Reader: TypeAlias = Callable[[Walker, LexborNode, Attributes], None]
@@ -310,16 +271,11 @@ _READERS: dict[int, _Reader] = {
     **dict.fromkeys(tags.HEADING_FIELDS, Walker._heading),
     **dict.fromkeys(tags.UNRENDERED | tags.NOT_ELEMENTS, Walker._nothing),
     **dict.fromkeys(tags.METADATA, Walker._metadata),
-    **dict.fromkeys(tags.EMBEDDED_PAGE, Walker._embedded_page),
+    **dict.fromkeys(EMBEDDED_READERS, Walker._embedded),
     _LINK: Walker._link,
     tags.tag_id("dt"): Walker._term,
     tags.tag_id("button"): Walker._button,
-    tags.tag_id("hr"): Walker._rule,
     tags.tag_id("sup"): Walker._superscript,
-    tags.tag_id("rt"): Walker._ruby_text,
-    tags.tag_id("img"): Walker._image,
-    tags.tag_id("svg"): Walker._drawing,
-    tags.tag_id("math"): Walker._formula,
     tags.tag_id("noscript"): Walker._without_scripts,
     tags.tag_id("noframes"): Walker._without_scripts,
     tags.tag_id("time"): Walker._time,

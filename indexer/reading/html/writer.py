@@ -6,7 +6,9 @@ from indexer.reading.html.lines import EMPHASIS_MARK, Line, WrittenLink, Zone, p
 
 _LONGEST_JOINED_HEADING = 300
 # Chinese and Japanese source text is wrapped in mid-word, and a browser shows no space there.
-_WRAPPED = re.compile("([\u3001-\u30ff\u3400-\u9fff]\0?)[ \t]*\n\\s*(?=\0?[\u3001-\u30ff\u3400-\u9fff])")
+_WRAPPED = re.compile(
+    "([\u3001-\u30ff\u3400-\u9fff]\0?)[ \t]*\n\\s*(?=\0?[\u3001-\u30ff\u3400-\u9fff])"
+)
 
 
 class LineWriter:

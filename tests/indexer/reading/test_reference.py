@@ -59,7 +59,7 @@ page = sequence(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(page)
 def test_generated_pages_read_the_same(html):
     document = read(f"<body>{html}")

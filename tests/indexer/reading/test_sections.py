@@ -56,6 +56,16 @@ def test_a_heading_without_an_anchor_links_to_the_section_around_it():
     assert [anchor for anchor, *_ in outline(page)] == ["a", "a", ""]
 
 
+def test_a_heading_without_an_anchor_links_to_the_higher_one_before_it():
+    page = "<h2 id=a>A</h2><h3 id=b>B</h3><h3>C</h3><h2>D</h2><h3>E</h3>"
+    assert [anchor for anchor, *_ in outline(page)] == ["a", "b", "a", "", ""]
+
+
+def test_a_boxed_note_does_not_end_its_section():
+    page = "<h2 id=a>A</h2>One<div class=note><h3>Note</h3>Two</div>Three"
+    assert outline(page) == [("a", "A", "One\nNote\nTwo\nThree")]
+
+
 @pytest.mark.parametrize(
     "term", ["<dt id=wal>wal_level", "<dt><a id=wal></a>wal_level", "<a id=wal></a><dt>wal_level"]
 )

@@ -87,6 +87,13 @@ def test_marked_content_is_never_template():
     assert text_of(read_site(pages)[0]) == f"{STORIES[0]} {NOTICE}"
 
 
+def test_a_site_s_name_is_known_in_translation_and_in_other_versions():
+    titles = [f"{story[:7]} – Acme Kettle Manual 2.4" for story in STORIES]
+    titles += ["Bec – Manuel Acme Kettle 2.4", "Lid – Acme Kettle Manual 1.0", "Lid – Kettle care"]
+    documents = read_site([f"<title>{title}</title>{title[:7]}" for title in titles])
+    assert [document.title for document in documents[4:]] == ["Bec", "Lid", "Lid – Kettle care"]
+
+
 def test_the_digest_outlasts_an_edit_but_not_a_new_footer():
     def template(stories, notice):
         pages = [stored(f"<p>{story}</p><p>{notice}</p>", story) for story in stories]
