@@ -7,7 +7,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$name && break; done)
 VENV ?= .venv
-BENCH ?= crawl_speed index_speed query_speed
+BENCH ?= crawl_speed index_speed query_speed command_speed
 BIN := $(VENV)/bin
 PACKAGES := crawler indexer ranker web linkvane
 
@@ -19,16 +19,18 @@ EXTRAS_run := files
 EXTRAS_dev := all,dev
 EXTRAS_bench := all,bench
 
-.PHONY: run test lint bench docs constraints
+.PHONY: run install test lint bench docs constraints
 .PRECIOUS: $(VENV)/.installed-%
 
 run: $(VENV)/.installed-run
 	@set -f; exec $(BIN)/linkvane run $(ARGS) $$START_URLS
 
-test: $(VENV)/.installed-dev
+install: $(VENV)/.installed-dev
+
+test: install
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
-lint: $(VENV)/.installed-dev
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -38,7 +40,7 @@ bench: $(VENV)/.installed-bench
 	set -e; for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(ARGS); done
 
 # Writes docs/cli.md from the commands' own help.
-docs: $(VENV)/.installed-dev
+docs: install
 	$(BIN)/python -m tests.docs.cli_reference
 
 # Moves every pin to the newest release that pyproject.toml allows.
