@@ -27,12 +27,13 @@ def line_chart(
 ) -> Chart:
     """Lines through evenly spaced points, on a scale cut to the tenths that hold them."""
     values = [value for line in lines.values() for value in line]
-    high = max(math.ceil(max(values) * 10), 1) / 10
-    low = min(math.floor(min(values) * 10) / 10, high - 0.1)
+    top = max(math.ceil(max(values) * 10), 1)
+    bottom = min(math.floor(min(values) * 10), top - 1)
+    low, high, tenths = bottom / 10, top / 10, top - bottom
     xs = [WIDTH * place / (len(x_values) - 1) for place in range(len(x_values))]
     return Chart(
         Axis(x_label, [(x, f"{value:g}") for x, value in zip(xs, x_values, strict=True)]),
-        _y_axis(y_label, low, high, steps=5),
+        _y_axis(y_label, low, high, steps={1: 5, 2: 4, 3: 6}.get(tenths, tenths)),
         {
             name: [(x, _height(value, low, high)) for x, value in zip(xs, line, strict=True)]
             for name, line in lines.items()
