@@ -12,7 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import web
-from crawler import LinkvaneError, Progress
+from crawler import LinkvaneError, Progress, normalise_url
 from indexer import current_generation
 from linkvane.terminal.output import tell
 
@@ -67,8 +67,10 @@ def _known_sites(engine: Engine) -> list[str]:
 
 def _crawl(engine: Engine, url: str, progress: Progress) -> None:
     """A known site is crawled as last time, but unforced. No login goes to a site that had none."""
+    spellings = {url, normalise_url(url), normalise_url(f"https://{url}")}
     with engine.open_store(create=True) as store:
-        known = next((s for s in store.sources() if s.name == url and not s.imported), None)
+        sites = [source for source in store.sources() if not source.imported]
+    known = next((site for site in sites if site.name in spellings), None)
     with nullcontext() if known and known.used_login else _without_logins():
         if known:
             engine.crawl(

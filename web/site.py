@@ -1,5 +1,6 @@
 """Everything that one running site is made of."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ from web.server.metrics import Metrics
 from web.settings import Secrets, WebSettings
 
 WRONG_GUESSES_PER_MINUTE = 20
+_NAMELESS_HOST = re.compile(r"(localhost|[0-9.]*|\[.*\])(:[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,14 @@ class Site:
         if self.settings.title:
             return self.settings.title
         searcher = self.index.searcher()
-        hosts = searcher.index.pages.sites if searcher else ()
-        return hosts[0] if len(hosts) == 1 and hosts[0] else "linkvane"
+        if searcher is None or len(searcher.index.pages.sites) != 1:
+            return "linkvane"
+        pages = searcher.index.pages
+        (host,) = pages.sites
+        if not _NAMELESS_HOST.fullmatch(host):
+            return host
+        start = pages.resolve(pages.sources[0])
+        return (start is not None and pages.title(start)) or "linkvane"
 
     def searcher(self) -> Searcher:
         """The same one for the whole of a request, whatever is published meanwhile."""

@@ -45,7 +45,7 @@ def garden():
         "v1/manual.html": html("Greenhouse", f"<p>Greenhouse one. {_chatter(3, 400)}</p>"),
         "v2/manual.html": html("Greenhouse", f"<p>Greenhouse two. {_chatter(3, 400)}</p>"),
         "de/wasser.html": html("Gießen", "<p>Die Pflanzen brauchen Wasser (water).</p>", "de"),
-        "ar/maa.html": html("الحديقة", "<p>تحتاج النباتات إلى الماء كل يوم.</p>", "ar"),
+        "ar/maa.html": html("الحديقة", "<p>pH تحتاج النباتات إلى الماء كل يوم.</p>", "ar"),
         "hostile.html": html(f"Weeds {_ESCAPED}", f"<p>🌱🌱 Bindweed {_ESCAPED} spreads.</p>"),
     }
     links = "".join(f'<li><a href="{path}">Page {n}</a>' for n, path in enumerate(pages))

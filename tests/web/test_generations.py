@@ -33,6 +33,7 @@ def test_a_copied_index_is_served_with_no_store_and_nothing_is_written(make_clie
 
 
 def test_a_generation_is_served_only_once_it_is_whole(make_client, data, replica, monkeypatch):
+    monkeypatch.setattr(live_index, "LOOK_SECONDS", 0)
     monkeypatch.setattr(live_index, "RETRY_SECONDS", 0)
     client = make_client(replica)
     old = client.get("/healthz").json["generation"]

@@ -1,6 +1,7 @@
 """The `serve` command, as real processes."""
 
 import os
+import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from linkvane import Engine
 from tests.support.commands import linkvane
 from tests.support.serving import AS_OWNER, eventually, files_served, served
+from tests.support.sites import Site
 from tests.web.garden import html, write_site
 
 
@@ -33,6 +35,27 @@ def test_a_port_in_use_gets_one_clear_message(tmp_path):
     assert (outcome.status, outcome.err.count("\n")) == (1, 1)
     assert "already in use" in outcome.err
     assert not (tmp_path / "data").exists()
+
+
+def test_pages_crawled_with_a_login_are_not_given_away_unawares(make_client, tmp_path, monkeypatch):
+    monkeypatch.setenv("LINKVANE_AUTH", "gardener:secret")
+    engine = Engine(tmp_path / "private")
+    with Site({"/": html("Payroll", "Wages")}) as site:
+        engine.crawl(site.url)
+    engine.index()
+    client = make_client(engine.data)
+    assert client.get("/?q=wages").status_code == 200
+    rebound = client.get("/?q=wages", base_url="http://rebound.example")
+    assert (rebound.status_code, "Payroll" in rebound.text) == (403, False)
+
+    with served(engine.data, "--proxies", "1") as server:
+        assert "crawled with a login" in server.log.read_text()
+        family = psutil.Process(server.process.pid).children()
+        for process in [*family, server.process]:
+            process.send_signal(signal.SIGINT)
+        assert server.process.wait() == 0
+        assert all(map(has_ended, family))
+        assert "Traceback" not in server.log.read_text()
 
 
 def test_workers_share_token_limits_and_metrics_and_a_dead_one_is_replaced(data):

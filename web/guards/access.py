@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+from urllib.parse import urlsplit
 
 from flask import g, request
 from itsdangerous import BadSignature, TimestampSigner
@@ -9,9 +10,11 @@ from werkzeug import Response
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
+from web.settings import PASSWORD_VARIABLE
 from web.site import current_site
 
 SESSION_SECONDS = 14 * 24 * 3600
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _READS = ("GET", "HEAD", "OPTIONS")
 _NEED_NO_PASSWORD = ("health.alive", "health.ready", "static", "elsewhere.dialog_script")
 
@@ -19,6 +22,7 @@ _NEED_NO_PASSWORD = ("health.alive", "health.ready", "static", "elsewhere.dialog
 def guard_request() -> None:
     """Runs before every view."""
     _require_password()
+    _refuse_rebinding()
     g.admitted = True
     if request.method not in _READS:
         _refuse_other_sites()
@@ -83,6 +87,27 @@ def _require_password() -> None:
         raise Unauthorized(
             "This site needs a password. Any user name will do.",
             www_authenticate=WWWAuthenticate("basic", {"realm": "Search", "charset": "UTF-8"}),
+        )
+
+
+def _refuse_rebinding() -> None:
+    """Any web page can point its own host name at 127.0.0.1, and then read what is served there."""
+    site = current_site()
+    if (
+        site.secrets.visitor_password
+        or site.settings.proxies
+        or site.settings.host not in _LOOPBACK
+    ):
+        return
+    searcher = site.index.searcher()
+    if (
+        searcher
+        and searcher.index.used_login
+        and urlsplit(request.host_url).hostname not in _LOOPBACK
+    ):
+        raise Forbidden(
+            "These pages were crawled with a login, so they are served only at 127.0.0.1 or "
+            f"localhost. For other addresses, set {PASSWORD_VARIABLE} or --proxies."
         )
 
 

@@ -1,13 +1,16 @@
 """Addresses of other views of the same request, and the menus made of them."""
 
+from functools import lru_cache, partial
 from typing import NamedTuple
-from urllib.parse import urlencode
+from urllib.parse import quote_plus
 
 from flask import current_app, g, request, url_for
 
 from web.api.routes import JSON_SUFFIX
 from web.guards.access import has_owner_session
 from web.site import current_site
+
+_quoted = lru_cache(maxsize=256)(partial(quote_plus, safe=":/,="))
 
 
 class Entry(NamedTuple):
@@ -18,10 +21,20 @@ class Entry(NamedTuple):
 
 def here(endpoint: str | None = None, /, **changes: object) -> str:
     """This request's address from its first page, with changes. None drops a parameter."""
-    given = {name: values for name, values in request.args.lists() if name not in ("log", "offset")}
-    parameters = {name: value for name, value in (given | changes).items() if value is not None}
-    query = urlencode(parameters, doseq=True)
-    return url_for(endpoint or str(request.endpoint)) + (f"?{query}" if query else "")
+    parameters = dict(request.args.lists()) | {"log": None, "offset": None} | changes
+    pairs = [
+        f"{_quoted(name)}={_quoted(str(value))}"
+        for name, values in parameters.items()
+        for value in (values if isinstance(values, list) else [values])
+        if value is not None
+    ]
+    return _path_of(endpoint or str(request.endpoint)) + ("?" + "&".join(pairs) if pairs else "")
+
+
+def _path_of(endpoint: str) -> str:
+    """A page of results holds some fifty addresses, made of a few paths and values."""
+    paths = g.setdefault("paths", {})
+    return paths.get(endpoint) or paths.setdefault(endpoint, url_for(endpoint))
 
 
 def json_twin() -> str | None:

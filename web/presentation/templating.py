@@ -10,6 +10,7 @@ from web.site import current_site
 _FILTERS = (
     text.counted,
     text.destination,
+    text.direction,
     text.isolated,
     text.marked,
     text.number,

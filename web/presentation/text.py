@@ -1,8 +1,10 @@
 """Template filters for text, numbers and addresses."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
+from unicodedata import bidirectional
 from urllib.parse import unquote
 
 from flask import url_for
@@ -34,6 +36,14 @@ def readable(url: str) -> str:
     if is_web_address(url):
         url = unquote(url.partition("//")[2].partition("#")[0])
     return _DIRECTION_CONTROLS.sub("", url)
+
+
+def direction(text: str) -> str:
+    """dir="auto" goes by the first letter, which in Arabic prose is often that of a Latin name."""
+    if text.isascii():
+        return "ltr"
+    kinds = Counter(map(bidirectional, text))
+    return "rtl" if 2 * (kinds["R"] + kinds["AL"]) > kinds["L"] else "ltr"
 
 
 def isolated(text: str) -> str:

@@ -51,6 +51,7 @@ class Job:
 class Jobs:
     def __init__(self, folder: Path, actions: OwnerActions) -> None:
         self._path = folder / "job.json"
+        self._stop_sign = folder / "job.stop"
         self._actions = actions
 
     def latest(self) -> Job | None:
@@ -65,8 +66,15 @@ class Jobs:
             latest = self.latest()
             if latest and latest.active:
                 return False
+            self._stop_sign.unlink(missing_ok=True)
             self._save(Job(list(sites)))
         return True
+
+    def ask_to_stop(self) -> None:
+        self._stop_sign.touch()
+
+    def should_stop(self) -> bool:
+        return self._stop_sign.exists()
 
     def begin(self, job: Job) -> None:
         job.state = "running"
@@ -93,7 +101,7 @@ class Jobs:
         self._save(job)
 
     def abandon(self) -> None:
-        """Close the books on a job whose process has died."""
+        """Close the books on a job whose process has died or was stopped."""
         job = self.latest()
         if job and job.state == "running":
             job.state = "failed"

@@ -10,6 +10,7 @@ from crawler import LinkvaneError
 from indexer import current_generation
 from ranker import Searcher
 
+LOOK_SECONDS = 0.05
 RETRY_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
@@ -23,22 +24,24 @@ class LiveIndex:
     """
 
     def __init__(self, data_folder: Path, open_searcher: Callable[[], Searcher]) -> None:
-        self.problem: str | None = None
+        self._problem: str | None = None
         self._data_folder = data_folder
         self._open_searcher = open_searcher
         self._searcher: Searcher | None = None
         self._opening = threading.Lock()
-        self._next_try = 0.0
+        self._next_look = 0.0
 
     def searcher(self) -> Searcher | None:
-        if time.monotonic() >= self._next_try:
+        if time.monotonic() >= self._next_look:
             try:
                 self._follow()
+                if self._searcher:
+                    self._next_look = time.monotonic() + LOOK_SECONDS
             except (LinkvaneError, OSError, ValueError) as error:
-                self._next_try = time.monotonic() + RETRY_SECONDS
-                if str(error) != self.problem:
+                self._next_look = time.monotonic() + RETRY_SECONDS
+                if str(error) != self._problem:
                     log.warning("The published index cannot be opened yet: %s", error)
-                self.problem = str(error)
+                self._problem = str(error)
         return self._searcher
 
     def _follow(self) -> None:
@@ -49,7 +52,7 @@ class LiveIndex:
             if not self._has(published):
                 searcher = self._open_searcher()
                 searcher.warm_up()
-                self._searcher, self.problem = searcher, None
+                self._searcher, self._problem = searcher, None
         finally:
             self._opening.release()
 

@@ -52,6 +52,8 @@ def run_processes(app: Flask, site: Site, listener: socket.socket) -> None:
                 workers.append(_fork(work))
             if site.jobs and not (job_process and job_process.is_alive()):
                 job_process = _start_next_job(site.jobs, schedule, listener)
+            elif site.jobs and job_process and site.jobs.should_stop():
+                job_process.terminate()
             time.sleep(TICK_SECONDS)
     except KeyboardInterrupt:
         pass

@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.serving import AS_OWNER, TOKEN, eventually, served
+from tests.support.sites import Raw, Site
 
 
 def test_an_empty_data_folder_opens_on_adding_a_site(page, garden_url, tmp_path):
@@ -15,6 +16,11 @@ def test_an_empty_data_folder_opens_on_adding_a_site(page, garden_url, tmp_path)
         page.get_by_label("Address of the site").fill("ftp://127.0.0.1/")
         page.keyboard.press("Enter")
         expect(page.locator("#results .notice.bad")).to_contain_text("http")
+        with Site({"*": Raw(stall=60)}) as stalling:
+            page.get_by_label("Address of the site").fill(stalling.url)
+            page.keyboard.press("Enter")
+            page.get_by_role("button", name="Stop").click()
+            expect(page.get_by_text("stopped part-way")).to_be_visible()
         page.get_by_label("Address of the site").fill(garden_url)
         page.keyboard.press("Enter")
         expect(page.get_by_role("progressbar")).to_be_visible()

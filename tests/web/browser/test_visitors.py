@@ -123,7 +123,7 @@ def test_marks_refine_the_search_and_the_profile_can_be_seen_and_erased(page, se
 
 def test_right_to_left_text_starts_at_the_right(page, server):
     page.goto(server.url + "?q=النباتات")
-    for selector in ("[name=q][type=search]", ".hit h2", ".snippet"):
+    for selector in ("[name=q][type=search]", ".hit", ".hit h2", ".snippet"):
         expect(page.locator(selector)).to_have_css("direction", "rtl")
 
 

@@ -8,7 +8,8 @@
   );
   const label = options.placeholder ?? "Search";
   const SETTLED_MS = 2000;
-  let latest = null;
+  let asked = 0;
+  let shown = 0;
   let unlogged = null;
   let settling = 0;
 
@@ -58,6 +59,8 @@
   function option(hit, number) {
     const href = /^https?:\/\//i.test(hit.url) ? hit.url : new URL(`page?${new URLSearchParams({ id: hit.id })}`, server);
     const title = marked("strong", hit.title || hit.id, hit.title_marks);
+    const section = hit.sections.find(({ url }) => url === hit.url);
+    if (section) title.append(make("bdi", {}, section.heading));
     return make("a", { id: `hit${number}`, role: "option", tabindex: -1, href }, title, marked("span", hit.snippet, hit.marks));
   }
 
@@ -76,24 +79,31 @@
     all.href = address(".");
   }
 
-  function summary({ error, total, suggestion }) {
-    const found = total ? `${total} ${total === 1 ? "page" : "pages"}` : "No page matches";
-    return error ?? (suggestion ? `${found}. Did you mean “${suggestion}”?` : found);
+  function summary({ error, query, total, suggestion }) {
+    if (error) return error;
+    const found = total ? `${total.toLocaleString("en")} ${total === 1 ? "page" : "pages"}` : "No page matches";
+    if (query !== input.value) return `${found} for “${query}”`;
+    return suggestion ? `${found}. Did you mean “${suggestion}”?` : found;
   }
 
   async function search() {
-    latest?.abort();
+    const turn = ++asked;
     clearTimeout(settling);
     unlogged = null;
-    if (!input.value.trim()) return show([], "Type to search");
-    const { signal } = (latest = new AbortController());
+    const answer = input.value.trim() ? await ask() : { error: "Type to search" };
+    if (turn < shown) return;
+    shown = turn;
+    show(answer.hits ?? [], summary(answer));
+    if (turn < asked || answer.error) return;
+    unlogged = address("api/search", { limit: 1 });
+    settling = setTimeout(logQuery, SETTLED_MS);
+  }
+
+  async function ask() {
     try {
-      const answer = await (await fetch(address("api/search", { limit: 8, log: 0 }), { signal })).json();
-      show(answer.hits ?? [], summary(answer));
-      unlogged = address("api/search", { limit: 1 });
-      settling = setTimeout(logQuery, SETTLED_MS);
+      return await (await fetch(address("api/search", { limit: 8, log: 0 }))).json();
     } catch {
-      if (!signal.aborted) show([], `Search is not available. Does the server allow the origin ${location.origin}?`);
+      return { error: `Search is not available. Does the server allow the origin ${location.origin}?` };
     }
   }
 

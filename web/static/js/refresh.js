@@ -40,7 +40,8 @@ function show(fetched) {
   const results = fetched.getElementById("results");
   document.getElementById("results").replaceWith(results);
   for (const part of fetched.querySelectorAll("[data-follows]")) {
-    document.getElementById(part.id)?.replaceWith(part);
+    const old = document.getElementById(part.id);
+    if (!old?.isEqualNode(part)) old?.replaceWith(part);
   }
   stops()[focused]?.focus();
   document.title = fetched.title;

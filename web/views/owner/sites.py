@@ -8,6 +8,7 @@ from werkzeug.exceptions import Conflict
 from web.api.parameters import Json, Text
 from web.api.routes import api, page
 from web.presentation.text import iso_time
+from web.server.jobs import Jobs
 from web.site import current_site
 
 URL = Text("url", "Where to start; without it, every known site is crawled again")
@@ -59,15 +60,32 @@ def why() -> Json:
 @api(routes, "/owner/crawl", "Sites", URL, method="POST")
 def crawl() -> Json:
     """Start to crawl and index. `job` in /api/owner shows how it goes."""
-    jobs, url = current_site().jobs, URL.read().strip()
-    if jobs is None:
-        raise Conflict("This server is read-only. Run `linkvane crawl` and `linkvane index`.")
-    if not jobs.submit([url] if url else []):
+    url = URL.read().strip()
+    if not _jobs().submit([url] if url else []):
         raise Conflict("A crawl is under way. Start this one when it has ended.")
     return overview()
+
+
+@api(routes, "/owner/stop", "Sites", method="POST")
+def stop() -> Json:
+    """Stop the job that is under way. What it has fetched is kept for the next crawl."""
+    _jobs().ask_to_stop()
+    return overview()
+
+
+@routes.post("/owner/stop")
+def stop_and_watch() -> ResponseReturnValue:
+    stop()
+    return redirect(url_for(".overview"), 303)
 
 
 @routes.post("/owner/crawl")
 def crawl_and_watch() -> ResponseReturnValue:
     crawl()
     return redirect(url_for(".overview"), 303)
+
+
+def _jobs() -> Jobs:
+    if jobs := current_site().jobs:
+        return jobs
+    raise Conflict("This server is read-only. Run `linkvane crawl` and `linkvane index`.")
