@@ -20,9 +20,10 @@ class Field(IntEnum):
     # The fields below have counts but no positions.
     URL = 9
     FALLBACK_TITLE = 10  # stands in for the title of a page that has none
-    # These two count again some occurrences of the fields above.
+    # These count again some occurrences of the fields above.
     EARLY = 11  # among the first words of the text
     LABEL = 12  # in a section's heading, and also in that section's element id
+    LEAD = 13  # the first word of a paragraph, list item or table cell
 
 
 class Run(NamedTuple):

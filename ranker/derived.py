@@ -3,14 +3,13 @@
 import numpy as np
 
 from indexer import Index
-from ranker.models import CLASSIC, LINKED
+from ranker.models import CLASSIC
 from ranker.scoring.statistics import Statistics
 
 
 def derive_arrays(index: Index) -> dict[str, np.ndarray]:
     statistics = Statistics(index)
-    for model in (CLASSIC, LINKED):
-        statistics.lengths(model)
+    statistics.lengths(CLASSIC)
     return {
         **statistics.arrays,
         "df": statistics.df,

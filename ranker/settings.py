@@ -47,9 +47,9 @@ class Model:
     idf: str = _setting("log", "Weight of a term's rarity", choices=(*IDF, "external"))
     query: str = _setting("idf", "Weight of a term in the query", choices=tuple(QUERY))
     similarity: str = _setting("cosine", "How the two vectors compare", choices=tuple(SIMILARITY))
-    slope: float = _setting(0.3, "How much a page's length counts in `pivoted`", highest=1)
+    slope: float = _setting(0.3, "How much length counts in a pivoted similarity", highest=1)
     slope_growth: float = _setting(0.0, "How far the slope rises for a long query", highest=1)
-    k1: float = _setting(1.2, "How slowly `tf=bm25` saturates")
+    k1: float = _setting(1.2, "How slowly `tf=saturating` and `tf=bm25` level off")
     b: float = _setting(0.75, "How much a page's length counts in `tf=bm25`", highest=1)
     default_field: str = _setting(
         "all", "Where a word without `field:` is looked for", choices=tuple(FIELD_COLUMNS)
@@ -66,7 +66,9 @@ class Model:
     description: float = _boost("in the meta description")
     url: float = _boost("in the address")
     position: float = _boost("near the start of the text")
+    lead: float = _boost("that opens a paragraph, list item or table cell")
     anchor: float = _boost("in the text of links to the page")
+    whole_anchor: float = _setting(0.0, "Factor on `anchor` for links whose whole text is the word")
 
     exact: float = _setting(0.0, "Weight of the form as typed, beside its stem")
     parts: float = _setting(0.0, "Weight of the parts of snake_case and camelCase names")

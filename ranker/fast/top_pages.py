@@ -15,7 +15,7 @@ from ranker.scoring.formulas import SIMILARITY, TF_OF_COUNT_ALONE, Lengths
 from ranker.scoring.passages import Passages, Reading, reading_of
 from ranker.scoring.scores import Top
 from ranker.scoring.second_pass import WINDOW, has_second_pass, passage_factors
-from ranker.scoring.similarity import counts_coverage, slope_for, term_factor
+from ranker.scoring.similarity import coverage_for, slope_for, term_factor
 from ranker.scoring.space import VectorSpace
 
 QUERIES_BEFORE_LOADING = 20
@@ -74,7 +74,7 @@ class FastPath:
             self._kernels is not None
             and model.method == "vector"
             and model.tf in TF_OF_COUNT_ALONE
-            and model.similarity in ("pivoted", "cosine", "inner")
+            and model.similarity in ("pivoted", "pivoted_size", "cosine", "inner")
             and (model.blend, model.link_score) == ("product", "pagerank")
             and not (model.date or request.boosts)
             and request.plan.allowed is None
@@ -102,7 +102,7 @@ class FastPath:
             prepared.lengths,
             base,
             rise,
-            model.coverage if counts_coverage(model, query) else 0.0,
+            coverage_for(model, query),
             prepared.priors,
             min(max(count, WINDOW), self._index.page_count),
         )

@@ -44,6 +44,10 @@ def relative_tf(count: Numbers, page: PageSize) -> Numbers:
     return np.log1p(count / np.maximum(page.terms, 1))
 
 
+def saturating_tf(count: Numbers, page: PageSize) -> Numbers:
+    return count * (page.k1 + 1) / np.maximum(count + page.k1, 1e-9)
+
+
 def bm25_tf(count: Numbers, page: PageSize) -> Numbers:
     half_way = page.k1 * (1 - page.b + page.b * page.terms / page.mean_terms)
     return count * (page.k1 + 1) / np.maximum(count + half_way, 1e-9)
@@ -55,9 +59,10 @@ TF: dict[str, Callable[[Numbers, PageSize], Numbers]] = {
     "log": log_tf,
     "max": max_tf,
     "relative": relative_tf,
+    "saturating": saturating_tf,
     "bm25": bm25_tf,
 }
-TF_OF_COUNT_ALONE = frozenset({"raw", "binary", "log"})
+TF_OF_COUNT_ALONE = frozenset({"raw", "binary", "log", "saturating"})
 
 
 def log_idf(df: Numbers, pages: float) -> Numbers:
@@ -149,4 +154,5 @@ SIMILARITY: dict[str, Callable[[Lengths], Numbers]] = {
     "dice": dice_divisor,
     "jaccard": jaccard_divisor,
     "pivoted": pivoted_divisor,
+    "pivoted_size": pivoted_divisor,  # with the root of a page's number of terms as its length
 }

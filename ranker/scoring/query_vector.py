@@ -49,6 +49,10 @@ class QueryVector:
     steps: list[Step] = field(default_factory=list)
 
     @property
+    def typed_words(self) -> int:
+        return sum(step.word is not None for step in self.steps)
+
+    @property
     def length(self) -> float:
         return math.hypot(*(word.weight for word in self.words if word.in_vectors))
 

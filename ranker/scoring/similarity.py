@@ -3,6 +3,7 @@
 This is the plain version, for every setting. `ranker.fast` does the same for the common ones.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,13 +29,15 @@ _LAYERS = {
 
 def slope_for(model: Model, query: QueryVector) -> float:
     """A long question gathers chance matches in long pages, so their length must count for more."""
-    words = sum(step.word is not None for step in query.steps)
-    growth = min(max(words - 1, 0) / (LONG_QUERY - 1), 1)
+    growth = min(max(query.typed_words - 1, 0) / (LONG_QUERY - 1), 1)
     return min(model.slope + model.slope_growth * growth, 1.0)
 
 
-def counts_coverage(model: Model, query: QueryVector) -> bool:
-    return bool(model.coverage) and sum(word.share > 0 for word in query.words) > 1
+def coverage_for(model: Model, query: QueryVector) -> float:
+    """A look-up needs all its words. The longer a question, the more of them its answer may lack."""
+    if sum(word.share > 0 for word in query.words) < 2:
+        return 0.0
+    return model.coverage / math.sqrt(max(query.typed_words - 1, 1))
 
 
 def similarities(space: VectorSpace, query: QueryVector, allowed: np.ndarray | None) -> Scores:
@@ -52,8 +55,9 @@ def similarities(space: VectorSpace, query: QueryVector, allowed: np.ndarray | N
     def explain(page: int) -> Explanation:
         scale = float(scales[np.searchsorted(pages, page)])
         label = f"normalisation ({model.similarity})"
-        if model.similarity == "pivoted":
-            label += f": ‖d‖ {space.lengths[page]:.4g}, mean {space.mean_length:.4g}"
+        if model.similarity.startswith("pivoted"):
+            length = "‖d‖" if model.similarity == "pivoted" else "√n"
+            label += f": {length} {space.lengths[page]:.4g}, mean {space.mean_length:.4g}"
             label += f", slope {slope:.2g}"
         elif model.similarity != "inner":
             label += f": ‖d‖ {space.lengths[page]:.4g}, ‖q‖ {query.length:.4g}"
@@ -61,14 +65,16 @@ def similarities(space: VectorSpace, query: QueryVector, allowed: np.ndarray | N
         return Explanation.of("product", "score", parts)
 
     scores = Scores(pages, np.maximum(products[pages], 0) * scales, explain)
-    if not counts_coverage(model, query):
+    power = coverage_for(model, query)
+    if not power:
         return scores
 
     def explain_coverage(page: int) -> Explanation:
         share = Explanation(float(covered[page]), "share of the query that the page holds")
-        return Explanation.of("power", "coverage", [share, Explanation(model.coverage, "coverage")])
+        label = "coverage" if power == model.coverage else "coverage / √(words − 1)"
+        return Explanation.of("power", "coverage", [share, Explanation(power, label)])
 
-    return scores.times(covered[pages] ** model.coverage, explain_coverage)
+    return scores.times(covered[pages] ** power, explain_coverage)
 
 
 def term_factor(word: Word, term: Term) -> float:

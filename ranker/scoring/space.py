@@ -32,6 +32,7 @@ BOOSTS: tuple[tuple[str, str, Field], ...] = (
     ("description", "the description", Field.DESCRIPTION),
     ("url", "the address", Field.URL),
     ("position", "the first words", Field.EARLY),
+    ("lead", "the first word of a block", Field.LEAD),
 )
 """Each boost's setting, where it counts, and its column of the count table."""
 
@@ -76,9 +77,9 @@ class Source:
         place = int(np.searchsorted(pages, page))
         if place == len(pages) or pages[place] != page:
             return
-        row, model = self.postings.counts[codes[place]], self._space.model
+        row, model = self.postings.counts[codes[place]].tolist(), self._space.model
         for count in self.counts:
-            if times := row[list(count.columns)].sum():
+            if times := sum(row[column] for column in count.columns):
                 value = float(self._space.statistics.tf(model, times, page))
                 tf = Explanation(value, f"tf ({model.tf}) of {times} in {count.where}")
                 if count.setting:
@@ -130,6 +131,8 @@ class VectorSpace:
     def lengths(self) -> np.ndarray:
         if self.model.similarity == "inner":
             return np.zeros(self.index.page_count)
+        if self.model.similarity == "pivoted_size":
+            return np.sqrt(self.statistics.page_terms, dtype=float)
         if self.outside:
             return self.statistics.lengths_with(self.tf, self.term_idf)
         return self.statistics.lengths(self.model)
@@ -158,5 +161,7 @@ class VectorSpace:
     def _anchor_source(self, field: str) -> Iterator[Source]:
         boost = {"all": self.model.anchor, "anchor": self.model.anchor or 1.0}.get(field)
         if boost:
-            count = Count("anchor", "the text of in-links", (0,), boost, "anchor")
-            yield Source(self, self.index.anchors, [count])
+            counts = [Count("anchor", "the text of in-links", (0,), boost, "anchor")]
+            if whole := boost * self.model.whole_anchor:
+                counts.append(Count("whole_anchor", "one-word in-links", (1,), whole, "anchor"))
+            yield Source(self, self.index.anchors, counts)

@@ -15,6 +15,7 @@ from ranker.scoring.formulas import IDF, TF, PageSize
 from ranker.settings import Model
 
 TEXT_FIELDS = tuple(field for field in Field if field <= Field.BODY)
+_TF_WITH_PARAMETERS = ("saturating", "bm25")
 _POSTINGS_AT_ONCE = 2_000_000
 
 
@@ -60,7 +61,7 @@ class Statistics:
 
     def lengths(self, model: Model) -> np.ndarray:
         """‖d‖ of every page."""
-        k1, b = (model.k1, model.b) if model.tf == "bm25" else (0, 0)
+        k1, b = (model.k1, model.b) if model.tf in _TF_WITH_PARAMETERS else (0, 0)
         return self._lengths(model.tf, model.idf, k1, b)
 
     def lengths_with(
@@ -106,7 +107,9 @@ class Statistics:
                 lambda terms: self.idf(idf, terms),
             )
 
-        return compute() if tf == "bm25" else self._kept(f"lengths_{tf}_{idf}", compute)
+        if tf in _TF_WITH_PARAMETERS:
+            return compute()
+        return self._kept(f"lengths_{tf}_{idf}", compute)
 
     def _kept(self, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
         stored = self.index.derived(name)

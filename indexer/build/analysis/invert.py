@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer.build.analysis.layout import Layout
-from indexer.build.analysis.lexicon import Lexicon, Vocabulary
+from indexer.build.analysis.lexicon import Expansion, Lexicon
 from indexer.build.analysis.signatures import text_signatures
+from indexer.build.analysis.vocabulary import Vocabulary
 from indexer.build.hashing import scramble
 from indexer.build.ragged import (
     distinct,
@@ -26,15 +27,16 @@ from indexer.terms.keys import Layer
 EARLY_POSITIONS = 60
 
 # An occurrence's traits are its field, plus these flags.
-_FIELD_BITS, _EARLY, _LABEL = 0x0F, 0x10, 0x20
+_FIELD_BITS, _EARLY, _LABEL, _LEAD = 0x0F, 0x10, 0x20, 0x40
 
 
 def _trait_counts() -> np.ndarray:
     """For each value of the traits, what one such occurrence adds to each column of counts."""
-    traits = np.arange(2 * _LABEL)
+    traits = np.arange(2 * _LEAD)
     counts = (traits[:, None] & _FIELD_BITS) == np.arange(SLOTS + 1)
     counts[:, Field.EARLY] = traits & _EARLY
     counts[:, Field.LABEL] = traits & _LABEL
+    counts[:, Field.LEAD] = traits & _LEAD
     return counts
 
 
@@ -56,14 +58,18 @@ class Occurrences(NamedTuple):
 
 def invert(layout: Layout, lexicon: Lexicon) -> dict[str, np.ndarray]:
     """The batch's terms, postings and positions, and the signature of each page's text."""
-    token, lexicon_term, offset = lexicon.expand(layout.tokens)
-    vocabulary = lexicon.vocabulary(lexicon_term)
-    term, page, traits = vocabulary.numbers[lexicon_term], layout.page[token], layout.field[token]
+    found, vocabulary = lexicon.expand(np.append(layout.tokens, layout.anchor_tokens))
+    in_pages = np.searchsorted(found.token, np.int32(len(layout.tokens)))
+    token, term, offset = (column[:in_pages] for column in found)
+    anchors = Expansion(*(column[in_pages:] for column in found))
+    page, traits = layout.page[token], layout.field[token]
     position = layout.position[token] + offset
 
     in_text = traits - np.uint8(Field.HEADING1) <= Field.BODY - Field.HEADING1
+    leading = layout.leads[token] & (offset == 0)
+    traits[leading & in_text & (traits >= Field.EMPHASIS)] |= _LEAD
     traits[in_text & (position < (layout.text_start + EARLY_POSITIONS)[page])] |= _EARLY
-    traits[_labels(layout, lexicon, token, lexicon_term)] |= _LABEL
+    traits[_labels(layout, anchors, token, term)] |= _LABEL
 
     one_per_word = vocabulary.in_layer(Layer.STEM) | vocabulary.in_layer(Layer.STOP)
     words = np.flatnonzero(in_text & one_per_word[term])
@@ -72,10 +78,10 @@ def invert(layout: Layout, lexicon: Lexicon) -> dict[str, np.ndarray]:
     return {**vocabulary.arrays, **postings, "signature": signatures}
 
 
-def _labels(layout: Layout, lexicon: Lexicon, token: np.ndarray, term: np.ndarray) -> np.ndarray:
+def _labels(layout: Layout, anchors: Expansion, token: np.ndarray, term: np.ndarray) -> np.ndarray:
     """The occurrences in a heading whose term is also in that section's anchor."""
-    anchors = lexicon.expand(layout.anchor_tokens)
-    in_anchors = layout.anchor_section[anchors.token].astype(np.int64) << 32 | anchors.term
+    sections = layout.anchor_section[anchors.token - len(layout.tokens)]
+    in_anchors = sections.astype(np.int64) << 32 | anchors.term
     first = np.searchsorted(token, layout.section_start)
     lengths = np.searchsorted(token, layout.heading_end) - first
     headings = spans(first, lengths)

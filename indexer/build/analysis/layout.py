@@ -94,7 +94,11 @@ class Layout:
         self.anchor_section = row_numbers(np.diff(anchor_end, prepend=0))
         self.section_start, self.heading_end = section_start, heading_end
 
-        passed = starts_of(self._widths(sequence.lexicon))
+        widths = sequence.lexicon.widths(self.tokens)
+        self.leads = self._first_in_blocks(widths)
+        # A block break takes a position only after a word.
+        widths[self.leads & (self.tokens == BLOCK_BREAK)] = 0
+        passed = starts_of(widths)
         origin = passed[page_start]
         self.position = (passed[:-1] - origin[self.page]).astype(np.int32)
         self.text_start = passed[text_start] - origin
@@ -110,10 +114,9 @@ class Layout:
             "sections.heading_field": sections[3].astype(np.uint8),
         }
 
-    def _widths(self, lexicon: Lexicon) -> np.ndarray:
-        """The positions that each token takes. A block break takes one only after a word."""
-        widths = lexicon.widths(self.tokens)
+    def _first_in_blocks(self, widths: np.ndarray) -> np.ndarray:
+        """Which tokens are the first to take a position after a break."""
         wide = np.flatnonzero(widths)
-        tokens = self.tokens[wide]
-        widths[wide[1:][(tokens[1:] == BLOCK_BREAK) & (tokens[:-1] <= FIELD_BREAK)]] = 0
-        return widths
+        firsts = np.zeros(len(widths), bool)
+        firsts[wide[1:][self.tokens[wide[:-1]] <= FIELD_BREAK]] = True
+        return firsts

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from indexer import SLOTS, Analyser, Field, Layer
 
+PROSE_FIELDS = (Field.EMPHASIS, Field.ABSTRACT, Field.BODY)
 TEXT_FIELDS = range(Field.HEADING1, Field.BODY + 1)
 
 
@@ -68,6 +69,8 @@ class PlainPage:
                 width, terms = analyser.terms(token, self.language)
                 for offset, key in sorted(terms):
                     self.count(key, self.position + offset, where, key in labels)
+                    if where in PROSE_FIELDS and width and not (offset or self.after_word):
+                        self.contents.counts[key, self.id][Field.LEAD] += 1
                 self.position += width
                 self.after_word |= width > 0
 
