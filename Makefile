@@ -19,7 +19,7 @@ EXTRAS_run := files
 EXTRAS_dev := all,dev
 EXTRAS_bench := all,bench
 
-.PHONY: run install test lint bench docs constraints
+.PHONY: run install test lint bench docs freeze constraints
 .PRECIOUS: $(VENV)/.installed-%
 
 run: $(VENV)/.installed-run
@@ -42,6 +42,10 @@ bench: $(VENV)/.installed-bench
 # Writes docs/cli.md from the commands' own help.
 docs: install
 	$(BIN)/python -m tests.docs.cli_reference
+
+# Packs a data folder of today's formats, which the tests of every later release open.
+freeze: install
+	$(BIN)/python -m tests.released.freeze
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints: $(BIN)/pip
