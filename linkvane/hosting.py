@@ -97,9 +97,8 @@ def _index(engine: Engine, progress: Progress) -> None:
         with suppress(LinkvaneError):
             offered = _neural_models_offered(engine)
     engine.reindex(progress=progress)
-    searcher = engine.open_searcher(progress)
     for name in offered:
-        searcher.search("prepare", name)
+        engine.prepare(name, progress=progress)
 
 
 def _neural_models_offered(engine: Engine) -> list[str]:

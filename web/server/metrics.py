@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from flask import Response, g, request
@@ -18,10 +19,16 @@ _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
 _FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
 
 
-def share_between_processes(folder: Path) -> None:
-    """Make the metrics that are created from now on count in files, one for each process."""
+@contextmanager
+def shared_between_processes(folder: Path) -> Iterator[None]:
+    """Metrics that are created meanwhile count in files, one for each process."""
     os.environ[_FOLDER_VARIABLE] = str(folder)
     values.ValueClass = values.get_value_class()
+    try:
+        yield
+    finally:
+        del os.environ[_FOLDER_VARIABLE]
+        values.ValueClass = values.get_value_class()
 
 
 class Metrics(Collector):
