@@ -57,6 +57,12 @@ class Store:
         with self.database.reading() as connection:
             return iter(fold(connection).entries.values())
 
+    def entries_and_aliases(self) -> tuple[list[PageEntry], dict[str, str]]:
+        """Both as they were at one moment, for the cost of one."""
+        with self.database.reading() as connection:
+            folding = fold(connection)
+        return list(folding.entries.values()), folding.aliases
+
     def aliases(self) -> dict[str, str]:
         """For every other address of a page, that page's id."""
         with self.database.reading() as connection:

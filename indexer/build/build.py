@@ -58,8 +58,8 @@ def build_index(
             with DaskWorkers(scheduler) if scheduler else LocalWorkers() as workers:
                 previous = Previous(data_folder)
                 job = Job(settings or IndexSettings(), previous, index, notes, workers, progress)
-                pages = _read(store, data_folder, job)
-                _merge(pages, store, without_links, job)
+                pages, aliases = _read(store, data_folder, job)
+                _merge(pages, aliases, without_links, job)
             name = _publish(draft, derive, store, job)
             return _report(Index(index_folder(data_folder) / name), pages, started)
     except OSError as error:
@@ -71,8 +71,9 @@ def build_index(
         forget_lexicon()
 
 
-def _read(store: Store, data_folder: Path, job: Job) -> ReadPages:
-    entries = sorted(store.entries(), key=lambda entry: entry.id)
+def _read(store: Store, data_folder: Path, job: Job) -> tuple[ReadPages, dict[str, str]]:
+    entries, aliases = store.entries_and_aliases()
+    entries.sort(key=lambda entry: entry.id)
     # An index whose pages were all removed becomes empty, so that they are no longer found.
     if not entries and current_generation(data_folder) is None:
         raise LinkvaneError(
@@ -82,12 +83,13 @@ def _read(store: Store, data_folder: Path, job: Job) -> ReadPages:
     if pages.unreadable and not pages.ids:
         page_id, cause = next(iter(pages.unreadable.items()))
         raise LinkvaneError(f"No page could be read, so nothing was indexed. {page_id}: {cause}")
-    return pages
+    return pages, aliases
 
 
 def _merge(
-    pages: ReadPages, store: Store, without_links: Collection[tuple[str, str]], job: Job
+    pages: ReadPages, page_ids: dict[str, str], without_links: Collection[tuple[str, str]], job: Job
 ) -> None:
+    """`page_ids` gives the page of each alias."""
     index, notes = job.index, job.notes
     job.progress("Linking pages", 0, None)
     merge_pages(pages.parts, index, notes)
@@ -98,7 +100,7 @@ def _merge(
     numbers = {page_id: number for number, page_id in enumerate(pages.ids)}
     aliases = {
         url: numbers[page_id]
-        for url, page_id in store.aliases().items()
+        for url, page_id in page_ids.items()
         if page_id in numbers and url not in numbers
     }
     write_aliases(aliases, index)

@@ -17,7 +17,7 @@ from indexer.terms.languages import (
     stemmer,
     stop_words,
 )
-from indexer.terms.shortcuts import pieces_of_word, words_of_name
+from indexer.terms.shortcuts import is_plain_word, pieces_of_word, words_of_name
 from indexer.terms.tokeniser import Role, Unit, cut, name_units
 
 ANALYSER_VERSION = 1
@@ -87,6 +87,9 @@ class Analyser:
     def terms(self, token: str, language: str) -> TokenTerms:
         """What a page in `language` is indexed by for this token."""
         language = snowball_language(language)
+        if is_plain_word(token):
+            keys = self._word_keys(token.lower(), language)
+            return TokenTerms(1, tuple([(0, key) for key in keys]))
         words = words_of_name(token)
         if not words:
             return self._cut_terms(token, language)

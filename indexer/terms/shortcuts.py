@@ -19,6 +19,12 @@ def names_in(token: str) -> list[str]:
     return _NAME.findall(token) or [token]
 
 
+def is_plain_word(token: str) -> bool:
+    """Letters only, and no capital after the first."""
+    is_short = len(token) <= MAX_TERM_LENGTH
+    return is_short and token.isascii() and token.isalpha() and token[1:].islower()
+
+
 def words_of_name(token: str) -> list[str]:
     """The words of a token such as `parse_args` or `os.path.join`; none for any other kind."""
     return token.split(".") if len(token) <= MAX_TERM_LENGTH and _NAME.fullmatch(token) else []

@@ -37,10 +37,9 @@ def analyse_anchors(batch: AnchorBatch) -> Arrays:
         tokens, token_label = unpack(b"".join(stretches)), stretch_label[token_stretch]
         with_words = distinct(token_stretch[lexicon.widths(tokens) > 0])
         is_alone = np.bincount(stretch_label[with_words], minlength=len(labels)) == 1
-        found = lexicon.expand(tokens)
-        vocabulary = lexicon.vocabulary(found.term)
+        found, vocabulary = lexicon.expand(tokens)
 
-    terms = vocabulary.numbers[found.term]
+    terms = found.term
     kept = ~vocabulary.in_layer(Layer.STOP)[terms]
     label_lengths = np.bincount(token_label[found.token[kept]], minlength=len(labels))
     lengths = label_lengths[batch.label]

@@ -1,33 +1,31 @@
-"""Numbers for tokens and terms, so that each distinct token is analysed only once."""
+"""Numbers for tokens, so that each distinct token is analysed only once."""
 
 import struct
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from itertools import count
+from itertools import count, starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from indexer.build.ragged import row_numbers, spans, string_arrays
+from indexer.build.analysis.vocabulary import Vocabulary
+from indexer.build.ragged import row_numbers, spans, starts_of
+from indexer.index.strings import END, encode_all
 from indexer.terms.analyser import Analyser, AnalyserSettings
-from indexer.terms.keys import Layer
 from indexer.terms.shortcuts import names_in
 
 LINE_END = "\0"  # the token that is numbered `BLOCK_BREAK`
 BLOCK_BREAK = 0
 FIELD_BREAK = 1
 FIELD_BREAK_WIDTH = 100
-LEXICON_LIMIT = 1_500_000  # tokens and terms that a worker remembers between batches
-
+LEXICON_LIMIT = 2_000_000  # tokens that a worker remembers between batches
 
 pack = struct.Struct("i").pack
 NUMBER_BYTES = len(pack(0))
 
 
-def unpack(numbers: bytes | bytearray) -> np.ndarray:
+def unpack(numbers: "bytes | bytearray | array[int]") -> np.ndarray:
     return np.frombuffer(numbers, np.intc)
 
 
@@ -37,14 +35,15 @@ class TokenNumbers(dict[str, bytes]):
     Most new tokens are known names among brackets and commas, and take the numbers of those.
     """
 
-    def __init__(self, add: Callable[[str], int]) -> None:
+    def __init__(self, language: str, new: list[tuple[str, str]], numbers: Iterator[int]) -> None:
         super().__init__({LINE_END: pack(BLOCK_BREAK)})
-        self._add = add
+        self._language, self._new, self._numbers = language, new, numbers
 
     def __missing__(self, token: str) -> bytes:
         names = names_in(token)
         if names[0] == token:
-            numbers = self[token] = pack(self._add(token))
+            self._new.append((token, self._language))
+            numbers = self[token] = pack(next(self._numbers))
         else:
             numbers = self[token] = b"".join(map(self.__getitem__, names))
         return numbers
@@ -54,70 +53,68 @@ class Expansion(NamedTuple):
     """One item for each term of each token in a sequence."""
 
     token: np.ndarray  # index into the sequence
-    term: np.ndarray
+    term: np.ndarray  # number in the vocabulary
     offset: np.ndarray  # positions from the token's first
 
 
-class Vocabulary:
-    """The terms that one batch uses, renumbered in key order."""
-
-    def __init__(self, all_keys: list[str], terms: np.ndarray) -> None:
-        used = np.flatnonzero(np.bincount(terms)).tolist()
-        used.sort(key=all_keys.__getitem__)
-        self.numbers = np.full(len(all_keys), -1, np.int32)  # by the lexicon's number
-        self.numbers[used] = np.arange(len(used))
-        self.arrays = string_arrays("terms", [all_keys[term] for term in used])
-        self._layers = self.arrays["terms"][self.arrays["terms.starts"][:-1]]
-
-    def __len__(self) -> int:
-        return len(self._layers)
-
-    def in_layer(self, layer: Layer) -> np.ndarray:
-        return self._layers == ord(layer)
-
-
 class Lexicon:
-    """Grows as tokens are looked up. It serves one thread, across many batches."""
+    """Grows as tokens are looked up. It serves one thread, across many batches.
+
+    New tokens are analysed together, when first needed, and their terms kept in flat arrays.
+    """
 
     def __init__(self, analyser: Analyser) -> None:
         self.analyser = analyser
         self._languages: dict[str, TokenNumbers] = {}
-        self._term_numbers: dict[str, int] = defaultdict(count().__next__)
+        self._new: list[tuple[str, str]] = []
         self._widths = array("i", [1, FIELD_BREAK_WIDTH])
-        self._starts = array("i", [0, 0, 0])
-        self._terms = array("i")
+        self._numbers = count(len(self._widths))
+        self._term_counts = array("i", [0, 0])
         self._offsets = array("i")
+        self._key_lengths = array("i")
+        self._keys = bytearray()
 
     def __len__(self) -> int:
-        return sum(map(len, self._languages.values())) + len(self._term_numbers)
+        return sum(map(len, self._languages.values()))
 
     def tokens_of(self, language: str) -> TokenNumbers:
         if language not in self._languages:
-            self._languages[language] = TokenNumbers(partial(self._add, language))
+            self._languages[language] = TokenNumbers(language, self._new, self._numbers)
         return self._languages[language]
 
-    def _add(self, language: str, token: str) -> int:
-        width, terms = self.analyser.terms(token, language)
-        if terms:
-            offsets, keys = zip(*(sorted(terms) if width > 1 else terms), strict=True)
-            self._offsets.extend(offsets)
-            self._terms.extend(map(self._term_numbers.__getitem__, keys))
-        self._starts.append(len(self._terms))
-        self._widths.append(width)
-        return len(self._widths) - 1
+    def _analyse_new(self) -> None:
+        terms: list[tuple[int, str]] = []
+        for width, found in starmap(self.analyser.terms, self._new):
+            self._widths.append(width)
+            self._term_counts.append(len(found))
+            terms += sorted(found) if width > 1 else found
+        self._new.clear()
+        keys = encode_all([key for _, key in terms])
+        self._offsets.extend([offset for offset, _ in terms])
+        self._key_lengths.extend(map(len, keys))
+        self._keys += END.join([*keys, b""])
 
     def widths(self, tokens: np.ndarray) -> np.ndarray:
-        return np.frombuffer(self._widths, np.intc)[tokens]
+        self._analyse_new()
+        return unpack(self._widths)[tokens]
 
-    def expand(self, tokens: np.ndarray) -> Expansion:
-        starts = np.frombuffer(self._starts, np.intc)
-        lengths = np.diff(starts)[tokens]
-        items = spans(starts[tokens], lengths)
-        terms = np.frombuffer(self._terms, np.intc)[items]
-        return Expansion(row_numbers(lengths), terms, np.frombuffer(self._offsets, np.intc)[items])
+    def expand(self, tokens: np.ndarray) -> tuple[Expansion, Vocabulary]:
+        self._analyse_new()
+        counts, key_lengths = unpack(self._term_counts), unpack(self._key_lengths)
+        is_used = np.zeros(len(counts), bool)
+        is_used[tokens] = True
+        used = np.flatnonzero(is_used)
+        items = spans(starts_of(counts)[used], counts[used])
+        keys = np.frombuffer(self._keys, np.uint8)
+        vocabulary = Vocabulary(keys, starts_of(key_lengths + 1)[items], key_lengths[items])
 
-    def vocabulary(self, terms: np.ndarray) -> Vocabulary:
-        return Vocabulary(list(self._term_numbers), terms)
+        first_items = np.empty(len(counts), np.int64)
+        first_items[used] = starts_of(counts[used])[:-1]
+        lengths = counts[tokens]
+        found = spans(first_items[tokens], lengths)
+        offsets = unpack(self._offsets)[items]
+        expansion = Expansion(row_numbers(lengths), vocabulary.numbers[found], offsets[found])
+        return expansion, vocabulary
 
 
 _idle: dict[AnalyserSettings, Lexicon] = {}

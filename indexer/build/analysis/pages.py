@@ -49,9 +49,11 @@ def analyse_pages(batch: PageBatch) -> AnalysedPages:
     with open_store(batch.store_location) as store:
         pages = sorted(store.pages(list(batch.orders)), key=lambda page: page.id)
     unreadable: dict[str, str] = {}
+    # One kind of work at a time keeps its code and tables in the processor's cache.
+    documents = list(_documents(pages, batch, unreadable))
     with borrow_lexicon(batch.settings.analyser) as lexicon:
         segment = _Segment(lexicon)
-        for page, document in _documents(pages, batch, unreadable):
+        for page, document in documents:
             segment.add(page, document, batch.orders[page.id].path)
         return AnalysedPages(segment.arrays(), segment.ids, unreadable)
 

@@ -6,7 +6,7 @@ byte of each minimum.
 
 import numpy as np
 
-from indexer.build.analysis.lexicon import Vocabulary
+from indexer.build.analysis.vocabulary import Vocabulary
 from indexer.build.hashing import scramble
 from indexer.index.strings import string_hashes
 

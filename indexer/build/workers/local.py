@@ -85,7 +85,7 @@ def _new_pool(count: int) -> loky.ProcessPoolExecutor:
 
 def _prepare_process(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
-    gc.set_threshold(100_000)  # reading makes millions of small objects and hardly any cycles
+    gc.set_threshold(1_000_000)  # reading makes millions of small objects and hardly any cycles
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 

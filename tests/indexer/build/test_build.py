@@ -38,7 +38,7 @@ def test_pages_are_numbered_by_id_and_described(tmp_path):
 
 def test_url_terms_come_from_the_path_below_the_root(tmp_path):
     urls = ["manual/guide/caf%C3%A9-menu.html?session=secret", "manual/os.path", "manual/index.php"]
-    pages = {SOURCE + url: html("Title", "text") for url in urls}
+    pages = {SOURCE + url: html("Title", f"text {n}") for n, url in enumerate(urls)}
     index = index_of(tmp_path, pages | {"record-one": Record("Title", "text")})
     in_urls = {
         key
