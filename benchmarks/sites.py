@@ -20,6 +20,7 @@ events {{ worker_connections 1024; }}
 http {{
     include /etc/nginx/mime.types;
     access_log off;
+    log_not_found off;
     sendfile on;
     keepalive_requests 1000000;
     client_body_temp_path temp;

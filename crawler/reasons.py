@@ -18,6 +18,7 @@ class Reason(StrEnum):
     LONG_URL = "URL too long"
     REPEATING_PATH = "repeating path"
     ENDLESS = "endless series"
+    LOGOUT = "logout link"
     OTHER_SITE = "redirect to another site"
     MOVED = "site moved"
     HELD_BACK = "held back by the removal guard"

@@ -43,7 +43,8 @@ def run_spider(
 ) -> Report:
     # All that can be wrong with the request is found before the store is touched.
     urls = list(map(start_url, urls))
-    login, client, judge = Login(urls, settings), Client(settings), Judge(settings)
+    login, client = Login(urls, settings), Client(settings)
+    judge = Judge(settings, login.is_given)
     process = AsyncCrawlerProcess(scrapy_settings(settings))
     with open_store(store_location, create=True) as store:
         frontier = Frontier(store.database, urls, settings, login.is_given)

@@ -10,7 +10,7 @@ from crawler.frontier.queue import Queue, rows_of
 from crawler.frontier.work import Find
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
-from crawler.store.schema import HOSTS, PAGES, ROBOTS, SOURCES, URLS, Role, State
+from crawler.store.schema import HOSTS, PAGES, ROBOTS, SOURCES, URLS, WORKERS, Role
 from crawler.urls import origin_of
 
 # A queue that was filled under other values of these cannot be continued.
@@ -69,8 +69,7 @@ def _can_continue(
     same = all(source.settings.get(name) == chosen[name] for name in _DECIDE_THE_QUEUE)
     if same and set(urls) <= set(source.given_urls):
         return True
-    leased = sql.exists().where(URLS.c.state == State.LEASED, URLS.c.source == source.number)
-    if connection.scalar(sql.select(leased)):
+    if connection.scalar(sql.select(sql.exists().where(WORKERS.c.source == source.number))):
         raise LinkvaneError(
             f"A crawl of {source.name} is under way with other start URLs or settings. "
             "Give the same ones to join it, or wait until it ends."

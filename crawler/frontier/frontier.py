@@ -100,6 +100,7 @@ class Frontier:
             sources = connection.execute(mine.order_by(SOURCES.c.number).with_for_update()).all()
             if not self._lender.is_over(connection):
                 return None
+            self._lender.sign_off(connection)
             for source in sources:
                 if source.finished is None:
                     finish(connection, source, self._settings.force, self._database.now(connection))

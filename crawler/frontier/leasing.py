@@ -12,7 +12,7 @@ from crawler.frontier import workers
 from crawler.frontier.work import Copy, Lease, Site
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
-from crawler.store.schema import HOSTS, PAGES, SOURCES, URLS, Role, State
+from crawler.store.schema import HOSTS, PAGES, SOURCES, URLS, WORKERS, Role, State
 
 LEASE_SECONDS = 30.0
 
@@ -32,6 +32,7 @@ class Lender:
         self._database = database
         self._settings = settings
         self._worker = worker
+        self._sources = sources
         # Adding 0 keeps the planner to the index of the queue, where URLs lie in their order.
         self._mine = (URLS.c.source + 0).in_(sources)
         self._my_sources = SOURCES.c.number.in_(sources)
@@ -97,6 +98,12 @@ class Lender:
     def renew(self, connection: sql.Connection, numbers: list[int], now: float) -> None:
         mine = _TAKE.where(_IS_LEASED, URLS.c.worker == self._worker)
         connection.execute(mine, {"numbers": numbers, "due": now + LEASE_SECONDS})
+        self.sign_off(connection)
+        alive = {"name": self._worker, "due": now + LEASE_SECONDS}
+        connection.execute(WORKERS.insert(), [alive | {"source": each} for each in self._sources])
+
+    def sign_off(self, connection: sql.Connection) -> None:
+        connection.execute(WORKERS.delete().where(WORKERS.c.name == self._worker))
 
     def _choose(self, connection: sql.Connection, wanted: int, now: float) -> list[sql.Row[Any]]:
         hosts = connection.execute(self._ready_hosts, {"now": now, "most": wanted}).all()
@@ -136,8 +143,9 @@ def _lease(row: sql.Row[Any], site: Site) -> Lease:
 
 def reclaim(connection: sql.Connection, now: float) -> None:
     """Queue again what dead workers had leased."""
-    holders = connection.scalars(sql.select(URLS.c.worker).where(_IS_LEASED).distinct()).all()
-    dead = [name for name in holders if workers.is_dead(name)]
+    names = connection.scalars(sql.select(WORKERS.c.name).distinct()).all()
+    dead = [name for name in names if workers.is_dead(name)]
+    connection.execute(WORKERS.delete().where((WORKERS.c.due < now) | WORKERS.c.name.in_(dead)))
     lost = sql.select(*URLS.c["number", "origin"]).where(
         _IS_LEASED, (URLS.c.due < now) | URLS.c.worker.in_(dead)
     )

@@ -20,6 +20,14 @@ COOKIES_VARIABLE = "LINKVANE_COOKIES"
 MAX_COOKIES = 100
 
 _HEADER = re.compile(r"([\w!#$%&'*+.^`|~-]+):[ \t]*([^\x00-\x1f]+)", re.ASCII)
+_LOGOUT = re.compile(
+    r"[/=?](?:log|sign)[-_]?(?:out|off)(?:\.(?:php|aspx?|jsp|do|action))?(?:[/?&]|$)", re.IGNORECASE
+)
+
+
+def is_logout(url: str) -> bool:
+    """Following such a link would end the session that the user has lent to the crawl."""
+    return bool(_LOGOUT.search(url, len(origin_of(url))))
 
 
 class _Cookie(NamedTuple):

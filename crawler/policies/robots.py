@@ -1,6 +1,7 @@
 """robots.txt, as RFC 9309 defines it."""
 
 import re
+from functools import cached_property
 
 from protego import Protego
 
@@ -11,22 +12,58 @@ MAX_BYTES = 512 * 1024
 MAX_REDIRECTS = 5
 SECONDS_VALID = 24 * 3600
 
+_US = "us"
+_AGENT_LINE = re.compile(
+    r"^[ \t]*user[- ]?agent[ \t]*:[ \t]*([^\s#]+).*", re.IGNORECASE | re.MULTILINE
+)
+_LINE = re.compile(r"^[ \t]*([\w-]+)[ \t]*:[ \t]*([^\s#]*)", re.MULTILINE)
+
 
 class Robots:
     def __init__(self, body: bytes, agent: str = PRODUCT) -> None:
         if len(body) >= MAX_BYTES:  # half a rule could allow or forbid far more than the whole
             body = body[:MAX_BYTES].rpartition(b"\n")[0]
         utf16 = body.startswith((b"\xff\xfe", b"\xfe\xff"))
-        self._rules = Protego.parse(body.decode("utf-16" if utf16 else "utf-8-sig", "ignore"))
-        self._agent = agent
-        self.crawl_delay = self._rules.crawl_delay(agent) or 0.0
+        text = body.decode("utf-16" if utf16 else "utf-8-sig", "ignore").replace("\r", "\n")
+        # Protego takes a group for `link` to address `linkvane`, and not one for `linkvane/1`.
+        self._text = _AGENT_LINE.sub(lambda line: f"User-agent: {_whom(line[1], agent)}", text)
+        self._rules = Protego.parse(self._text)
+        self.crawl_delay = self._rules.crawl_delay(_US) or 0.0
 
     def allows(self, url: str) -> bool:
-        return self._rules.can_fetch(url, self._agent)
+        return self._rules.can_fetch(url, _US)
+
+    def rule_against(self, url: str) -> str | None:
+        """The line that forbids a URL, which Protego does not tell."""
+        return next(
+            (line for line, rule in self._prohibitions if not rule.can_fetch(url, "")), None
+        )
+
+    @cached_property
+    def _prohibitions(self) -> list[tuple[str, Protego]]:
+        groups: dict[str, list[str]] = {}
+        agents: list[str] = []
+        last_field = ""
+        for field, value in _LINE.findall(self._text):
+            if field.lower() == "user-agent":
+                agents = [*agents, value.lower()] if last_field == "user-agent" else [value.lower()]
+                groups.setdefault(value.lower(), [])
+            elif field.lower() == "disallow":
+                for agent in agents:
+                    groups[agent].append(f"Disallow: {value}")
+            last_field = field.lower()
+        lines = sorted(groups.get(_US, groups.get("*", [])), key=len, reverse=True)
+        return [(line, Protego.parse(f"User-agent: *\n{line}")) for line in lines]
 
     def sitemaps(self, origin: str) -> list[str]:
         resolved = (resolve_link(f"{origin}/", line) for line in self._rules.sitemaps)
         return [link[0] for link in resolved if link]
+
+
+def _whom(named: str, agent: str) -> str:
+    """A name ends at the first character that RFC 9309 does not allow in one."""
+    theirs, ours = (re.split("[^a-z_-]", name.lower())[0] for name in (named, agent))
+    return "*" if named == "*" else _US if theirs and theirs == ours else "others"
 
 
 def product_of(user_agent: str) -> str:

@@ -126,6 +126,14 @@ HOSTS = Table(
     Column("failures", sql.Integer, nullable=False, server_default="0"),  # in a row
 )
 
+WORKERS = Table(
+    "workers",
+    TABLES,
+    Column("name", Text, primary_key=True),
+    Column("source", sql.BigInteger, primary_key=True),
+    Column("due", sql.Double, nullable=False),  # when it counts as dead, unless it renews this
+)
+
 ROBOTS = Table(
     "robots",
     TABLES,

@@ -7,7 +7,7 @@ import sqlalchemy as sql
 
 from crawler.report import Report
 from crawler.settings import CrawlSettings
-from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS
+from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS, WORKERS
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,6 @@ def list_sources(connection: sql.Connection) -> list[Source]:
 
 
 def delete_source(connection: sql.Connection, number: int) -> None:
-    for table in (PAGES, URLS, ROBOTS):
+    for table in (PAGES, URLS, ROBOTS, WORKERS):
         connection.execute(table.delete().where(table.c.source == number))
     connection.execute(SOURCES.delete().where(SOURCES.c.number == number))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from crawler.frontier.work import Find, Lease
 from crawler.policies import traps
+from crawler.policies.login import is_logout
 from crawler.policies.scope import Scope, upgraded
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
@@ -16,8 +17,9 @@ REMEMBERED_URLS = 100_000
 
 
 class Finder:
-    def __init__(self, settings: CrawlSettings) -> None:
+    def __init__(self, settings: CrawlSettings, is_logged_in: bool) -> None:
         self._settings = settings
+        self._is_logged_in = is_logged_in
         self._scope = Scope(settings)
         self._max_depth = traps.MAX_DEPTH if settings.max_depth is None else settings.max_depth
         self._reported: set[int] = set()
@@ -70,6 +72,8 @@ class Finder:
         if not find.hops:
             find = find._replace(url=upgraded(find.url, lease.site.scope))
         objection = self._scope.objection(find.url, lease.site.scope) or traps.objection(find.url)
+        if self._is_logged_in and not objection and is_logout(find.url):
+            objection = Reason.LOGOUT, None
         if objection:
             return find._replace(
                 url=find.url[: 2 * traps.MAX_URL_LENGTH], reason=objection[0], detail=objection[1]

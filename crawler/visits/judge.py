@@ -21,9 +21,9 @@ from crawler.visits.visit import Answer, FetchError, Visit
 
 
 class Judge:
-    def __init__(self, settings: CrawlSettings) -> None:
+    def __init__(self, settings: CrawlSettings, is_logged_in: bool) -> None:
         self._settings = settings
-        self._finder = Finder(settings)
+        self._finder = Finder(settings, is_logged_in)
         self._series = traps.Series()
         self._treatment = f"render={settings.render} ignore_noindex={settings.ignore_noindex}"
 
@@ -72,13 +72,10 @@ class Judge:
             return self._sitemap(lease, answer)
         if not media_type:
             raise FetchError(Reason.FILE_TYPE, answer.headers.get("Content-Type"))
-        try:
-            return self._page(lease, answer, media_type)
-        except UnreadableError as error:
-            raise FetchError(Reason.UNREADABLE, str(error).removesuffix(".")) from error
+        return self._page(lease, answer, media_type)
 
     def _page(self, lease: Lease, answer: Answer, media_type: str) -> Outcome:
-        page = Page(answer, media_type)
+        page = _read(answer, media_type)
         noindex, nofollow = directives_of(
             page.robots_tags, answer.headers.getall("X-Robots-Tag", ())
         )
@@ -147,6 +144,15 @@ class Judge:
         if lease.role == Role.START:
             lease = starts.with_scope(lease, [], self._settings)
         return Outcome(lease, State.USED, finds=self._finder.of_sitemap(lease, entries))
+
+
+def _read(answer: Answer, media_type: str) -> Page:
+    try:
+        return Page(answer, media_type)
+    except UnreadableError as error:
+        raise FetchError(Reason.UNREADABLE, str(error).removesuffix(".")) from error
+    except Exception as error:  # or the crawl would stop at this page each time it is continued
+        raise FetchError(Reason.UNREADABLE, repr(error)[:200]) from error
 
 
 def _stored_links(lease: Lease) -> list[Link]:

@@ -19,6 +19,7 @@ LONGEST_WAIT_OF_A_SIGNPOST = 30
 _LEADS_TO_A_PAGE = frozenset({"canonical", "next", "prev", "previous"})
 _FEEDS = ("application/rss+xml", "application/atom+xml")
 _CANONICAL_HEADER = re.compile(r"""<([^<>]*)>[^<]*?;\s*rel\s*=\s*"?canonical\b""", re.IGNORECASE)
+_COMMON = re.compile(r"(?:https?://|[\w./])[^:]{0,200}")
 _REFRESH = re.compile(
     r"""\s*(?:(\d{1,9})[\d.]*|\.[\d.]*)?\s*[;,]?\s*(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""",
     re.IGNORECASE | re.DOTALL,
@@ -70,33 +71,39 @@ class Page:
         return self._has_script and len(self.text.split()) <= MOST_WORDS_OF_A_SHELL
 
     def _read_tags(self) -> None:
-        hrefs: dict[str, bool] = {}
-        others = []
-        for node in self._tree.css("a, area, base, frame, iframe, link, meta"):
-            attributes = node.attributes
-            if node.tag not in ("a", "area"):
-                others.append((node, attributes))
-            elif href := (attributes.get("href") or "").partition("#")[0]:
-                nofollow = "nofollow" in (attributes.get("rel") or "").lower()
-                hrefs[href] = nofollow and hrefs.get(href, True)
-        bases = (tag["href"] for node, tag in others if node.tag == "base" and "href" in tag)
+        tags = [
+            (node, node.attributes)
+            for node in self._tree.css(":is(base, frame, iframe, link, meta)")
+        ]
+        bases = (each["href"] for node, each in tags if node.tag == "base" and "href" in each)
         self._base = join(self.url, next(bases, None) or "") or self.url
-        folder = folder_of(self._base)
-        for href, nofollow in hrefs.items():
-            # Most links mean the same from anywhere in a folder, and so are resolved only once.
-            self._add(
-                _target(folder if href[0].isalnum() or href[0] in "./" else self._base, href),
-                nofollow,
-            )
-        for node, attributes in others:
+        self._read_anchors()
+        for node, attributes in tags:
             if node.tag == "link":
                 self._read_link(attributes)
             elif node.tag == "meta":
-                self._read_meta(
-                    attributes, node.parent is not None and node.parent.tag == "noscript"
-                )
+                self._read_meta(attributes, bool(node.parent and node.parent.tag == "noscript"))
             elif source := attributes.get("src"):
                 self._follow(source)
+
+    def _read_anchors(self) -> None:
+        hrefs: dict[str, bool] = {}
+        for node in self._tree.css('a:not([href^="#"]), area'):
+            attributes = node.attributes
+            if href := (attributes.get("href") or "").partition("#")[0]:
+                relation = attributes.get("rel")
+                hrefs[href] = (
+                    "nofollow" in relation.lower() and hrefs.get(href, True) if relation else False
+                )
+        folder = folder_of(self._base)
+        for href, nofollow in hrefs.items():
+            # These mean the same from anywhere in a folder, and so are resolved only once.
+            url = (
+                _known_target(folder, href)
+                if _COMMON.fullmatch(href)
+                else _target(self._base, href)
+            )
+            self._add(url, nofollow)
 
     def _read_link(self, attributes: dict[str, str | None]) -> None:
         href, relations = attributes.get("href"), (attributes.get("rel") or "").lower().split()
@@ -135,14 +142,8 @@ class Page:
 
 
 def _target(base: str, href: str) -> str | None:
-    return (
-        _remembered_target(base, href)
-        if len(href) < 200
-        else _remembered_target.__wrapped__(base, href)
-    )
-
-
-@lru_cache(maxsize=20_000)
-def _remembered_target(base: str, href: str) -> str | None:
     resolved = resolve_link(base, href)
     return resolved[0] if resolved else None
+
+
+_known_target = lru_cache(maxsize=20_000)(_target)

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -19,6 +20,9 @@ MAX_NESTING = 8
 
 _ROOTS = ("urlset", "sitemapindex", "rss", "feed", "RDF")
 _ENTRIES = ("{*}url", "{*}sitemap", "{*}item", "{*}entry")
+_BARE_AMPERSAND = re.compile(
+    rb"(<!\[CDATA\[.*?(?:\]\]>|$))|&(?!(?:amp|lt|gt|quot|apos|#\w+);)", re.DOTALL
+)
 _DATES = ("lastmod", "updated", "pubDate", "date", "published")
 
 
@@ -54,6 +58,7 @@ def _unzipped(body: bytes) -> bytes:
 def _xml_entries(body: bytes) -> list[Entry] | None:
     if b"\0" not in body[:100]:  # templates leave blank lines before the declaration
         body = body[max(body.find(b"<"), 0) :]
+        body = _BARE_AMPERSAND.sub(lambda found: found[1] or b"&amp;", body)
     parser = etree.iterparse(
         io.BytesIO(body), tag=_ENTRIES, recover=True, resolve_entities=False, no_network=True
     )

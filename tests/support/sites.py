@@ -68,14 +68,14 @@ class Site(http.server.ThreadingHTTPServer):
 
     request_queue_size = 128
 
-    def __init__(self, pages=(), *, tls=None):
-        super().__init__(("127.0.0.1", 0), _Handler)
+    def __init__(self, pages=(), *, tls=None, host="127.0.0.1"):
+        super().__init__((host, 0), _Handler)
         if tls:
             self.socket = tls.wrap_socket(self.socket, True, do_handshake_on_connect=False)
         self.pages = dict(pages)
         self.requests = []
         self.etags = True
-        self.origin = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        self.origin = f"{'https' if tls else 'http'}://{host}:{self.server_port}"
         self.url = f"{self.origin}/"
         self.closing = threading.Event()
         self.connections = []

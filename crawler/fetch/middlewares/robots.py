@@ -29,7 +29,7 @@ class RobotsMiddleware(Middleware):
         visit = request.visit
         visit.robots = visit.robots or await self._rules(visit)
         if not (self.spider.options.ignore_robots or visit.robots.allows(request.url)):
-            raise FetchError(Reason.ROBOTS, f"forbidden by {origin_of(request.url)}/robots.txt")
+            raise FetchError(Reason.ROBOTS, visit.robots.rule_against(request.url))
 
     async def _rules(self, visit: Visit) -> Robots:
         key = (visit.lease.site.number, origin_of(visit.lease.url))

@@ -27,7 +27,7 @@ _REMEDIES: dict[str, str] = {
     Reason.PRIVATE_ADDRESS: "A crawl begun on a public address stays on public ones. "
     "If the site itself has moved, use --force.",
     "HTTP 401": _LOGIN,
-    "HTTP 403": f"The site refuses this crawler. {_LOGIN}",
+    "HTTP 403": f"The folder has no index page, or the site refuses this crawler. {_LOGIN}",
 }
 
 

@@ -66,7 +66,8 @@ def test_links_of_every_kind_are_followed(serve, data):
         "/by-header",
     ]
     body = """<a href=" rel\n">.</a><map><area href="/map"></map><iframe src="/inner"></iframe>
-        <a href="café x">.</a><a href="\\frames">.</a><a href="/refresh">.</a><a href="/header">.</a>
+        <a href="café x">.</a><a href="\\frames">.</a><a href="/refresh">.</a>
+        <a href="/header">.</a>
         <a href="mailto:a@b.test">.</a><a href="file:///etc/passwd">.</a><a href="http://[">.</a>
         <a href="/latin">.</a><a href="/notes.md">.</a><!-- <a href="/comment"> -->"""
     site = serve(pages(*found, "/caf%E9", "/from-markdown"))

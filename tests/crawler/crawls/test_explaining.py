@@ -1,0 +1,72 @@
+import pytest
+
+from crawler import LinkvaneError
+from tests.support.sites import Reply, page, redirect, text
+
+
+def test_every_url_has_its_verdict_and_every_broken_link_its_pages(serve, either):
+    site = serve(
+        {
+            "/robots.txt": text("User-agent: *\nDisallow: /d/secret"),
+            "/d/": page("Start", "a", "gone", "secret", "hidden", "/top", "old", "twin", "skip"),
+            "/d/a": page("A", "gone", "b/", "to-gone"),
+            "/d/b/": page("B", "../error", "../to-gone"),
+            "/d/twin": page("A", "gone", "b/", "to-gone"),
+            "/d/old": redirect("a"),
+            "/d/to-gone": redirect("gone"),
+            "/d/error": Reply(status=500),
+            "/d/hidden": page("Hidden", head='<meta name="robots" content="noindex">'),
+        }
+    )
+    folder = f"{site.url}d/"
+    report = either.crawl(folder, exclude=("skip",))
+    assert report.failed == {"HTTP 404": 1, "HTTP 500": 1}
+    assert report.skipped == {"redirect": 2} | dict.fromkeys(
+        ("robots.txt", "noindex", "out of scope", "duplicate", "excluded"), 1
+    )
+
+    expected = {
+        "a#part": (True, "stored"),
+        "old": (True, "redirect"),
+        "twin": (True, "duplicate"),
+        "b/index.html": (True, "duplicate"),
+        "gone": (False, "HTTP 404"),
+        "secret": (False, "robots.txt"),
+        "hidden": (False, "noindex"),
+        "skip": (False, "excluded"),
+        "../top": (False, "out of scope"),
+        "../never": (False, "out of scope"),
+        "never": (False, "not linked"),
+    }
+    verdicts = {name: either.why(folder + name) for name in expected}
+    assert {name: (v.stored, v.reason) for name, v in verdicts.items()} == expected
+    assert verdicts["secret"].linked_from == folder
+    assert "Disallow: /d/secret" in verdicts["secret"].explanation
+    assert "the pattern skip" in verdicts["skip"].explanation
+    assert either.why(folder.removeprefix("http://") + "a").stored
+
+    assert [(link.url, link.reason, link.linked_from) for link in either.ask("broken_links")] == [
+        (f"{folder}error", "HTTP 500", [f"{folder}b/"]),
+        (f"{folder}gone", "HTTP 404", [folder, f"{folder}a", f"{folder}b/"]),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("pages", "message"),
+    [
+        ({}, "HTTP 404. Check the address"),
+        ({"/robots.txt": text("User-agent: *\nDisallow: /")}, "--ignore-robots"),
+        ({"/": page("Start", head="<meta name=robots content=noindex>")}, "--ignore-noindex"),
+        ({"/": Reply("{}", type="application/json")}, r"file type \(application/json\)"),
+        ({"/": redirect("/b"), "/b": redirect("/")}, "redirect loop"),
+    ],
+)
+def test_a_crawl_that_stores_nothing_says_why(serve, data, pages, message):
+    with pytest.raises(LinkvaneError, match=message):
+        data.crawl(serve(pages).url)
+    assert data.ask("sources") == []
+
+
+def test_a_start_page_whose_links_all_leave_says_so(serve, data):
+    site = serve({"/a/": page("Lonely", "/b/")})
+    assert "Start from a higher folder" in data.crawl(f"{site.url}a/").notices[0]
