@@ -13,6 +13,7 @@ import numpy as np
 from scipy.stats import kendalltau
 
 from benchmarks.judged_data import CACHE, COLLECTIONS, SITES, DataSet
+from benchmarks.peers.lucene_bm25 import lucene_rankings
 from benchmarks.peers.rankings import PEERS, peer_rankings
 from ranker import MODEL_NAMES, SETTINGS, named_models
 from ranker.evaluation.significance import paired_difference
@@ -123,11 +124,18 @@ def show_typed(sets: list[DataSet]) -> None:
 
 
 def show_instrument(sets: list[DataSet]) -> None:
-    for data in sets:
-        if data.name == "cacm":
-            ours = data.runner.values("bm25", {}, "AP").mean()
-            row = [f"{ours:.3f}", f"{ANSERINI_CACM_MAP:.3f}"]
-            table("MAP of BM25 on CACM", ["linkvane", "Anserini, as published"], [row])
+    """Anserini's figure comes from its own copy of CACM, so bm25s is run on this very text too."""
+
+    def row(data: DataSet, k1: float, b: float) -> list[str]:
+        ours = data.runner.values("bm25", {"k1": k1, "b": b}, "AP")
+        rankings = lucene_rankings(data.pages, data.as_written.queries, k1, b)
+        theirs = data.score(rankings, data.as_written, "AP")
+        return [f"{k1}", f"{b}", f"{ours.mean():.3f}", f"{theirs.mean():.3f}"]
+
+    for data in (data for data in sets if data.name == "cacm"):
+        title = f"MAP of BM25 on CACM, for which Anserini publishes {ANSERINI_CACM_MAP}"
+        header = ["k1", "b", "linkvane", "bm25s with Lucene's stop words and Porter's stems"]
+        table(title, header, [row(data, 1.2, 0.75), row(data, 0.9, 0.4)])
 
 
 def show_signals(sets: list[DataSet]) -> None:

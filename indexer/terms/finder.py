@@ -20,7 +20,8 @@ _MOST_PROBED_KEYS = 200
 _MOST_TRIES = 40  # of one probe, which may be a part of many other words
 _MOST_PLACES = 8
 _REST_OF_TOKEN = re.compile(r"\S{0,100}")
-_MAY_BE_UNSPACED = re.compile("[\u0e00-\u11ff\u1780-\u17ff\u2e80-\U0003ffff]")
+# Written as what it is not, since a wide range takes milliseconds to compile.
+_MAY_BE_UNSPACED = re.compile("[^\x00-\u0dff\u1200-\u177f\u1800-\u2e7f]")
 _UNSPACED_RUN = regex.compile(rf"(?:{UNSPACED}\p{{M}}*)+", regex.V1)
 
 

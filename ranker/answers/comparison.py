@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import median
 from typing import Any
+
+import numpy as np
 
 from ranker.answers.results import Hit, Results
 
@@ -48,7 +49,7 @@ def compare(first: Results, second: Results, inlinks: Callable[[int], int]) -> C
     shown = {hit.page: hit for hit in (*second.hits, *first.hits)}
     pairs = {page: (before.get(page), after.get(page)) for page in shown}
     gains = {page: _gains(old, new) for page, (old, new) in pairs.items() if old and new}
-    usual = {kind: median(gain[kind] for gain in gains.values()) for kind in _REASONS if gains}
+    usual = {kind: np.median([gain[kind] for gain in gains.values()]) for kind in _REASONS if gains}
     moves = []
     for page, (old, new) in pairs.items():
         if old and new:

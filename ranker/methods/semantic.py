@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -86,6 +85,8 @@ def _passage_starts(index: Index) -> np.ndarray:
 
 def _embed(request: Request) -> np.ndarray:
     """Vectors are also kept by passage, so that a new generation embeds only what changed."""
+    from concurrent.futures import ThreadPoolExecutor
+
     index, name, workshop = request.space.index, request.space.model.embedding_model, request.workshop
     encoder = load_encoder(name)
     cache = KeyValueCache(workshop.arrays.cache_folder, f"embeddings-{digest(name)}")

@@ -5,7 +5,6 @@ estimates df, and the median of the estimates is taken.
 """
 
 import re
-import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -32,7 +31,7 @@ def engine_share(engine_size: float, web_size: float) -> float:
 
 def estimated_df(counts: Iterable[HitCount], web_size: float) -> float:
     estimates = (count.hits / engine_share(count.engine_size, web_size) for count in counts)
-    return min(max(statistics.median(estimates), 1.0), web_size)
+    return min(max(float(np.median(estimates)), 1.0), web_size)
 
 
 class OutsideFrequencies:

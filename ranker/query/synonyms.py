@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from crawler import UsageError, read_text_file
+import crawler
+from crawler import UsageError
 from indexer import Index, Role
 from ranker.query.matching.per_index import per_index
 from ranker.query.tree import Clause, Group, Node, Occur, Phrase, Words
@@ -99,7 +100,7 @@ def _is_filler(part: Node, index: Index) -> bool:
 def load_synonyms(path: Path) -> Synonyms:
     """Lines of `a, b, c` (equivalent) or `a, b => c, d` (replaced); `#` starts a comment line."""
     rules = []
-    for number, line in enumerate(read_text_file(path).splitlines(), 1):
+    for number, line in enumerate(crawler.read_text_file(path).splitlines(), 1):
         if not line.strip(" \t,;") or line.lstrip().startswith("#"):
             continue
         sides = [_entries(side) for side in re.split(r"(?<!\\)=>", line)]

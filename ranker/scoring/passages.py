@@ -56,7 +56,7 @@ def measure_passages(index: Index, pages: np.ndarray, reading: Reading) -> Passa
         holder = np.searchsorted(sections.starts, word_places, side="right") - 1
         counts = np.bincount(holder, minlength=len(found))
         found += share * (counts / (counts + sections.half_way))
-        headed = np.unique(holder[word_places < sections.heading_ends[holder]])
+        headed = holder[word_places < sections.heading_ends[holder]]  # each counts once below
         in_heading[headed] += share
         heading_words[headed] += 1
     filled = np.minimum(heading_words / np.maximum(sections.heading_lengths, 1), 1)
