@@ -92,7 +92,9 @@ class DataSet:
     def values(self, model: str, **settings: object) -> np.ndarray:
         return self.runner.values(model, settings, self.measure)
 
-    def score(self, rankings: dict[str, list[str]], judged: Judged, measure: str = "") -> np.ndarray:
+    def score(
+        self, rankings: dict[str, list[str]], judged: Judged, measure: str = ""
+    ) -> np.ndarray:
         measure = measure or self.measure
         run = {key: [(page, 0.0) for page in pages] for key, pages in rankings.items()}
         return per_query(run, judged, [measure])[measure]

@@ -108,7 +108,9 @@ class Searcher:
                 request.within = passing if request.within is None else passing & request.within
             if boosts:
                 request.boosts = self._known(boosts)
-            added = self._refine(request, feedback) if feedback or space.model.blind_feedback else []
+            added = (
+                self._refine(request, feedback) if feedback or space.model.blind_feedback else []
+            )
             results = Results(Search(request, self._fast), query, offset, limit, collapse)
             results.added_words = added
             return results
@@ -236,7 +238,9 @@ class Searcher:
         if not any(pages for _, pages in pulls):
             return []
         if model.method not in ("vector", "hybrid", "lsi"):
-            request.plan.notices.append(f"The model {model.name} has no vector for feedback to move.")
+            request.plan.notices.append(
+                f"The model {model.name} has no vector for feedback to move."
+            )
             return []
         request.vector, added = rocchio(request.space, request.vector, pulls)
         return added

@@ -115,7 +115,9 @@ def _word_units(chunk: str, start: int, end: int, position: int) -> Iterator[Uni
     is_compound = "_" in word or not any(map(str.isdigit, word))
     for first, last in _piece_spans(word):
         sought = is_compound and last - first > 1
-        yield Unit(Role.PIECE, word[first:last], position, start + first, start + last, False, sought)
+        yield Unit(
+            Role.PIECE, word[first:last], position, start + first, start + last, False, sought
+        )
     if "'" in word:
         yield Unit(Role.PIECE, word.replace("'", ""), position, start, end)
 

@@ -85,7 +85,12 @@ def _merge(values: np.ndarray, middle: int) -> None:
 
 @numba.njit(cache=True, nogil=True)
 def _sections(
-    sections: Arrays, page: int, positions: np.ndarray, ends: np.ndarray, shares: np.ndarray, fitness: np.ndarray
+    sections: Arrays,
+    page: int,
+    positions: np.ndarray,
+    ends: np.ndarray,
+    shares: np.ndarray,
+    fitness: np.ndarray,
 ) -> tuple[float, float]:
     firsts, all_starts, all_headings, title_lengths, text_ends = sections
     starts = all_starts[firsts[page] : firsts[page + 1]]

@@ -86,6 +86,8 @@ def _unit_rows(space: VectorSpace) -> Any:
     matrix = csr_array((space.index.page_count, len(stems)))
     lengths = space.statistics.lengths_with(space.tf, space.term_idf)
     for terms, pages, counts in space.statistics.postings(stems):
-        weights = space.tf(counts, pages) * space.term_idf(terms) / np.maximum(lengths[pages], 1e-12)
+        weights = (
+            space.tf(counts, pages) * space.term_idf(terms) / np.maximum(lengths[pages], 1e-12)
+        )
         matrix += csr_array((weights, (pages, terms - stems.start)), matrix.shape)
     return matrix

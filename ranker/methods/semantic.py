@@ -87,7 +87,11 @@ def _embed(request: Request) -> np.ndarray:
     """Vectors are also kept by passage, so that a new generation embeds only what changed."""
     from concurrent.futures import ThreadPoolExecutor
 
-    index, name, workshop = request.space.index, request.space.model.embedding_model, request.workshop
+    index, name, workshop = (
+        request.space.index,
+        request.space.model.embedding_model,
+        request.workshop,
+    )
     encoder = load_encoder(name)
     cache = KeyValueCache(workshop.arrays.cache_folder, f"embeddings-{digest(name)}")
     texts = [text for page in range(index.page_count) for text in passages(index, page)]

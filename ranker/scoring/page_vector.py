@@ -29,7 +29,9 @@ class PageTerms(NamedTuple):
 def page_terms(space: VectorSpace, pages: list[int]) -> PageTerms:
     terms, holders, codes = space.statistics.terms_of(pages)
     counts = space.statistics.text_counts[codes]
-    return PageTerms(terms, holders, codes, counts, space.tf(counts, holders), space.term_idf(terms))
+    return PageTerms(
+        terms, holders, codes, counts, space.tf(counts, holders), space.term_idf(terms)
+    )
 
 
 def centroid(space: VectorSpace, pages: list[int]) -> dict[int, float]:

@@ -144,7 +144,9 @@ def _expanded_word(space: VectorSpace, part: Sought) -> Word:
     """A wildcard's terms share the commonest one's idf, so that a rare misspelling gains nothing."""
     commonest = max(part.terms, key=lambda number: space.statistics.df[number])
     key_of = space.index.terms.key
-    df = float(space.outside.by_term[commonest] if space.outside else space.statistics.df[commonest])
+    df = float(
+        space.outside.by_term[commonest] if space.outside else space.statistics.df[commonest]
+    )
     idf = space.idf(df)
     terms = [Term(number, key_of(number), 1.0, df, idf) for number in part.terms]
     return Word(part.text, part.field, terms, part.weight, idf=idf)

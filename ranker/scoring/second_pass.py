@@ -45,7 +45,9 @@ def with_passages(scores: Scores, window: np.ndarray, passages: Passages, model:
             if weight := getattr(model, setting):
                 measure = Explanation(float(measures[place]), label)
                 factors = [measure, Explanation(weight, setting)]
-                parts.append(Explanation.of("product", setting.replace("_", " "), factors, evidence))
+                parts.append(
+                    Explanation.of("product", setting.replace("_", " "), factors, evidence)
+                )
         return Explanation.of("sum", "passages", parts)
 
     return scores.times(factors, explain)

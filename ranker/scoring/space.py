@@ -13,8 +13,8 @@ import numpy as np
 from indexer import Field, Postings
 from ranker.answers.explanation import Evidence, Explanation
 from ranker.links.blend import LinkEvidence
-from ranker.query.fields import FIELD_COLUMNS
 from ranker.outside.frequencies import OutsideFrequencies
+from ranker.query.fields import FIELD_COLUMNS
 from ranker.scoring.formulas import IDF, TF_OF_COUNT_ALONE
 from ranker.scoring.statistics import TEXT_FIELDS, Statistics
 from ranker.settings import Model

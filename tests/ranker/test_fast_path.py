@@ -35,7 +35,9 @@ def test_rankings_agree(searchers, words, model, settings, offset):
     )
     assert fast._search._fast and not plain._search._fast
     assert (fast.total, fast.has_more) == (plain.total, plain.has_more)
-    assert [hit.score for hit in fast.hits] == pytest.approx([h.score for h in plain.hits], rel=1e-9)
+    assert [hit.score for hit in fast.hits] == pytest.approx(
+        [h.score for h in plain.hits], rel=1e-9
+    )
     assert [(hit.url, hit.sections) for hit in fast.hits] == [
         (hit.url, hit.sections) for hit in plain.hits
     ]

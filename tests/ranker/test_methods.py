@@ -45,7 +45,9 @@ def test_boolean_needs_every_plain_word_and_does_not_rank(tmp_path):
     ],
 )
 def test_pnorm(tmp_path, query, p, expected):
-    found = record_searcher(tmp_path, FRUIT).search(query, "pnorm", settings={"p": p, "idf": "none"})
+    found = record_searcher(tmp_path, FRUIT).search(
+        query, "pnorm", settings={"p": p, "idf": "none"}
+    )
     assert scores(found) == pytest.approx(expected)
     assert_explained(found)
 
@@ -93,7 +95,8 @@ def test_hits_lifts_the_authority_among_the_results(tmp_path):
 MEANINGS = {
     "dog": "A puppy needs daily walks and training.",
     "tax": "File your income return before the deadline.",
-    "long": "Boil the pasta in salted water. " * 80 + "\n# Sky\nTelescopes reveal distant galaxies.",
+    "long": "Boil the pasta in salted water. " * 80
+    + "\n# Sky\nTelescopes reveal distant galaxies.",
 }
 
 
@@ -102,7 +105,10 @@ def model_files():
     pytest.importorskip("onnxruntime", reason="needs the extra `semantic`")
     name = "Xenova/all-MiniLM-L6-v2"
     try:
-        return [encoder._model_file(name, files) for files in (("tokenizer.json",), encoder._WEIGHT_FILES)]
+        return [
+            encoder._model_file(name, files)
+            for files in (("tokenizer.json",), encoder._WEIGHT_FILES)
+        ]
     except LinkvaneError:
         pytest.skip("the sentence model cannot be downloaded")
 

@@ -56,8 +56,12 @@ def test_a_count_that_is_no_number_is_named(tmp_path):
 def test_counts_from_a_sample_index(tmp_path):
     record_searcher(tmp_path / "web", {f"p{n}": "otter" if n else "heron" for n in range(10)})
     settings = BARE | {"external_index": tmp_path / "web"}
-    found = record_searcher(tmp_path / "own", TEXTS).search("otter heron", "classic", settings=settings)
-    assert scores(found) == pytest.approx({"b": math.log(10), "c": math.log(10), "a": math.log(10 / 9)})
+    found = record_searcher(tmp_path / "own", TEXTS).search(
+        "otter heron", "classic", settings=settings
+    )
+    assert scores(found) == pytest.approx(
+        {"b": math.log(10), "c": math.log(10), "a": math.log(10 / 9)}
+    )
 
 
 class Engines(BaseHTTPRequestHandler):

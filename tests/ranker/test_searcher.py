@@ -71,7 +71,10 @@ def test_paging_neither_repeats_nor_drops_a_hit(site):
 def test_near_duplicates_collapse_but_count(site):
     collapsed, apart = (site.search("twin", collapse=flag) for flag in (True, False))
     assert (collapsed.total, order(collapsed), len(apart.hits)) == (3, ["twin0"], 3)
-    assert [page.id for page in collapsed.hits[0].duplicates] == [SOURCE + "twin1", SOURCE + "twin2"]
+    assert [page.id for page in collapsed.hits[0].duplicates] == [
+        SOURCE + "twin1",
+        SOURCE + "twin2",
+    ]
 
 
 def test_filters_and_exclusions_narrow_the_results(site):
@@ -155,10 +158,19 @@ def test_a_wrong_setting_is_named(site, model, settings, message):
 
 
 def test_named_models_build_on_each_other(site):
-    tables = {"b": {"base": "a", "title": 9}, "a": {"base": "classic", "tf": "log"}, "vsm": {"url": 7}}
+    tables = {
+        "b": {"base": "a", "title": 9},
+        "a": {"base": "classic", "tf": "log"},
+        "vsm": {"url": 7},
+    }
     searcher = Searcher(site.index, models=tables | {"mine": {"slope": 1}})
     b = searcher.model("b")
-    assert (b.tf, b.title, b.similarity, searcher.search("kabix", "b").model) == ("log", 9, "cosine", "b")
+    assert (b.tf, b.title, b.similarity, searcher.search("kabix", "b").model) == (
+        "log",
+        9,
+        "cosine",
+        "b",
+    )
     assert (searcher.model("vsm").url, searcher.model("vsm").anchor) == (7, 0)
     assert searcher.model("mine").anchor == site.model("linked").anchor
     with pytest.raises(UsageError, match="its own base"):

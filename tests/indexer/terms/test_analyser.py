@@ -69,7 +69,7 @@ def test_technical_names_are_kept_whole(written, name):
 
 
 def test_punctuation_makes_no_terms():
-    text = '“Wait”... (yes!) — no; one—two...three - four? ***** ---- ____ : / ?! «five», six.'
+    text = "“Wait”... (yes!) — no; one—two...three - four? ***** ---- ____ : / ?! «five», six."
     assert texts(text, Layer.EXACT) == ["wait", "yes", "one", "two", "three", "four", "five", "six"]
 
 

@@ -37,7 +37,10 @@ CASES = {
         "otter",
         {"a": PLAIN, "z": page("river otter", head='<meta name="description" content="otter">')},
     ),
-    "position": ("otter", {"a": page(f"{filler(90)} otter"), "z": page(f"otter {filler(90, 'y')}")}),
+    "position": (
+        "otter",
+        {"a": page(f"{filler(90)} otter"), "z": page(f"otter {filler(90, 'y')}")},
+    ),
     "exact": ("otters", {"a": PLAIN, "z": page("<p>otters river</p>")}),
     "coverage": (
         "otter heron",

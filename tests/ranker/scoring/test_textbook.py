@@ -107,7 +107,9 @@ def test_bm25_matches_the_reference(corpus):
         return idf * f * 2.2 / (f + 1.2 * (0.25 + 0.75 * len(page) / mean))
 
     for query in queries:
-        expected = {id: sum(term(word, page) for word in query.split()) for id, page in pages.items()}
+        expected = {
+            id: sum(term(word, page) for word in query.split()) for id, page in pages.items()
+        }
         found = searcher.search(query, "bm25", limit=99, plain=True)
         assert scores(found) == pytest.approx({id: s for id, s in expected.items() if s})
 
