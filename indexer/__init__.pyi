@@ -8,7 +8,7 @@ from .index.index import Index
 from .index.pages import NO_DATE, PageInfo
 from .index.postings import LONG_GAP, SLOTS, Postings
 from .index.stored import StoredSection, StoredText
-from .reading.page import READING_VERSION, read_page
+from .reading.page import read_page
 from .reading.settings import ReadingSettings
 from .reading.template.learning import learn_template
 from .reading.template.sampling import template_group, template_sample
@@ -24,7 +24,6 @@ __all__ = [
     "ANALYSER_VERSION",
     "LONG_GAP",
     "NO_DATE",
-    "READING_VERSION",
     "SLOTS",
     "Analyser",
     "AnalyserSettings",

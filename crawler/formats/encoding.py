@@ -27,7 +27,7 @@ _DETECTABLE = (
     *("iso8859-2", "iso8859-5", "iso8859-7", "koi8-r", "koi8-u", "cp866"),
     *("euc-jp", "gb18030", "big5"),
 )
-# A short page has too few letters to judge by, but its language leaves few encodings to choose from.
+# A short page has too few letters to judge by, but its language leaves few encodings.
 _USUAL_ENCODINGS = {
     language: encodings.split()
     for languages, encodings in {

@@ -26,7 +26,7 @@ def parse_html(html: str) -> LexborHTMLParser:
 
 
 def _may_nest_deeply(markup: bytes) -> bool:
-    """A quick bound on the depth, which tells tags apart by the first two letters of their names."""
+    """A quick bound on the depth, which tells tags apart by their first two letters."""
     if markup.count(b"<") <= _HARMLESS_DEPTH:
         return False
     import numpy as np

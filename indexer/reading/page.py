@@ -21,9 +21,6 @@ from indexer.reading.titles import (
     without_variant,
 )
 
-READING_VERSION = 4
-"""Goes up whenever the same page would be read differently, so that cached readings lapse."""
-
 
 def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -> Document:
     """A pure function of its arguments. Raises `UnreadableError` with the cause."""

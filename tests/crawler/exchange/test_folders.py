@@ -6,7 +6,8 @@ from indexer import build_index, open_index
 BASE = "https://example.org/docs/"
 SITE = {
     "index.html": '<h1>Home</h1><a href="guide">Guide</a> <a href="/docs/über uns">About</a>',
-    "guide/index.html": '<h1>Guide</h1><a href="../notes.md">Notes</a> <a href="../old.html">Old</a>',
+    "guide/index.html": '<h1>Guide</h1><a href="../notes.md">Notes</a> '
+    '<a href="../old.html">Old</a>',
     "über uns.html": '<h1>About</h1><a href="index.html#top">Home</a>',
     "notes.md": "# Notes\n\nSee [the guide](guide/index.html).",
     "old.html": '<meta http-equiv="Refresh" content="0; URL=über uns.html">Moved',

@@ -38,7 +38,8 @@ SPELLINGS = {
     "blank rows": "\n,\n" + CLEAN.replace("\n2,", "\n\n , \n2,") + ",\n\n",
     "title rows": "Text of our pages, 2024\nExported today\n\n" + CLEAN,
     "Excel's separator line": "sep=;\n" + with_separator(";"),
-    "other order and more columns": 'n,text,id,\nx,Café Müller,1,\ny,"Two, with ""quotes""\nand lines",2',
+    "other order and more columns": "n,text,id,\nx,Café Müller,1,\n"
+    'y,"Two, with ""quotes""\nand lines",2',
 }
 
 

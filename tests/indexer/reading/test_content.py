@@ -42,7 +42,8 @@ def test_a_menu_gives_its_links_but_not_its_text(menu, page):
     [
         f"<form>{STORY}</form>",
         f"<header>{STORY}</header>",
-        f"<header><nav>{LINKS}</nav><h1>Kettles</h1></header><main>Vinegar removes limescale.</main>",
+        f"<header><nav>{LINKS}</nav><h1>Kettles</h1></header>"
+        "<main>Vinegar removes limescale.</main>",
         "<article><header><h1>Kettles</h1></header><footer>Vinegar removes limescale.</footer>",
         "<main><h1>Kettles</h1><aside>Vinegar removes limescale.</aside></main>",
         "<main><h1>Kettles</h1></main><section>Vinegar removes limescale.</section>",
@@ -113,7 +114,8 @@ def test_only_links_to_other_pages_count():
 
 def test_images_cards_maps_and_frames_are_links():
     page = (
-        "<a href=/><img alt=Logo></a><h1>Shop</h1><a href=a><img alt=Kettle></a><a href=b><h3>Toaster</h3></a>"
+        "<a href=/><img alt=Logo></a><h1>Shop</h1><a href=a><img alt=Kettle></a>"
+        "<a href=b><h3>Toaster</h3></a>"
         "<map><area href=c alt=Oven></map><iframe src=d></iframe>"
     )
     assert links_of(read(page)) == {"a": "Kettle", "b": "Toaster", "c": "Oven", "d": ""}

@@ -76,7 +76,8 @@ def test_punctuation_makes_no_terms():
 @pytest.mark.parametrize(
     ("word", "pieces"),
     [
-        ("MAX_RETRY_BACKOFF", "max retry backoff"), ("LedgerSnapshotWriter", "ledger snapshot writer"),
+        ("MAX_RETRY_BACKOFF", "max retry backoff"),
+        ("LedgerSnapshotWriter", "ledger snapshot writer"),
         ("HTTPServer", "http server"), ("getURLs", "get urls"), ("sha256", "sha 256"),
         ("__init__", "init"), ("ÜberGröße", "uber grosse"), ("O'Brien", "o brien obrien"),
         ("plain", ""), ("UPPER", ""), ("aB" * 20, ""),
@@ -114,8 +115,10 @@ def test_spellings_that_make_no_difference(language, one, other):
         ("tr", "kitap", "kitapları"), ("hu", "ház", "házakban"), ("nb", "hus", "husene"),
         ("hi", "किताब", "किताबें"), ("tr", "izmir", "İzmir'de"), ("en", "email", "e-mail"),
         ("en", "utf8", "UTF-8"), ("en", "10000", "10,000"), ("en", "usa", "U.S.A."),
-        ("zh", "图书馆", "我们的图书馆开门"), ("zh", "猫", "我的猫很小"), ("zh", "linux", "安装Linux系统"),
-        ("ja", "温泉", "「温泉」は駅の近くです"), ("ko", "도서관", "도서관에서"), ("ko", "책", "책을"),
+        ("zh", "图书馆", "我们的图书馆开门"), ("zh", "猫", "我的猫很小"),
+        ("zh", "linux", "安装Linux系统"),
+        ("ja", "温泉", "「温泉」は駅の近くです"), ("ko", "도서관", "도서관에서"),
+        ("ko", "책", "책을"),
         ("th", "ห้องสมุด", "ฉันไปห้องสมุดทุกวัน"), ("km", "សាលា", "ខ្ញុំទៅសាលារៀន"),
         ("lo", "ໂຮງຮຽນ", "ຂ້ອຍໄປໂຮງຮຽນ"), ("my", "ကျောင်း", "ကျွန်တော်ကျောင်းသွားတယ်"),
     ],
