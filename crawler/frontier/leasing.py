@@ -23,6 +23,14 @@ _OF_HOST = URLS.c.origin == HOSTS.c.origin
 _BUSY = sql.select(sql.func.count()).where(_IS_LEASED, _OF_HOST).scalar_subquery()
 _COPY = [PAGES.c[name] for name in Copy._fields]
 _TAKE = URLS.update().where(URLS.c.number.in_(sql.bindparam("numbers")))
+_SITES = sql.select(
+    SOURCES.c.number,
+    SOURCES.c.asked,
+    SOURCES.c.name,
+    sql.cast(SOURCES.c.start_urls, sql.Text) != "[]",
+    SOURCES.c.public,
+    SOURCES.c.missing_page,
+).where(SOURCES.c.number.in_(sql.bindparam("numbers")))
 
 
 class Lender:
@@ -60,11 +68,6 @@ class Lender:
             .limit(sql.bindparam("most"))
             .with_for_update(skip_locked=True, of=URLS)
         )
-        self._sites = sql.select(
-            *SOURCES.c["number", "asked", "name"],
-            sql.cast(SOURCES.c.start_urls, sql.Text) != "[]",
-            *SOURCES.c["public", "missing_page"],
-        ).where(SOURCES.c.number.in_(sql.bindparam("numbers")))
 
     def lend(self, connection: sql.Connection, wanted: int, now: float) -> list[Lease]:
         if self._settings.max_pages is not None:
@@ -77,7 +80,7 @@ class Lender:
             return []
         taken = {"state": int(State.LEASED), "worker": self._worker, "due": now + LEASE_SECONDS}
         connection.execute(_TAKE, {"numbers": [row.number for row in rows], **taken})
-        found = connection.execute(self._sites, {"numbers": list({row.source for row in rows})})
+        found = connection.execute(_SITES, {"numbers": list({row.source for row in rows})})
         sites = {site.number: Site(*site) for site in found}
         return [_lease(row, sites[row.source]) for row in rows]
 
@@ -134,7 +137,7 @@ class Lender:
 
 
 def _lease(row: sql.Row[Any], site: Site) -> Lease:
-    number, url, role, depth, hops, attempts, referrer, its_content, _, *copy = row
+    number, url, role, depth, hops, attempts, referrer, its_content, _, *copy = tuple(row)
     earlier = Copy(*copy) if row.digest else None
     return Lease(
         number, url, Role(role), depth, hops, attempts, referrer, its_content, site, earlier

@@ -77,7 +77,7 @@ def _twins(pages: dict[str, _Crawled]) -> dict[str, str]:
     groups = defaultdict(list)
     for url in list(joined):
         groups[_root(url, joined)].append(url)
-    twins = {}
+    twins: dict[str, str] = {}
     for root, others in groups.items():
         urls = [root, *others]
         page_id = _best_address(urls, {pages[url].canonical for url in urls})

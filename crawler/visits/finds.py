@@ -30,7 +30,8 @@ class Finder:
         """Links that this worker has reported before are left out, which spares the store most."""
         if len(self._reported) > REMEMBERED_URLS:
             self._reported = set()
-        finds, reported, source = [], self._reported, lease.site.number
+        finds: list[Find] = []
+        reported, source = self._reported, lease.site.number
         for url, nofollow, is_feed in links:
             if is_feed:
                 # Only the start page's, as a blog has a feed of comments for every post.

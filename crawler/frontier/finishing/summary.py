@@ -50,7 +50,7 @@ def count_pages(connection: sql.Connection, source: int) -> Report:
 def count_reasons(connection: sql.Connection, source: int) -> Report:
     report = Report()
     reasons = (
-        sql.select(*URLS.c["state", "reason"], sql.func.count())
+        sql.select(URLS.c.state, URLS.c.reason, sql.func.count())
         .where(URLS.c.source == source, URLS.c.role != Role.GUESSED_SITEMAP)
         .where(URLS.c.reason.is_not(None))
         .group_by(*URLS.c["state", "reason"])
