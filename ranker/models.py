@@ -45,7 +45,7 @@ BUILT_IN = {
         CLASSIC,
         VSM,
         LINKED,
-        replace(VSM, name="hits", link_score="authority", link_weight=0.1),
+        replace(VSM, name="hits", link_score="authority", link_weight=0.3),
         Model("bm25", tf="bm25", idf="bm25", query="count", similarity="inner"),
         Model("boolean", "boolean"),
         Model("pnorm", "pnorm", tf="max", idf="smooth"),

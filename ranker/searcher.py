@@ -168,7 +168,7 @@ class Searcher:
         model: str = DEFAULT_MODEL,
         settings: Settings | None = None,
     ) -> Results:
-        """Other pages by the cosine between their vectors and this page's, in the model's tf·idf."""
+        """Other pages by the cosine of their vectors with this page's, in the model's tf·idf."""
         _check_paging(limit, 0)
         page, weights = self._page(id), self._space(model, settings)
         cosine = Model(model, tf=weights.model.tf, idf=weights.model.idf)

@@ -43,8 +43,7 @@ def serve(
                 f"can reach this server can read them. Set {PASSWORD_VARIABLE} to ask for a "
                 "password."
             )
-        _announce(site, address_of(listener), show)
-        run_processes(app, site, listener)
+        run_processes(app, site, listener, lambda: _announce(site, address_of(listener), show))
 
 
 @contextmanager

@@ -39,7 +39,7 @@ def _joined(context: click.Context, argument: click.Parameter, words: tuple[str,
     return " ".join(words).encode(errors="surrogateescape").decode(errors="replace")
 
 
-def _prepare(engine: Engine, model: str | None, settings: dict[str, str]) -> None:
+def _prepare(engine: Engine, model: str | None, settings: dict[str, str] | None) -> None:
     with shown_progress() as progress:
         engine.prepare(model, settings=settings, progress=progress)
 
@@ -103,7 +103,7 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
 
     --set changes the second model only, so that a model can be compared with itself.
     """
-    for model, settings in zip(options["models"], [{}, options["settings"]], strict=False):
+    for model, settings in zip(options["models"], [None, options["settings"]], strict=False):
         _prepare(engine, model, settings)
     comparison = engine.compare(query, **options)
     show_result(comparison, display.show_comparison, as_json)

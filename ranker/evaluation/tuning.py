@@ -21,7 +21,7 @@ SMALLEST_GAIN = 0.001
 _BOOSTS = (0.0, 0.3, 1.0, 3.0, 8.0)
 CANDIDATES: dict[str, tuple[float, ...]] = {
     "link_weight": (0.0, 0.05, 0.1, 0.2, 0.4),
-    "slope": (0.0, 0.15, 0.3, 0.6, 1.0),
+    "slope": (0.0, 0.07, 0.2, 0.4, 0.7),
     **dict.fromkeys(("anchor", "title", "heading1", "heading2", "heading3", "definition"), _BOOSTS),
     **dict.fromkeys(("label", "emphasis", "abstract", "description", "url"), _BOOSTS),
     **dict.fromkeys(("position", "lead"), _BOOSTS),

@@ -77,7 +77,7 @@ def degree_and(operands: Sequence[Degree], p: float) -> Degree:
 
 
 def pnorm_scores(request: Request) -> Scores:
-    """A page matches if it does so exactly, or holds a sought word and satisfies the query at all."""
+    """A page matches exactly, or by holding a sought word and satisfying the query at all."""
     evaluator, plan = _Evaluator(request), request.plan
     degree = evaluator.degree(plan.tree or Group(()))
     matched = evaluator.holds_a_word & (degree.values > 1e-12)

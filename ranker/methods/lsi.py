@@ -79,7 +79,7 @@ def _decompose(request: Request) -> np.ndarray:
 
 
 def _unit_rows(space: VectorSpace) -> Any:
-    """The page-by-stem matrix of tf·idf. Rows have length 1, or long pages would set the concepts."""
+    """The page-by-stem matrix of tf·idf. Rows have length 1, or long pages would dominate."""
     from scipy.sparse import csr_array
 
     stems = space.statistics.stems

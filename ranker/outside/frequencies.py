@@ -30,7 +30,7 @@ def engine_share(engine_size: float, web_size: float) -> float:
 
 
 def estimated_df(counts: Iterable[HitCount], web_size: float) -> float:
-    estimates = (count.hits / engine_share(count.engine_size, web_size) for count in counts)
+    estimates = [count.hits / engine_share(count.engine_size, web_size) for count in counts]
     return min(max(float(np.median(estimates)), 1.0), web_size)
 
 

@@ -118,5 +118,7 @@ def _coded(codes: np.ndarray, names: Sequence[str], test: Callable[[str], bool])
 
 def _counted(codes: np.ndarray, names: Sequence[str]) -> list[tuple[str, int]]:
     counts = np.bincount(codes)
-    found = [(names[code], int(counts[code])) for code in np.flatnonzero(counts) if names[code]]
+    found = [
+        (names[code], int(counts[code])) for code in np.flatnonzero(counts).tolist() if names[code]
+    ]
     return sorted(found, key=lambda item: (-item[1], item[0]))[:MOST_FACET_VALUES]

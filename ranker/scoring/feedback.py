@@ -39,8 +39,10 @@ def rocchio(
     count = space.model.feedback_words
     toward = heapq.nlargest(count, (t for t in shift if shift[t] > 0), key=shift.__getitem__)
     away = heapq.nsmallest(count, (t for t in shift if shift[t] < 0), key=shift.__getitem__)
+    # A typed word scores by its stem and again by its exact form; an added one has only its stem.
+    parity = 1 + space.model.exact
     added = [
-        stem_word(space, term, shift[term], commonest_form(space.index, term))
+        stem_word(space, term, parity * shift[term], commonest_form(space.index, term))
         for term in (*toward, *away)
     ]
     vector = QueryVector([*moved.values(), *added], query.steps)

@@ -141,7 +141,7 @@ def _document_frequencies(space: VectorSpace, form: str, found: dict[str, int]) 
 
 
 def _expanded_word(space: VectorSpace, part: Sought) -> Word:
-    """A wildcard's terms share the commonest one's idf, so that a rare misspelling gains nothing."""
+    """A wildcard's terms share the commonest one's idf, so a rare misspelling gains nothing."""
     commonest = max(part.terms, key=lambda number: space.statistics.df[number])
     key_of = space.index.terms.key
     df = float(

@@ -6,7 +6,7 @@ fixed, so paging neither repeats nor drops a hit.
 
 import numpy as np
 
-from ranker.answers.explanation import Explanation
+from ranker.answers.explanation import Evidence, Explanation
 from ranker.scoring.passages import Passages
 from ranker.scoring.scores import Scores
 from ranker.settings import Model
@@ -35,7 +35,7 @@ def with_passages(scores: Scores, window: np.ndarray, passages: Passages, model:
         if page not in window:
             return Explanation(1.0, f"passages: read only for the best {WINDOW} pages")
         place = np.searchsorted(window, page)
-        signals = (
+        signals: tuple[tuple[str, str, np.ndarray, Evidence], ...] = (
             ("section", "best section", passages.section, "text"),
             ("heading_match", "closest title or heading", passages.heading, "fields"),
             ("proximity", "closeness of the words", passages.proximity, "text"),

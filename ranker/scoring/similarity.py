@@ -34,7 +34,7 @@ def slope_for(model: Model, query: QueryVector) -> float:
 
 
 def coverage_for(model: Model, query: QueryVector) -> float:
-    """A look-up needs all its words. The longer a question, the more of them its answer may lack."""
+    """A look-up needs all its words. The longer a question, the more its answer may lack."""
     if sum(word.share > 0 for word in query.words) < 2:
         return 0.0
     return model.coverage / math.sqrt(max(query.typed_words - 1, 1))

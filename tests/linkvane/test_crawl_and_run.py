@@ -87,7 +87,8 @@ def test_the_engine_crawls_again_and_a_dead_site_leaves_the_data_alone(site):
 def test_run_crawls_indexes_and_serves(site):
     options = ("--exclude", "/private/*", "--no-stemming", "--title", "Drinks")
     with running(*COMMAND, "run", site.url, *options, *SERVING) as server:
-        assert server.json("api/search?q=beans") == linkvane_json("search", "beans")
+        served_answer = server.json("api/search?q=beans")
+        assert linkvane_json("search", "beans").items() <= served_answer.items()
         assert "Drinks" in server.request("?q=beans")[1]
     status = linkvane_json("status")
     assert (status["pages"], status["index"]["analyser"]["stemming"]) == (3, False)

@@ -84,7 +84,7 @@ def test_lsi_matches_a_dense_svd(tmp_path, monkeypatch, dense_pages):
 
 
 def test_hits_lifts_the_authority_among_the_results(tmp_path):
-    texts = {"a": "otter river", "z": "river otter", "h1": "lists", "h2": "more lists"}
+    texts = {"a": "river otter", "z": "bank otter", "h1": "lists", "h2": "more lists"}
     searcher = record_searcher(tmp_path, texts, [("h1", "z"), ("h2", "z")])
     assert order(searcher.search("otter", "vsm")) == ["a", "z"]
     found = searcher.search("otter", "hits")

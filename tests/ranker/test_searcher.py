@@ -113,7 +113,7 @@ def test_explain_says_why_a_page_does_not_match(tmp_path):
 
 
 def test_a_comparison_says_how_far_each_page_moved_and_why(tmp_path):
-    pages = {"a": page("otter river"), "z": page("river otter")}
+    pages = {"a": page("river otter"), "z": page("bank otter")}
     pages |= {f"m{n}": page(f'<p>Item{n}: <a href="z">weasel</a></p>') for n in range(3)}
     searcher = site_searcher(tmp_path, pages)
     moves = {move.id[-1]: move for move in searcher.compare("otter").moves}

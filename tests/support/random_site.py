@@ -34,5 +34,7 @@ def random_site(seed, size=70):
         for number in range(size)
     }
     pages["long"] = page(f"kabix {'filling ' * 70_000} lodop kabix", "kabix lodop")
-    pages |= {f"twin{n}": page("kabix kabix lodop mufum " * 20, "Twin") for n in range(3)}
+    # The same words in other markup: near-duplicates, which tie on every score.
+    twin = "kabix kabix lodop mufum " * 20
+    pages |= {f"twin{n}": page(f'<p class="v{n}">{twin}</p>', "Twin") for n in range(3)}
     return pages

@@ -53,7 +53,7 @@ def test_pages_crawled_with_a_login_are_not_given_away_unawares(make_client, tmp
         family = psutil.Process(server.process.pid).children()
         for process in [*family, server.process]:
             process.send_signal(signal.SIGINT)
-        assert server.process.wait() == 0
+        assert server.process.wait(60) == 0
         assert all(map(has_ended, family))
         assert "Traceback" not in server.log.read_text()
 

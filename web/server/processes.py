@@ -35,16 +35,21 @@ _STOPS = (signal.SIGINT, signal.SIGTERM)
 log = logging.getLogger(__name__)
 
 
-def run_processes(app: Flask, site: Site, listener: socket.socket) -> None:
+def run_processes(
+    app: Flask, site: Site, listener: socket.socket, announce: Callable[[], None]
+) -> None:
     """Serve until Ctrl-C or SIGTERM. A worker that dies is replaced."""
-    handlers = {number: signal.signal(number, signal.default_int_handler) for number in _STOPS}
+    # An exception could come between starting a worker and listing it, so a signal is only noted.
+    stops: list[int] = []
+    handlers = {n: signal.signal(n, lambda number, _: stops.append(number)) for n in _STOPS}
     count = site.settings.workers or min(os.cpu_count() or 1, MOST_WORKERS_BY_DEFAULT)
     work = partial(_answer_requests, app, site, listener)
     schedule = Schedule(site)
     workers: list[BaseProcess] = []
     job_process: BaseProcess | None = None
     try:
-        while True:
+        announce()
+        while not stops:
             for worker in [worker for worker in workers if not worker.is_alive()]:
                 log.warning("A worker ended with status %s; starting another.", worker.exitcode)
                 workers.remove(worker)
@@ -55,8 +60,6 @@ def run_processes(app: Flask, site: Site, listener: socket.socket) -> None:
             elif site.jobs and job_process and site.jobs.should_stop():
                 job_process.terminate()
             time.sleep(TICK_SECONDS)
-    except KeyboardInterrupt:
-        pass
     finally:
         _stop([*workers, job_process] if job_process else workers)
         for number, handler in handlers.items():
@@ -88,8 +91,6 @@ def _fork(work: Callable[[], None]) -> BaseProcess:
 
 
 def _stop(processes: list[BaseProcess]) -> None:
-    for number in _STOPS:
-        signal.signal(number, signal.SIG_IGN)
     for process in processes:
         process.terminate()
     for process in processes:

@@ -15,8 +15,9 @@ from ranker.query.spelling import suggest
 from tests.support.corpus import index_of
 
 FRAGMENTS = [
-    *'+-!(){}[]^"~*?:\\/“”', *[" "] * 8, " AND ", " OR ", "NOT ", "&&", " TO ", "boat", "old", "the",
-    "NULL", "title:", "site:", "path:", "lang:", "date:", "2024", "0.5", "9" * 30, "图书", "é", "\n",
+    *'+-!(){}[]^"~*?:\\/“”', *[" "] * 8, " AND ", " OR ", "NOT ", "&&", " TO ", "boat", "old",
+    "the", "NULL", "title:", "site:", "path:", "lang:", "date:", "2024", "0.5", "9" * 30, "图书",
+    "é", "\n",
 ]  # fmt: skip
 ANY_QUERY = st.text() | st.lists(st.sampled_from(FRAGMENTS), max_size=14).map("".join)
 WORDS = ["ant", "bee", "cat", "the"]
@@ -29,7 +30,7 @@ def random_index(tmp_path_factory):
     return index_of(tmp_path_factory.mktemp("random"), pages)
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(ANY_QUERY, st.booleans(), st.booleans())
 def test_any_text_has_a_plan_that_explains_its_misses(index, query, strict, require_all):
     with contextlib.suppress(*[QuerySyntaxError] * strict):

@@ -62,6 +62,7 @@ CASES = {
         {"a": page("<h2>otter river bank</h2>reed"), "z": page("<h2>otter</h2>river bank reed")},
     ),
     "anchor": ("otter", {"a": PLAIN, "z": page("river otter"), "m": page('<a href="z">otter</a>')}),
+    "lead": ("otter", {"a": page("river otter"), "z": page("otter river")}),
     "link_weight": (
         "otter",
         {"a": PLAIN, "z": page("river otter"), "m": page('<p>See <a href="z">this</a>.</p>')},
@@ -92,6 +93,13 @@ def test_a_signal_changes_the_order(tmp_path, signal):
     assert_explained(on)
     winner = next(hit for hit in on.hits if hit.id == SOURCE + "z")
     assert signal in "\n".join(winner.explanation.lines())
+
+
+def test_a_link_of_one_word_counts_more_than_the_word_in_a_longer_link(tmp_path):
+    links = '<p>See <a href="a">otter food</a></p><p>and <a href="z">otter</a></p>'
+    searcher = site_searcher(tmp_path, {"a": page("river"), "z": page("bank"), "m": page(links)})
+    assert first_of_a_and_z(searcher.search("otter", settings={"whole_anchor": 0})) == "a"
+    assert first_of_a_and_z(searcher.search("otter")) == "z"
 
 
 def test_words_of_the_address_count_only_with_their_boost(tmp_path):

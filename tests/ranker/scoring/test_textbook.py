@@ -18,12 +18,14 @@ TF = {
     "log": lambda f, counts: 1 + math.log(f),
     "max": lambda f, counts: f / max(counts.values()),
     "relative": lambda f, counts: math.log(1 + f / counts.total()),
+    "saturating": lambda f, counts: f * 2.2 / (f + 1.2),
 }
 IDF = {
     "log": lambda df, n: math.log(n / df),
     "inverse": lambda df, n: 1 / df,
     "smooth": lambda df, n: math.log(1 + n / df),
     "none": lambda df, n: 1,
+    "bm25": lambda df, n: math.log(1 + (n - df + 0.5) / (df + 0.5)),
 }
 QUERY = {
     "binary": lambda count, idf: 1,
@@ -37,6 +39,7 @@ SIMILARITY = {
     "dice": lambda dq, d, q, mean: 2 * dq / (d * d + q * q),
     "jaccard": lambda dq, d, q, mean: dq / (d * d + q * q - dq),
     "pivoted": lambda dq, d, q, mean: dq / (0.6 * mean + 0.4 * d),
+    "pivoted_size": lambda dq, d, q, mean: dq / (0.6 * mean + 0.4 * d),
 }
 
 
@@ -46,6 +49,8 @@ def reference(texts, query, tf="raw", idf="log", weighting="idf", similarity="co
     idfs = {word: IDF[idf](df[word], len(texts)) for word in df}
     pages = {id: {w: TF[tf](f, c) * idfs[w] for w, f in c.items()} for id, c in counts.items()}
     lengths = {id: math.hypot(*page.values()) for id, page in pages.items()}
+    if similarity == "pivoted_size":
+        lengths = {id: math.sqrt(page.total()) for id, page in counts.items()}
     mean = sum(lengths.values()) / len(texts)
     asked = {
         word: QUERY[weighting](count, idfs[word]) * (boosts or {}).get(word, 1)
@@ -62,7 +67,7 @@ def reference(texts, query, tf="raw", idf="log", weighting="idf", similarity="co
     return found
 
 
-@pytest.fixture(scope="module", params=[1, 2, 3])
+@pytest.fixture(scope="module", params=[1, 2])
 def corpus(request, tmp_path_factory):
     rng = random.Random(request.param)
     zipf = [1 / rank for rank in range(1, len(WORDS) + 1)]

@@ -180,7 +180,7 @@ def test_the_query_that_is_followed_is_logged_and_its_keystrokes_are_not(page, s
 
     page.goto(server.url)
     page.keyboard.type("fennel dill")
-    expect(titles(page)).to_have_count(2)
+    expect(titles(page)).to_have_count(3)
     expect(page).to_have_url(re.compile("dill"))
     titles(page).first.get_by_role("link").click()
     assert eventually(logged) == ["fennel dill"]
