@@ -13,9 +13,10 @@ _NOISE_PARAMETER = re.compile(
     r"""(?: utm_\w+ | (?:mtm|pk)_(?:campaign|cid|content|keyword|kwd|medium|source)
           | [dg]clid | gclsrc | gad_source | [gw]braid | (?:fb|ms|tt|tw|y)cli?k?id | msclkid
           | srsltid | igshid | mc_[ce]id | mkt_tok | _g[al] | _hs(?:enc|mi) | __hs(?:tc|sc|fp)
-          | (?:j|php|asp)?sess(?:ion)?_?id | aspsessionid\w+ | cfid | cftoken | oscsid | zenid
+          | (?:j|php|asp)sess(?:ion)?_?id | aspsessionid\w+ | cfid | cftoken | oscsid | zenid
         )(?:=.*)?
         # These names also stand for other things, such as a story's number.
+        | sess(?:ion)?_?id(?:=(?!\d{1,6}$).*)?
         | (?:sid|session)=(?=.*\d)(?=.*[a-z])[0-9a-z]{16,}""",
     re.IGNORECASE | re.VERBOSE,
 )

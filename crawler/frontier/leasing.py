@@ -10,6 +10,7 @@ import sqlalchemy as sql
 
 from crawler.frontier import workers
 from crawler.frontier.work import Copy, Lease, Site
+from crawler.policies.pace import FAILURES_BEFORE_LOOKING_ELSEWHERE
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
 from crawler.store.schema import HOSTS, PAGES, SOURCES, URLS, WORKERS, Role, State
@@ -46,7 +47,7 @@ class Lender:
         self._my_sources = SOURCES.c.number.in_(sources)
         is_due = _IS_QUEUED & (URLS.c.due <= _NOW) & self._mine
         self._ready_hosts = (
-            sql.select(HOSTS.c.origin, HOSTS.c.slots)
+            sql.select(HOSTS.c.origin, HOSTS.c.slots, HOSTS.c.failures)
             .where(HOSTS.c.ready <= _NOW, HOSTS.c.slots > _BUSY)
             .where(sql.exists().where(is_due, _OF_HOST))
             .order_by(HOSTS.c.ready)
@@ -54,9 +55,7 @@ class Lender:
             .with_for_update(skip_locked=True, of=HOSTS)
         )
         self._leases_by_host = (
-            sql.select(URLS.c.origin, sql.func.count(), sql.func.min(URLS.c.depth))
-            .where(_IS_LEASED)
-            .group_by(URLS.c.origin)
+            sql.select(URLS.c.origin, sql.func.count()).where(_IS_LEASED).group_by(URLS.c.origin)
         )
         has_copy = (PAGES.c.source == URLS.c.source) & (PAGES.c.key == URLS.c.key)
         self._next_urls = (
@@ -68,6 +67,8 @@ class Lender:
             .limit(sql.bindparam("most"))
             .with_for_update(skip_locked=True, of=URLS)
         )
+        # One broken folder fills a long stretch of the queue, and must not pass for a dead host.
+        self._scattered_urls = self._next_urls.order_by(None).order_by(URLS.c.attempts, URLS.c.key)
 
     def lend(self, connection: sql.Connection, wanted: int, now: float) -> list[Lease]:
         if self._settings.max_pages is not None:
@@ -113,21 +114,28 @@ class Lender:
         if not hosts:
             return []
         # Counted again now that the hosts are locked, so that no other worker's lease is missed.
-        leased = {origin: rest for origin, *rest in connection.execute(self._leases_by_host)}
+        leased = {origin: busy for origin, busy in connection.execute(self._leases_by_host)}  # noqa: C416
         rows: list[sql.Row[Any]] = []
-        for place, (origin, slots) in enumerate(hosts):
-            busy, least_depth = leased.get(origin, (0, None))
-            most = min(slots - busy, (wanted - len(rows)) // (len(hosts) - place))
+        for place, (origin, slots, failures) in enumerate(hosts):
+            most = min(slots - leased.get(origin, 0), (wanted - len(rows)) // (len(hosts) - place))
             if most <= 0:
                 continue
             asked = {"origin": origin, "now": now, "most": most}
-            found = connection.execute(self._next_urls, asked).all()
+            is_troubled = failures >= FAILURES_BEFORE_LOOKING_ELSEWHERE
+            urls = self._scattered_urls if is_troubled else self._next_urls
+            found = connection.execute(urls, asked).all()
             if found and self._settings.max_depth is not None:
                 # One level at a time, or a quick long way round would give a page its depth.
-                level = found[0].depth if least_depth is None else least_depth
+                level = self._least_open_depth(connection, origin)
                 found = [row for row in found if row.depth <= level]
             rows += found
         return rows
+
+    def _least_open_depth(self, connection: sql.Connection, origin: str) -> int:
+        depths = sql.select(URLS.c.depth).where(self._mine, URLS.c.origin == origin)
+        least = depths.order_by(URLS.c.depth).limit(1)
+        found = (connection.scalar(least.where(state)) for state in (_IS_QUEUED, _IS_LEASED))
+        return min(depth for depth in found if depth is not None)
 
     def _room_for_pages(self, connection: sql.Connection) -> int:
         found = sql.select(sql.func.sum(SOURCES.c.pages_found)).where(self._my_sources)

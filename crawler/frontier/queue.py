@@ -84,12 +84,12 @@ class Queue:
         insert = self._database.upsert(URLS)
         new = insert.excluded
         passed_over = sql.or_(*(URLS.c.reason == reason.value for reason in _OF_THE_LINK))
+        was_skipped = (URLS.c.state == int(State.SKIPPED)) & passed_over
+        is_nearer = (URLS.c.state == int(State.QUEUED)) & (new.depth < URLS.c.depth)
         return insert.on_conflict_do_update(
             index_elements=["source", "key"],
             set_={name: new[name] for name in _REOPENED},
-            where=(new.state == int(State.QUEUED))
-            & (URLS.c.state == int(State.SKIPPED))
-            & passed_over,
+            where=(new.state == int(State.QUEUED)) & (was_skipped | is_nearer),
         )
 
     @cached_property

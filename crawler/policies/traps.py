@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable, Iterable
 
 from crawler.policies.wording import words_of
 from crawler.reasons import Reason
@@ -15,7 +16,9 @@ MAX_PARAMETERS = 32
 MAX_DEPTH = 2000
 MAX_REDIRECTS = 20
 MAX_BARREN_PAGES = 500
-"""Pages of one series that say nothing new, after which its links to itself are not followed."""
+"""Pages of one series that say nothing new, after which they lead to no more such series."""
+MAX_REPEATED_PAGES = 5
+"""Likewise for pages that say exactly what another did, as with a fresh token in every link."""
 
 _REMEMBERED = 50_000
 _DATE = re.compile(r"(?<!\d)\d{4}[-/_](?:0?[1-9]|1[0-2])(?![\d.])|\d{4}-\d\d|(?:19|20)\d{6}(?!\d)")
@@ -57,25 +60,54 @@ def series_of(url: str) -> str | None:
     return None
 
 
-def gist_of(url: str, text: str) -> str:
-    """A digest of a page's words, without numbers, dates and what its own address says."""
+def gist_of(url: str, title: str, text: str) -> str:
+    """Two digests: of a page's words without numbers, dates and its address, and of all it says."""
     words = set(words_of(text)) - set(words_of(url))
-    return digest_of(" ".join(sorted(w for w in words if not _CALENDAR_WORD.fullmatch(w))))
+    outline = " ".join(sorted(word for word in words if not _CALENDAR_WORD.fullmatch(word)))
+    return f"{digest_of(outline)} {digest_of(' '.join([title, *text.split()]))}"
+
+
+def exact_part(gist: str) -> str:
+    return gist.rpartition(" ")[2]
+
+
+class Recurrences:
+    """Counts, for each series, the pages whose digest was there before."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._seen: set[int] = set()
+        self._counts: Counter[str | None] = Counter()
+
+    def is_one_too_many(self, series: str, digest: str) -> bool:
+        mark = hash((series, digest))
+        if mark not in self._seen:
+            if len(self._seen) >= _REMEMBERED:
+                self._seen.clear()
+            self._seen.add(mark)
+            return False
+        self._counts[series] += 1
+        return self._counts[series] > self._limit
+
+    def has_exhausted(self, url: str) -> bool:
+        return self._counts[series_of(url)] > self._limit
 
 
 class Series:
-    """Counts, for each series, the pages whose gist was there before."""
-
     def __init__(self) -> None:
-        self._gists: set[int] = set()
-        self._barren: Counter[str] = Counter()
+        self._barren = Recurrences(MAX_BARREN_PAGES)
+        self._repeated = Recurrences(MAX_REPEATED_PAGES)
 
-    def is_exhausted(self, series: str, gist: str) -> bool:
-        mark = hash((series, gist))
-        if mark not in self._gists:
-            if len(self._gists) >= _REMEMBERED:
-                self._gists.clear()
-            self._gists.add(mark)
-            return False
-        self._barren[series] += 1
-        return self._barren[series] > MAX_BARREN_PAGES
+    def dead_ends(
+        self, url: str, gist: str, new_links: Iterable[str]
+    ) -> Callable[[str], bool] | None:
+        """Take note of a page, and tell which of its links would only go on and on."""
+        series = series_of(url)
+        if series is None:
+            return None
+        is_barren = self._barren.is_one_too_many(series, gist.partition(" ")[0])
+        is_repeat = self._repeated.is_one_too_many(series, exact_part(gist))
+        # The pages of a gallery also have one text, but each leads to something new.
+        if is_repeat and all(map(self._repeated.has_exhausted, new_links)):
+            return self._repeated.has_exhausted
+        return self._barren.has_exhausted if is_barren else None

@@ -78,7 +78,7 @@ PAGES = Table(
     Column("compared", Text),  # the content with which that text was last compared
     Column("title", Text),
     Column("wording", Text),  # tells the removal guard of pages that now all say the same
-    Column("gist", Text),  # tells the trap policy of pages that differ only in numbers
+    Column("gist", Text),  # tells of pages in a series that differ only in numbers, or not at all
     Column("link_count", sql.Integer, nullable=False),
     Column("treatment", Text),  # the settings under which the row was made
     Column("media_type", Text, nullable=False),

@@ -1,6 +1,6 @@
 """Decides, for each URL that a visit comes upon, whether to fetch it and otherwise why not."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from crawler.frontier.work import Find, Lease
 from crawler.policies import traps
@@ -31,7 +31,7 @@ class Finder:
         if len(self._reported) > REMEMBERED_URLS:
             self._reported = set()
         finds: list[Find] = []
-        reported, source = self._reported, lease.site.number
+        reported = self._reported
         for url, nofollow, is_feed in links:
             if is_feed:
                 # Only the start page's, as a blog has a feed of comments for every post.
@@ -43,11 +43,18 @@ class Finder:
                 reason = Reason.NOFOLLOW
             elif is_endless and is_endless(url):
                 reason = Reason.ENDLESS
-            mark = hash((source, url, reason, lease.depth < self._max_depth))
+            mark = self._mark(lease, url, reason)
             if mark not in reported:
                 reported.add(mark)
                 finds.append(self._page(lease, Find(url, lease.depth + 1, reason=reason)))
         return finds
+
+    def new_among(self, lease: Lease, links: Iterable[Link]) -> Iterator[str]:
+        """The links that this worker would queue for the first time."""
+        for url, nofollow, is_feed in links:
+            is_known = nofollow or is_feed or self._mark(lease, url, None) in self._reported
+            if not (is_known or self._scope.objection(url, lease.site.scope)):
+                yield url
 
     def of_redirect(self, lease: Lease, target: str) -> Find:
         find = Find(target, lease.depth, lease.role, lease.hops + 1)
@@ -68,6 +75,9 @@ class Finder:
                     _within_limits(Find(resolved[0], 0, Role.SITEMAP, lease.hops + 1, reason))
                 )
         return finds
+
+    def _mark(self, lease: Lease, url: str, reason: Reason | None) -> int:
+        return hash((lease.site.number, url, reason, lease.depth < self._max_depth))
 
     def _page(self, lease: Lease, find: Find) -> Find:
         if not find.hops:

@@ -104,19 +104,21 @@ class Judge:
             outcome.lease = starts.with_scope(outcome.lease, links, self._settings)
         if outcome.content is None:
             outcome.state, outcome.reason = State.SKIPPED, Reason.NOINDEX
-        outcome.finds = self._finder.of_links(outcome.lease, links, self._endless(outcome, gist))
+        is_endless = self._endless(outcome, links, gist)
+        outcome.finds = self._finder.of_links(outcome.lease, links, is_endless)
         return outcome
 
-    def _endless(self, outcome: Outcome, gist: str | None) -> Callable[[str], bool] | None:
+    def _endless(
+        self, outcome: Outcome, links: list[Link], gist: str | None
+    ) -> Callable[[str], bool] | None:
         """Which of a page's links would only go on and on."""
         lease = outcome.lease
         repeats_referrer = outcome.content and outcome.content == lease.referrer_content
         if repeats_referrer and traps.is_echo(lease.url, lease.referrer):
             return lambda url: url.startswith(folder_of(lease.url))
-        series = traps.series_of(lease.url)
-        if series and gist and self._series.is_exhausted(series, gist):
-            return lambda url: traps.series_of(url) == series
-        return None
+        if gist is None:
+            return None
+        return self._series.dead_ends(lease.url, gist, self._finder.new_among(lease, links))
 
     def _redirect(self, lease: Lease, target: str | None, *, sets_cookie: bool = False) -> Outcome:
         if target is None:

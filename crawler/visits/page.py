@@ -90,7 +90,10 @@ class Page:
         hrefs: dict[str, bool] = {}
         for node in self._tree.css('a:not([href^="#"]), area'):
             attributes = node.attributes
-            if href := (attributes.get("href") or "").partition("#")[0]:
+            href, mark, _ = (attributes.get("href") or "").partition("#")
+            if href:
+                if href[-1] <= " ":  # a space counts before a fragment, and not at the end
+                    href += mark
                 relation = attributes.get("rel")
                 hrefs[href] = (
                     "nofollow" in relation.lower() and hrefs.get(href, True) if relation else False

@@ -31,7 +31,7 @@ def row_of(
         if name in sent and sent[name].isprintable()
     }
     if traps.series_of(url):
-        row.gist = traps.gist_of(url, page.text)
+        row.gist = traps.gist_of(url, page.title, page.text)
     if noindex or (lease.copy and lease.copy.digest == row.digest):
         return row
     if "Last-Modified" in sent:

@@ -31,6 +31,7 @@ def test_links_resolve_as_in_the_web_platform_tests():
         ("http://a.test/x;jsessionid=AB12?", "http://a.test/x"),
         ("http://ann:pw@a.test/@ann", "http://a.test/@ann"),
         ("http://a.test/?sid=12&session=keynote", "http://a.test/?sid=12&session=keynote"),
+        ("http://a.test/talk?session_id=12&sessionid=a1", "http://a.test/talk?session_id=12"),
         ("http://a.test/a%2Fb?q=%26", "http://a.test/a%2Fb?q=%26"),
     ],
 )

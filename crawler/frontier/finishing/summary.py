@@ -4,7 +4,7 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from crawler.reasons import EMPTY_SHELL, Reason
+from crawler.reasons import EMPTY_SHELL, Reason, http_reason
 from crawler.report import Report
 from crawler.store.schema import PAGES, URLS, Role, State
 
@@ -28,6 +28,17 @@ _REMEDIES: dict[str, str] = {
     "If the site itself has moved, use --force.",
     "HTTP 401": _LOGIN,
     "HTTP 403": f"The folder has no index page, or the site refuses this crawler. {_LOGIN}",
+    Reason.SOFT_404: "The site shows its page for a missing address there. Check the address.",
+    Reason.REDIRECT_LOOP: f"If the site sends visitors to sign in: {_LOGIN}",
+    **dict.fromkeys(
+        map(http_reason, (429, 500, 502, 503, 504)), "The server is busy or failing. Try later."
+    ),
+}
+_REMEDIES_FOR_ONE_PAGE = {
+    Reason.NOT_INCLUDED: "--include must also admit the pages that lead to those you want.",
+    Reason.ROBOTS: _REMEDIES[Reason.ROBOTS],
+    Reason.NOFOLLOW: "If the site is yours, crawl with --ignore-nofollow.",
+    Reason.OUT_OF_SCOPE: "Start from a higher folder to include more.",
 }
 
 
@@ -100,6 +111,11 @@ def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
     needs_extra = (URLS.c.reason == Reason.UNREADABLE.value) & URLS.c.detail.contains("pip install")
     advice = sql.select(URLS.c.detail).where(URLS.c.source == number, needs_extra).distinct()
     found += [f"Some files of {name} were left out. {each}" for each in connection.scalars(advice)]
+    if example := _first_with(connection, number, Reason.ENDLESS):
+        found.append(
+            f"Some links of {name} seem to go on without end, and were not followed, such as to "
+            f"{example}. List such pages in a sitemap to get them all, or --exclude them."
+        )
     if _count(connection, number, URLS.c.reason == Reason.HOST_DOWN.value):
         found.append(f"{name} stopped answering, so the crawl ended early. Run it again later.")
     if source.start_urls and was_cut_short(connection, number):
@@ -117,16 +133,20 @@ def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:
 
 
 def _only_one_page(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
-    elsewhere = sql.select(URLS.c.url).where(
-        URLS.c.source == source.number, URLS.c.reason == Reason.OUT_OF_SCOPE.value
+    for reason, remedy in _REMEDIES_FOR_ONE_PAGE.items():
+        if example := _first_with(connection, source.number, reason):
+            return [
+                f"Only one page of {source.name} was found. Its links were skipped ({reason}), "
+                f"such as the one to {example}. {remedy}"
+            ]
+    return []
+
+
+def _first_with(connection: sql.Connection, source: int, reason: str) -> str | None:
+    urls = sql.select(URLS.c.url).where(
+        URLS.c.source == source, URLS.c.role <= Role.PAGE, URLS.c.reason == str(reason)
     )
-    example = connection.scalar(elsewhere.order_by(URLS.c.number).limit(1))
-    if example is None:
-        return []
-    return [
-        f"Only one page lies below {source.name}. Its links lead elsewhere, such as to {example}. "
-        "Start from a higher folder to include more."
-    ]
+    return connection.scalar(urls.order_by(URLS.c.number).limit(1))
 
 
 def _last_start(connection: sql.Connection, source: int) -> sql.Row[Any]:

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sql
 
 from crawler.errors import LinkvaneError
 from crawler.formats.media import to_html
+from crawler.frontier.finishing.variants import query_variants
 from crawler.policies.canonical import is_same_page
 from crawler.store.pages import batched, decompress, key_of
 from crawler.store.schema import PAGES
@@ -18,7 +20,7 @@ _FACTS = sql.select(*PAGES.c["key", "id", "content", "canonical", "same_as", "co
 
 
 def compare_twins(connection: sql.Connection, source: int) -> None:
-    """Set `same_as` where a page's canonical link, or its `/a/` form, holds the same text."""
+    """Set `same_as` where a plainer query, the canonical link or `/a/` holds a page's text."""
     mine = (PAGES.c.source == source) & PAGES.c.content.is_not(None)
     pairs = list(_claims(connection, mine))
     paths = {(twin.id, path_of(folder_form(page.id))) for page, twin in pairs if twin}
@@ -42,21 +44,24 @@ def _claims(
     connection: sql.Connection, mine: sql.ColumnElement[bool]
 ) -> Iterator[tuple[sql.Row[Any], sql.Row[Any] | None]]:
     """Pages with a stored twin of other bytes, and pages that had one and now have none."""
+    candidates = partial(_candidates, variants=query_variants(connection, mine))
     pages = connection.execute(_FACTS.where(mine).execution_options(yield_per=_BATCH))
-    for batch in batched((p for p in pages if p.compared or _candidates(p)), _BATCH):
-        keys = [key_of(url) for page in batch for url in _candidates(page)]
+    for batch in batched((p for p in pages if p.compared or candidates(p)), _BATCH):
+        keys = [key_of(url) for page in batch for url in candidates(page)]
         found = {
             row.id: row for row in connection.execute(_FACTS.where(mine, PAGES.c.key.in_(keys)))
         }
         for page in batch:
-            twins = (found[url] for url in _candidates(page) if url in found)
+            twins = (found[url] for url in candidates(page) if url in found)
             twin = next((twin for twin in twins if twin.content != page.content), None)
             if twin or page.compared:
                 yield page, twin
 
 
-def _candidates(page: sql.Row[Any]) -> list[str]:
-    urls = [page.canonical, folder_form(page.canonical)] if page.canonical else []
+def _candidates(page: sql.Row[Any], variants: dict[str, str]) -> list[str]:
+    urls = [variants[page.id]] if page.id in variants else []
+    if page.canonical:
+        urls += [page.canonical, folder_form(page.canonical)]
     form = folder_form(page.id)
     if form != page.id:
         urls += [form, f"{form}index.html"]

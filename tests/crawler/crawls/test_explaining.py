@@ -67,6 +67,14 @@ def test_a_crawl_that_stores_nothing_says_why(serve, data, pages, message):
     assert data.ask("sources") == []
 
 
-def test_a_start_page_whose_links_all_leave_says_so(serve, data):
-    site = serve({"/a/": page("Lonely", "/b/")})
-    assert "Start from a higher folder" in data.crawl(f"{site.url}a/").notices[0]
+@pytest.mark.parametrize(
+    ("link", "options", "remedy"),
+    [
+        ("<a href=/b/>", {}, "Start from a higher folder"),
+        ("<a href=b>", {"include": ("/a/deep/*",)}, "--include must also admit"),
+        ("<a href=b rel=nofollow>", {}, "--ignore-nofollow"),
+    ],
+)
+def test_a_start_page_whose_links_are_all_skipped_says_so(serve, data, link, options, remedy):
+    site = serve({"/a/": page("Lonely") + link})
+    assert remedy in data.crawl(f"{site.url}a/", **options).notices[0]

@@ -14,7 +14,7 @@ import pytest
 import crawler
 from crawler import LinkvaneError
 from tests.support.commands import COMMAND
-from tests.support.sites import page, tree
+from tests.support.sites import Reply, page, tree
 
 PAGES = 120
 CONCURRENCY = 4
@@ -140,6 +140,14 @@ def test_a_host_that_dies_ends_its_crawl_and_nothing_is_removed(serve, data):
     assert report.failed["host stopped answering"] > 100
     assert "stopped answering" in report.notices[0]
     assert len(data.paths(site)) == 201
+
+
+def test_a_broken_folder_does_not_pass_for_a_dead_host(serve, data):
+    broken, sound = [f"/app/{n}" for n in range(90)], [f"/{n}" for n in range(90)]
+    site = serve({"/": page("Start", *broken, *sound)} | {path: page(path) for path in sound})
+    site.pages |= dict.fromkeys(broken, Reply(status=502))
+    data.crawl(site.url)
+    assert data.paths(site) == {"/", *sound}
 
 
 def with_a_faulty_parser():

@@ -1,5 +1,6 @@
 import gzip
 import re
+import secrets
 
 import brotli
 import pytest
@@ -30,6 +31,43 @@ def test_endless_spaces_end_and_the_real_pages_are_kept(serve, data):
     assert {"/real", *starts} <= data.paths(site)
     assert {"endless series", "repeating path"} <= set(report.skipped)
     assert len(site.paths) < 170
+    assert "go on without end" in report.notices[0]
+
+
+def test_two_series_that_lead_to_each_other_end(serve, data):
+    def view(asked):
+        if found := re.fullmatch(r"/(day|week)\?n=(\d+)", asked.path):
+            other = "week" if found[1] == "day" else "day"
+            return page(f"{found[1]} {found[2]}", f"/{other}?n={int(found[2]) + 1}")
+        return None
+
+    site = serve({"/": page("Start", "/day?n=0"), "*": view})
+    data.crawl(site.url, prepare=lower_the_limits)
+    assert len(site.paths) < 35
+
+
+def test_a_fresh_token_in_every_link_ends_and_folds(serve, either):
+    topics = {"/": "Start", "/a": "Apples", "/b": "Beans"}
+
+    def with_tokens(asked):
+        topic = topics.get(asked.path.partition("?")[0])
+        links = (f'<a href="{path}?visit={secrets.token_hex(4)}">More</a>' for path in topics)
+        return topic and page(topic) + "".join(links)
+
+    site = serve({"*": with_tokens})
+    assert either.crawl(site.url).stored == 3
+    assert sorted(path.partition("?")[0] for path in either.paths(site)) == list(topics)
+    assert "/" in either.paths(site)
+    assert len(site.paths) < 150
+
+
+def test_pages_with_one_text_that_each_lead_to_something_new_are_no_trap(serve, data):
+    site = serve({f"/photo?id={n}": page("Photo", text=f"Number {n}") for n in range(12)})
+    for n in range(12):
+        links = f'<a href="/photo?id={n}"><img></a><a href="?page={n + 1}">Older</a>'
+        site.pages[f"/?page={n}"] = page("Gallery") + links
+    data.crawl(f"{site.url}?page=0")
+    assert "/photo?id=11" in data.paths(site)
 
 
 def lower_the_limits():

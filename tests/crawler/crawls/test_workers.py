@@ -103,4 +103,5 @@ def test_a_worker_with_other_settings_is_turned_away(serve, data):
         data.crawl(site.url, exclude=("p1",))
     worker.kill()
     worker.join()
-    assert data.crawl(site.url, exclude=("/p",)).stored == 1
+    data.crawl(site.url, exclude=("/p",))
+    assert data.paths(site) == {"/"}

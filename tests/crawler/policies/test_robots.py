@@ -2,12 +2,15 @@ import base64
 import json
 
 import pytest
+from protego import Protego
 
 from crawler.policies.robots import MAX_BYTES, Robots, product_of
 from tests.support.shared import shared_path
 
 # These cases predate RFC 9309, which always allows /robots.txt and normalises percent-encoding.
 AGAINST_THE_RFC = {110, 112, 113, 193, 199, 203, 344}
+# These want a crawler named AB42bot to ignore the rules for AB42bot.
+AGAINST_THE_OWNER = {200, 201}
 
 
 def test_the_public_test_suite():
@@ -20,7 +23,10 @@ def test_the_public_test_suite():
         != case["allowed"]
     }
     assert len(standard) == 378
-    assert missed <= AGAINST_THE_RFC
+    assert missed <= AGAINST_THE_RFC | AGAINST_THE_OWNER
+    for case in map(standard.get, missed):
+        rules = Protego.parse(base64.b64decode(case["robots_base64"]).decode("utf-8", "ignore"))
+        assert rules.can_fetch(case["url"], case["agent"]) != case["allowed"], "Protego passes it"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
