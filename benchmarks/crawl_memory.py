@@ -3,11 +3,15 @@
 import argparse
 import json
 import random
+import sys
 import tempfile
 from pathlib import Path
 
+import psycopg
+
 from benchmarks.process_cost import LINKVANE, cost_of, folder_bytes
 from benchmarks.sites import docsite, nginx
+from tests.support.postgres import Postgres, find_programs
 
 LINKS = 20
 WORDS = 200
@@ -45,6 +49,40 @@ def measure(name: str, site: Path) -> None:
         )
 
 
+def measure_for_sizing(name: str, site: Path) -> None:
+    """What a page costs to crawl through PostgreSQL, and to index."""
+    server = Postgres(find_programs() or sys.exit("This benchmark needs PostgreSQL's server."))
+    try:
+        store = server.new_store()
+        with nginx(site) as url, tempfile.TemporaryDirectory() as data:
+            places = ("--data", data, "--store", store, "--json")
+            idle = server.cpu_seconds()
+            crawl = cost_of(LINKVANE, "crawl", *places, url)
+            database_seconds = server.cpu_seconds() - idle
+            index = cost_of(LINKVANE, "index", *places)
+            index_bytes = folder_bytes(Path(data, "index"))
+        with psycopg.connect(store) as connection:
+            sizes = "pg_total_relation_size('pages'), pg_total_relation_size('urls'), sum(size)"
+            pages_bytes, urls_bytes, raw_bytes = map(
+                int, connection.execute(f"SELECT {sizes} FROM pages").fetchone()
+            )
+    finally:
+        server.remove()
+    pages, links = json.loads(crawl.output)["stored"], json.loads(index.output)["links"]
+    costs = {
+        "kB as fetched": raw_bytes / 1e3,
+        "links": links,
+        "kB in the table of pages": pages_bytes / 1e3,
+        "kB in the table of URLs": urls_bytes / 1e3,
+        "CPU ms in the crawl's worker": crawl.cpu_seconds * 1e3,
+        "CPU ms in PostgreSQL": database_seconds * 1e3,
+        "CPU ms to index": index.cpu_seconds * 1e3,
+        "kB of index": index_bytes / 1e3,
+    }
+    print(f"{name}: {pages:,} pages, indexed in {index.peak_bytes / 1e6:.0f} MB. A page takes")
+    print(*(f"{total / pages:9.2f} {what}" for what, total in costs.items()), sep="\n", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -53,13 +91,16 @@ def main() -> None:
         default=["jdk", "rust", "10000", "100000"],
         help="names of real sites, or numbers of pages to generate",
     )
-    for name in parser.parse_args().sites:
+    parser.add_argument("--sizing", action="store_true", help="costs per page with PostgreSQL")
+    options = parser.parse_args()
+    report = measure_for_sizing if options.sizing else measure
+    for name in options.sites:
         if not name.isdigit():
-            measure(name, docsite(name))
+            report(name, docsite(name))
             continue
         with tempfile.TemporaryDirectory() as folder:
             generate(Path(folder), int(name))
-            measure(f"generated {name}", Path(folder))
+            report(f"generated {name}", Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Why a URL was skipped or failed, in the words of the report."""
+"""Why a URL was skipped or failed, in the words of the report, and what a user can do."""
 
 from enum import StrEnum
 
@@ -45,3 +45,35 @@ EMPTY_SHELL = "empty until its scripts run"
 
 def http_reason(status: int) -> str:
     return f"HTTP {status}"
+
+
+_LOGIN = "Give a login in LINKVANE_AUTH, LINKVANE_HEADER or LINKVANE_COOKIES, for this origin."
+REMEDIES: dict[str, str] = {
+    Reason.ROBOTS: "If the site is yours, allow linkvane there or crawl with --ignore-robots.",
+    Reason.ROBOTS_UNAVAILABLE: "That forbids all crawling. Try later, or use --ignore-robots "
+    "if the site is yours.",
+    Reason.NOINDEX: "If the site is yours, crawl with --ignore-noindex.",
+    Reason.UNKNOWN_HOST: "Check the spelling of the address, and the network.",
+    Reason.CONNECTION: "Check the address and the port, and that the server is running.",
+    Reason.TIMEOUT: "Try later, or allow more time with --timeout.",
+    Reason.TLS: "For a private authority give --ca-file. For a site with no TLS write http://.",
+    Reason.OTHER_SITE: "If that is the site you mean, give its address.",
+    Reason.MOVED: "If that is a login page, renew the login. If the site has moved, use --force.",
+    Reason.NOFOLLOW: "If the site is yours, crawl with --ignore-nofollow.",
+    Reason.NOT_INCLUDED: "--include must also admit the pages that lead to those you want.",
+    Reason.OUT_OF_SCOPE: "Start from a higher folder to include more, or add a start URL.",
+    Reason.MAX_PAGES: "Raise --max-pages.",
+    Reason.MAX_DEPTH: "Raise --max-depth.",
+    Reason.ENDLESS: "List such pages in a sitemap to get them all, or --exclude them.",
+    Reason.HELD_BACK: "If the change is intended, crawl with --force.",
+    Reason.TOO_LARGE: "Raise the limit with --max-megabytes.",
+    Reason.PRIVATE_ADDRESS: "A crawl begun on a public address stays on public ones. "
+    "If the site itself has moved, use --force.",
+    "HTTP 401": _LOGIN,
+    "HTTP 403": f"The folder has no index page, or the site refuses this crawler. {_LOGIN}",
+    Reason.SOFT_404: "The site shows its page for a missing address there. Check the address.",
+    Reason.REDIRECT_LOOP: f"If the site sends visitors to sign in: {_LOGIN}",
+    **dict.fromkeys(
+        map(http_reason, (429, 500, 502, 503, 504)), "The server is busy or failing. Try later."
+    ),
+}

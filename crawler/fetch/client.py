@@ -10,7 +10,7 @@ import socket
 import ssl
 import time
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from importlib.metadata import version
 from urllib.request import getproxies, proxy_bypass
 
@@ -21,18 +21,21 @@ from scrapy.core.downloader.handlers.base import BaseDownloadHandler
 from yarl import URL
 
 from crawler.errors import UsageError
+from crawler.fetch.bodies import read_body
+from crawler.fetch.lenient import fetch_leniently
 from crawler.fetch.request import VisitRequest, VisitResponse
 from crawler.policies.addresses import is_loopback, is_public, parse_address
 from crawler.policies.robots import PRODUCT
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
+from crawler.store.schema import Role
 from crawler.urls import host_of, origin_of
+from crawler.visits.gzipped import unzipped
 from crawler.visits.visit import Answer, FetchError
 
 MAX_HEADER_BYTES = 64 * 1024
 MAX_HEADERS = 500
 _ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
-_NEVER_TEXT = ("image/", "audio/", "video/", "font/")
 
 
 class DownloadHandler(BaseDownloadHandler):
@@ -46,6 +49,7 @@ class DownloadHandler(BaseDownloadHandler):
             public=bool(request.visit.public),
             most_bytes=request.most_bytes,
             cut_off=request.is_robots,
+            pages_only=request.is_page and request.visit.lease.role == Role.PAGE,
         )
         request.meta["download_latency"] = time.monotonic() - began
         return VisitResponse(answer)
@@ -57,6 +61,7 @@ class Client:
         self._timeout = settings.timeout
         self._tls = _tls_context(settings)
         self._sessions: dict[bool, aiohttp.ClientSession] = {}
+        self._faulty_origins: set[str] = set()
 
     async def is_on_public_address(self, url: str) -> bool:
         host = host_of(url)
@@ -77,15 +82,19 @@ class Client:
         public: bool,
         most_bytes: int,
         cut_off: bool = False,
+        pages_only: bool = False,
         method: str = "GET",
         body: bytes | None = None,
     ) -> Answer:
-        """With `public`, no private address is asked. With `cut_off`, a long body is no error."""
+        """With `public`, no private address is asked. `read_body` tells of the other flags."""
         proxy = _proxy_for(origin_of(url))
         try:
             async with asyncio.timeout(self._timeout):
                 if public:
                     await self._refuse_private(host_of(url), look_up=bool(proxy))
+                if origin_of(url) in self._faulty_origins and method == "GET":
+                    answer = await self._fetch_leniently(url, headers, public, most_bytes)
+                    return _unpacked(answer, most_bytes)
                 async with self._session(guarded=public and not proxy).request(
                     method,
                     URL(url, encoded=True),
@@ -94,8 +103,11 @@ class Client:
                     proxy=proxy,
                     allow_redirects=False,
                 ) as response:
-                    content = await _read(response, most_bytes, cut_off)
-                    return Answer(url, response.status, response.headers, content)
+                    content = await read_body(
+                        response, most_bytes, cut_off=cut_off, pages_only=pages_only
+                    )
+                answer = Answer(url, response.status, response.headers, content)
+                return _unpacked(answer, most_bytes)
         except TimeoutError as error:
             raise FetchError(Reason.TIMEOUT, f"after {self._timeout:g} s") from error
         except (
@@ -104,11 +116,25 @@ class Client:
             OSError,
             ValueError,
         ) as error:
+            if isinstance(error, aiohttp.ClientResponseError) and not proxy:
+                self._faulty_origins.add(origin_of(url))
             raise _explained(error, url) from error
 
     async def close(self) -> None:
         for session in self._sessions.values():
             await session.close()
+
+    async def _fetch_leniently(
+        self, url: str, headers: dict[str, str], public: bool, most_bytes: int
+    ) -> Answer:
+        addresses = await self._addresses(host_of(url))
+        addresses = _public_only(host_of(url), addresses) if public else addresses
+        headers = {"User-Agent": self.user_agent, "Accept": _ACCEPT} | headers
+        tls = self._tls if isinstance(self._tls, ssl.SSLContext) else _plain_tls(verify=self._tls)
+        for address in addresses[:-1]:
+            with suppress(OSError):
+                return await fetch_leniently(url, address, headers, tls, most_bytes)
+        return await fetch_leniently(url, addresses[-1], headers, tls, most_bytes)
 
     async def _refuse_private(self, host: str, *, look_up: bool) -> None:
         """Covers what the resolver never sees: a literal address, and a name sent to a proxy."""
@@ -163,23 +189,11 @@ def _public_only(host: str, addresses: list[str]) -> list[str]:
     return allowed
 
 
-async def _read(response: aiohttp.ClientResponse, most_bytes: int, cut_off: bool) -> bytes:
-    if response.headers.get("Content-Type", "").lower().startswith(_NEVER_TEXT):
-        return b""
-    # An error's page is not used, so its length is no second error.
-    cut_off = cut_off or response.status >= 300
-    too_large = FetchError(Reason.TOO_LARGE, f"over {most_bytes / 2**20:.3g} MB")
-    if not cut_off and response.status != 304 and (response.content_length or 0) > most_bytes:
-        raise too_large
-    chunks, size = [], 0
-    async for chunk in response.content.iter_any():
-        chunks.append(chunk)
-        size += len(chunk)
-        if size > most_bytes:
-            if cut_off:
-                break
-            raise too_large
-    return b"".join(chunks)
+def _unpacked(answer: Answer, most_bytes: int) -> Answer:
+    """Some servers gzip a page twice, or without saying so in the usual way."""
+    if answer.status == 200 and "html" in answer.headers.get("Content-Type", ""):
+        return answer._replace(body=unzipped(answer.body, most_bytes))
+    return answer
 
 
 def _explained(error: Exception, url: str) -> FetchError:
@@ -211,6 +225,14 @@ def _proxy_for(origin: str) -> str | None:
     if not proxy or is_loopback(host_of(f"{origin}/")) or proxy_bypass(authority):
         return None
     return proxy if "://" in proxy else f"http://{proxy}"
+
+
+@cache
+def _plain_tls(*, verify: bool) -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    if not verify:
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    return context
 
 
 def _tls_context(settings: CrawlSettings) -> ssl.SSLContext | bool:

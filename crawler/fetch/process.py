@@ -2,6 +2,7 @@
 
 import gc
 import json
+import logging
 import os
 import sys
 import threading
@@ -25,7 +26,9 @@ def main() -> None:
     gc.disable()  # imports make much that lasts and no garbage
     from crawler.fetch.spider import run_spider
 
+    logging.disable(logging.INFO)  # or Scrapy makes a record of every response, to discard it
     gc.freeze()
+    gc.set_threshold(20_000)  # a visit makes thousands of objects, and counting frees nearly all
     gc.enable()
     try:
         settings = CrawlSettings.of_json(job["settings"])

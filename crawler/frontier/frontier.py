@@ -1,6 +1,8 @@
 """One worker's view of a crawl. Resuming and sharing a crawl are the same thing here."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import sqlalchemy as sql
@@ -20,6 +22,7 @@ from crawler.store.schema import ROBOTS, SOURCES, URLS, Role, State
 
 SECONDS_BETWEEN_RENEWALS = 2.0
 SECONDS_BETWEEN_LOOKS = 0.1
+LONGEST_IDLE_TRANSACTION = 20.0
 
 
 @dataclass
@@ -52,24 +55,36 @@ class Frontier:
 
     def exchange(self, outcomes: list[Outcome], in_flight: list[int], wanted: int) -> Turn:
         """Record finished visits and lease further URLs. After a failure it can be repeated."""
-        database = self._database
-        if outcomes:
-            with database.writing() as connection:
-                self._settler.settle(connection, outcomes, database.now(connection))
         if time.monotonic() >= self._next_renewal:
-            with database.writing() as connection:
-                now = database.now(connection)
-                self._lender.renew(connection, in_flight, now)
+            with self._transaction() as (connection, now):
+                self._lender.renew(connection, in_flight + [o.lease.number for o in outcomes], now)
                 reclaim(connection, now)
             self._next_renewal = time.monotonic() + SECONDS_BETWEEN_RENEWALS
-        with database.writing() as connection:
-            now = database.now(connection)
-            turn = Turn(self._lender.lend(connection, wanted, now))
-            if not turn.leases and wanted:
-                turn.is_over = not in_flight and self._lender.is_over(connection)
-                pause = self._lender.seconds_until_ready(connection, now)
-                turn.ask_again_in = min(pause or SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_RENEWALS)
-            return turn
+        if outcomes:
+            with self._transaction() as (connection, now):
+                self._settler.settle(connection, outcomes, now)
+                # In PostgreSQL the locks of settling would keep other workers waiting meanwhile.
+                if not self._database.is_postgres:
+                    return self._turn(connection, in_flight, wanted, now)
+        with self._transaction() as (connection, now):
+            return self._turn(connection, in_flight, wanted, now)
+
+    def _turn(
+        self, connection: sql.Connection, in_flight: list[int], wanted: int, now: float
+    ) -> Turn:
+        turn = Turn(self._lender.lend(connection, wanted, now))
+        if not turn.leases and wanted:
+            turn.is_over = not in_flight and self._lender.is_over(connection)
+            pause = self._lender.seconds_until_ready(connection, now)
+            turn.ask_again_in = min(pause or SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_RENEWALS)
+        return turn
+
+    @contextmanager
+    def _transaction(self) -> Iterator[tuple[sql.Connection, float]]:
+        """With the time. A worker whose machine stops dead must not keep its locks."""
+        with self._database.writing() as connection:
+            now = self._database.now_with_idle_limit(connection, LONGEST_IDLE_TRANSACTION)
+            yield connection, now
 
     def robots(self, source: int, origin: str) -> tuple[bytes, float] | None:
         """The robots.txt that any worker of this crawl has fetched, and its age in seconds."""

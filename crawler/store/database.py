@@ -18,6 +18,7 @@ from crawler.store.schema import FORMAT, FORMAT_VERSION, TABLES
 FILE_NAME = "store.sqlite"
 SECONDS_TO_WAIT_FOR_A_WRITER = 120
 _LOCK = 0x6C76_7374  # any number that no other user of the database locks
+_CLOCK = "SELECT extract(epoch FROM clock_timestamp())"
 _PASSWORDS = re.compile(r"://[^:/]*:(.*)@|password=([^&]*)", re.DOTALL)
 
 
@@ -77,8 +78,14 @@ class Database:
         """The time on the one clock that all workers share."""
         if not self.is_postgres:
             return time.time()
-        clock = connection.exec_driver_sql("SELECT extract(epoch FROM clock_timestamp())")
-        return float(clock.scalar_one())
+        return float(connection.exec_driver_sql(_CLOCK).scalar_one())
+
+    def now_with_idle_limit(self, connection: sql.Connection, seconds: float) -> float:
+        """As `now`. If this transaction later stands idle so long, the server ends it."""
+        if not self.is_postgres:
+            return time.time()
+        limit = f"set_config('idle_in_transaction_session_timeout', '{seconds * 1000:.0f}', true)"
+        return float(connection.exec_driver_sql(f"{_CLOCK}, {limit}").scalar_one())
 
     def upsert(self, table: sql.Table) -> Any:
         """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
@@ -142,7 +149,10 @@ class Database:
             )
         if "is locked" in cause:
             return StoreError(f"{message} Wait for the command that is writing to it.")
-        if self.is_postgres and isinstance(error, OperationalError | InterfaceError):
+        is_away = error.connection_invalidated or isinstance(
+            error, OperationalError | InterfaceError
+        )
+        if self.is_postgres and is_away:
             return StoreAwayError(f"{message} Check the address, the login and the server.")
         return StoreError(f"{message} Check that you may read and write it.")
 
@@ -207,6 +217,8 @@ def _postgres_engine(location: str, label: str) -> sql.Engine:
             "with %XX for any punctuation in the password."
         ) from None
     defaults = {"connect_timeout": 10, "application_name": "linkvane", "client_encoding": "utf8"}
+    # A server that vanishes without closing its connections is noticed within a minute.
+    defaults |= {"keepalives_idle": 20, "keepalives_interval": 10, "keepalives_count": 3}
     return sql.create_engine(
         "postgresql+psycopg://", connect_args=defaults | options, pool_pre_ping=True
     )

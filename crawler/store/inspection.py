@@ -1,13 +1,13 @@
 """Questions about the store: why a page is missing, which links are broken, whether it is sound."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import sqlalchemy as sql
 
 from crawler.errors import LinkvaneError
-from crawler.reasons import Reason
+from crawler.reasons import REMEDIES, Reason
 from crawler.store.database import FILE_NAME, Database
 from crawler.store.folding import Folding, fold
 from crawler.store.pages import decompress, digest_of, key_of, sitemap_key_of, unpack_links
@@ -63,20 +63,38 @@ def why(connection: sql.Connection, typed: str) -> Verdict:
     folding = fold(connection)
     spellings = spellings_of(typed)
     for url in reversed(spellings):
-        latest = URLS.select().where(
-            URLS.c.source.in_(sql.select(SOURCES.c.number)),
-            URLS.c.key.in_([key_of(url), sitemap_key_of(url)]),
-        )
-        # Another site's crawl knows no more of this URL than that it is not its own.
-        rows = sorted(
-            connection.execute(latest), key=lambda r: (r.reason == Reason.OUT_OF_SCOPE, r.role)
-        )
-        visit = rows[0] if rows else None
+        visit = _latest_visit(connection, url)
         if url in folding.entries or url in folding.aliases:
             return _stored(url, folding, visit)
         if visit:
-            return _kept_out(url, visit)
+            return _kept_out_at_the_end(connection, url, visit)
     return _never_met(connection, spellings[-1] if "://" in typed else typed, folding)
+
+
+def _latest_visit(connection: sql.Connection, url: str) -> sql.Row[Any] | None:
+    visits = URLS.select().where(
+        URLS.c.source.in_(sql.select(SOURCES.c.number)),
+        URLS.c.key.in_([key_of(url), sitemap_key_of(url)]),
+    )
+    # Another site's crawl knows no more of this URL than that it is not its own.
+    return min(
+        connection.execute(visits),
+        key=lambda visit: (visit.reason == Reason.OUT_OF_SCOPE, visit.role),
+        default=None,
+    )
+
+
+def _kept_out_at_the_end(connection: sql.Connection, url: str, visit: sql.Row[Any]) -> Verdict:
+    """Of a redirect, the user wants to know what became of its target."""
+    last, passed = visit, {url}
+    while last.reason == Reason.REDIRECT and last.detail not in passed:
+        passed.add(last.detail)
+        last = _latest_visit(connection, last.detail) or last
+    verdict = _kept_out(url, visit)
+    if last is visit:
+        return verdict
+    fate = _kept_out(last.url, last).explanation
+    return replace(verdict, explanation=f"It redirects to {last.url}, which is not stored. {fate}")
 
 
 def _stored(url: str, folding: Folding, visit: sql.Row[Any] | None) -> Verdict:
@@ -102,6 +120,8 @@ def _kept_out(url: str, visit: sql.Row[Any]) -> Verdict:
     else:
         verb = "failed" if visit.state in _FAILED else "was skipped"
         reason, explanation = visit.reason, f"It {verb}: {_cause(visit)}."
+        if reason in REMEDIES:
+            explanation += f" {REMEDIES[reason]}"
     return Verdict(url, False, None, reason, explanation, visit.referrer)
 
 

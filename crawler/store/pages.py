@@ -1,6 +1,7 @@
 """A page as the store hands it out, and as it lies in a row."""
 
 import json
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,6 +15,14 @@ from crawler.errors import LinkvaneError
 RECORD_TYPE = "application/x-linkvane-record+json"
 
 T = TypeVar("T")
+
+
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.compressor = zstandard.ZstdCompressor(3)  # making one costs more than a small page
+
+
+_THREAD = _PerThread()
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,7 @@ def storable(text: str) -> str:
 
 
 def compress(data: bytes) -> bytes:
-    return zstandard.compress(data, 3)
+    return _THREAD.compressor.compress(data)
 
 
 def decompress(data: bytes, page_id: str) -> bytes:

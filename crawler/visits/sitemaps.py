@@ -1,9 +1,7 @@
 """Reads sitemaps, sitemap indexes, lists of URLs and RSS or Atom feeds, gzipped or not."""
 
-import gzip
 import io
 import re
-import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,8 +9,7 @@ from lxml import etree
 
 from crawler.formats.dates import parse_date
 from crawler.formats.encoding import decode_text
-from crawler.reasons import Reason
-from crawler.visits.visit import FetchError
+from crawler.visits.gzipped import unzipped
 
 MAX_BYTES = 64 * 2**20
 MAX_NESTING = 8
@@ -34,25 +31,13 @@ class Entry(NamedTuple):
 
 def read_sitemap(body: bytes) -> list[Entry] | None:
     """The entries, or None if this is no sitemap. Of broken XML, all that can be read counts."""
-    body = _unzipped(body)
+    body = unzipped(body, MAX_BYTES)
     if decode_text(body[:1024]).lstrip().startswith("<"):
         return _xml_entries(body)
     lines = (line.strip() for line in decode_text(body).split("\n"))
     return [
         Entry(line) for line in lines if line.lower().startswith(("http://", "https://"))
     ] or None
-
-
-def _unzipped(body: bytes) -> bytes:
-    if not body.startswith(b"\x1f\x8b"):
-        return body
-    try:
-        body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise FetchError(Reason.BROKEN_RESPONSE, "the gzip file is damaged") from error
-    if len(body) > MAX_BYTES:
-        raise FetchError(Reason.TOO_LARGE, f"over {MAX_BYTES >> 20} MB")
-    return body
 
 
 def _xml_entries(body: bytes) -> list[Entry] | None:

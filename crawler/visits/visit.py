@@ -8,6 +8,7 @@ from multidict import CIMultiDictProxy
 from crawler.formats.media import media_type_of
 from crawler.frontier.work import Lease, Pace
 from crawler.policies.robots import Robots
+from crawler.reasons import Reason
 from crawler.urls import join
 
 _REDIRECTS = (301, 302, 303, 307, 308)
@@ -59,3 +60,7 @@ class FetchError(Exception):
         self.reason = reason
         self.detail = detail
         self.temporary = temporary
+
+
+def too_large(most_bytes: int) -> FetchError:
+    return FetchError(Reason.TOO_LARGE, f"over {most_bytes / 2**20:.3g} MB")

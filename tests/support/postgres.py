@@ -1,6 +1,7 @@
 """A real PostgreSQL server on loopback, started by the first test of a process that needs it."""
 
 import atexit
+import contextlib
 import functools
 import itertools
 import os
@@ -10,6 +11,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import psutil
 import pytest
 
 PASSWORD = "open-sesame-4711"
@@ -59,6 +61,15 @@ class Postgres:
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{server}/{name}"
+
+    def cpu_seconds(self):
+        """The time that the server has worked, with its processes that have ended."""
+        server = psutil.Process(int((self._folder / "data/postmaster.pid").read_text().split()[0]))
+        seconds = sum(server.cpu_times()[:4])
+        for child in server.children():
+            with contextlib.suppress(psutil.Error):
+                seconds += sum(child.cpu_times()[:2])
+        return seconds
 
     def _run(self, program, *arguments):
         command = [self._programs / program, *arguments, "--pgdata=data"]

@@ -4,42 +4,13 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from crawler.reasons import EMPTY_SHELL, Reason, http_reason
+from crawler.reasons import EMPTY_SHELL, REMEDIES, Reason
 from crawler.report import Report
 from crawler.store.schema import PAGES, URLS, Role, State
 
 _GOT = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED])
 _CUTTING_SHORT = [Reason.MAX_PAGES.value, Reason.MAX_DEPTH.value, Reason.HOST_DOWN.value]
-_LOGIN = "Give a login in LINKVANE_AUTH, LINKVANE_HEADER or LINKVANE_COOKIES, for this origin."
-_REMEDIES: dict[str, str] = {
-    Reason.ROBOTS: "If the site is yours, allow linkvane there or crawl with --ignore-robots.",
-    Reason.ROBOTS_UNAVAILABLE: "That forbids all crawling. Try later, or use --ignore-robots "
-    "if the site is yours.",
-    Reason.NOINDEX: "If the site is yours, crawl with --ignore-noindex.",
-    Reason.UNKNOWN_HOST: "Check the spelling of the address, and the network.",
-    Reason.CONNECTION: "Check the address and the port, and that the server is running.",
-    Reason.TIMEOUT: "Try later, or allow more time with --timeout.",
-    Reason.TLS: "For a private authority give --ca-file. For a site with no TLS write http://.",
-    Reason.OTHER_SITE: "If that is the site you mean, give its address.",
-    Reason.MOVED: "If that is a login page, renew the login. If the site has moved, use --force.",
-    Reason.FILE_TYPE: "Give the address of a page.",
-    Reason.TOO_LARGE: "Raise the limit with --max-megabytes.",
-    Reason.PRIVATE_ADDRESS: "A crawl begun on a public address stays on public ones. "
-    "If the site itself has moved, use --force.",
-    "HTTP 401": _LOGIN,
-    "HTTP 403": f"The folder has no index page, or the site refuses this crawler. {_LOGIN}",
-    Reason.SOFT_404: "The site shows its page for a missing address there. Check the address.",
-    Reason.REDIRECT_LOOP: f"If the site sends visitors to sign in: {_LOGIN}",
-    **dict.fromkeys(
-        map(http_reason, (429, 500, 502, 503, 504)), "The server is busy or failing. Try later."
-    ),
-}
-_REMEDIES_FOR_ONE_PAGE = {
-    Reason.NOT_INCLUDED: "--include must also admit the pages that lead to those you want.",
-    Reason.ROBOTS: _REMEDIES[Reason.ROBOTS],
-    Reason.NOFOLLOW: "If the site is yours, crawl with --ignore-nofollow.",
-    Reason.OUT_OF_SCOPE: "Start from a higher folder to include more.",
-}
+_HIDING_THE_REST = (Reason.NOT_INCLUDED, Reason.ROBOTS, Reason.NOFOLLOW, Reason.OUT_OF_SCOPE)
 
 
 def count_pages(connection: sql.Connection, source: int) -> Report:
@@ -80,9 +51,9 @@ def failure_of(connection: sql.Connection, source: sql.Row[Any]) -> str | None:
     given = source.given_urls[0]
     cause = f"{start.reason} ({start.detail})" if start.detail else start.reason
     where = "" if start.url == given else f", which leads to {start.url}"
-    remedy = _REMEDIES.get(start.reason, "Check the address in a browser.")
-    if start.reason == Reason.MAX_PAGES:
-        remedy = "Raise --max-pages."
+    remedy = REMEDIES.get(start.reason, "Check the address in a browser.")
+    if start.reason == Reason.FILE_TYPE:
+        remedy = "Give the address of a page."
     elif start.reason == Reason.REDIRECT:
         remedy = f"`linkvane why {start.detail}` says what became of that."
     earlier = " The pages stored earlier are kept." if source.start_urls else ""
@@ -114,7 +85,7 @@ def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
     if example := _first_with(connection, number, Reason.ENDLESS):
         found.append(
             f"Some links of {name} seem to go on without end, and were not followed, such as to "
-            f"{example}. List such pages in a sitemap to get them all, or --exclude them."
+            f"{example}. {REMEDIES[Reason.ENDLESS]}"
         )
     if _count(connection, number, URLS.c.reason == Reason.HOST_DOWN.value):
         found.append(f"{name} stopped answering, so the crawl ended early. Run it again later.")
@@ -133,11 +104,11 @@ def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:
 
 
 def _only_one_page(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
-    for reason, remedy in _REMEDIES_FOR_ONE_PAGE.items():
+    for reason in _HIDING_THE_REST:
         if example := _first_with(connection, source.number, reason):
             return [
                 f"Only one page of {source.name} was found. Its links were skipped ({reason}), "
-                f"such as the one to {example}. {remedy}"
+                f"such as the one to {example}. {REMEDIES[reason]}"
             ]
     return []
 

@@ -43,6 +43,8 @@ def test_every_url_has_its_verdict_and_every_broken_link_its_pages(serve, either
     assert verdicts["secret"].linked_from == folder
     assert "Disallow: /d/secret" in verdicts["secret"].explanation
     assert "the pattern skip" in verdicts["skip"].explanation
+    assert "--ignore-noindex" in verdicts["hidden"].explanation
+    assert "HTTP 404" in either.why(f"{folder}to-gone").explanation
     assert either.why(folder.removeprefix("http://") + "a").stored
 
     assert [(link.url, link.reason, link.linked_from) for link in either.ask("broken_links")] == [

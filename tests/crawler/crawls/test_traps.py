@@ -126,7 +126,6 @@ def test_each_way_to_misbehave_costs_one_page_and_has_its_reason(serve, data):
         "/stalls": (Raw(head + b"Content-Length: 99\r\n\r\n<p>", stall=30), "timeout"),
         "/hangs-up": (Raw(), "connection failed"),
         "/short": (Raw(head + b"Content-Length: 99\r\n\r\n<p>"), "broken response"),
-        "/not-http": (Raw(b"SSH-2.0\r\n\r\n"), "broken response"),
         "/not-gzip": (Reply("plain", headers={"Content-Encoding": "gzip"}), "broken response"),
         "/large": (Reply(huge), "too large"),
         "/large-unannounced": (Raw(head + b"\r\n" + huge), "too large"),
@@ -138,6 +137,10 @@ def test_each_way_to_misbehave_costs_one_page_and_has_its_reason(serve, data):
         "/damaged.pdf": (Reply(b"%PDF-1.4 no more", type="application/pdf"), "unreadable"),
         "/empty": (Reply(status=204), "HTTP 204"),
         "/picture": (Reply(huge, type="image/png"), "file type"),
+        "/data": (Reply(huge, type="application/json"), "file type"),
+        "/stream": (Raw(head.replace(b"text/html", b"x/y") + b"\r\n" + huge), "file type"),
+        "/short-404": (Raw(b"HTTP/1.1 404 No\r\nContent-Length: 99\r\n\r\n<p>"), "HTTP 404"),
+        "/secretly-gzip": (Reply(gzip.compress(huge)), "too large"),
     }
     odd = {
         "/zipped": Reply(gzip.compress(b"<p>Zipped"), headers={"Content-Encoding": "gzip"}),
@@ -152,7 +155,7 @@ def test_each_way_to_misbehave_costs_one_page_and_has_its_reason(serve, data):
     site.pages["*"] = lambda asked: (
         asked.path[:4] == "/on/" and redirect(str(int(asked.path[4:]) + 1))
     )
-    report = data.crawl(site.url, timeout=1, max_megabytes=1)
+    report = data.crawl(site.url, timeout=2, max_megabytes=1)
 
     assert {path: data.why(site.origin + path).reason for path in bad} == {
         path: reason for path, (_, reason) in bad.items()
@@ -160,3 +163,20 @@ def test_each_way_to_misbehave_costs_one_page_and_has_its_reason(serve, data):
     assert data.paths(site) == {"/", *odd}
     assert report.failed["redirect loop"] == 4
     assert data.ask("check") == []
+
+
+def test_faults_of_http_that_a_browser_forgives_lose_no_page(serve, data):
+    def sloppy(headers, body):
+        return Raw(b"HTTP/1.1 200 OK\r\n%bContent-Type: text/html\r\n\r\n%b" % (headers, body), 60)
+
+    length, chunked = b"Content-Length: 4\r\n", b"Transfer-Encoding: chunked\r\n"
+    pages = {
+        "/a": sloppy(length + length, b"<p>a"),
+        "/b": sloppy(length + chunked, b"4\r\n<p>b\r\n0\r\n\r\n"),
+        "/c": sloppy(b"no colon\r\nA Name : 1\r\n" + length, b"<p>c"),
+        "/d": sloppy(length, b"<p>d and more than was announced"),
+        "/e": Reply(gzip.compress(b"<p>e"), headers={"Content-Encoding": "x-gzip"}),
+    }
+    site = serve(pages | {"/": page("Start", *pages, "/ssh"), "/ssh": Raw(b"SSH-2.0\r\n\r\n")})
+    assert data.crawl(site.url).failed == {"broken response": 1}
+    assert [data.body(site.origin + path) for path in pages] == [f"<p>{c}" for c in "abcde"]

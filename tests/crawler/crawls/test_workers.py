@@ -1,9 +1,12 @@
 """Several processes that share one crawl."""
 
+import os
+import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
+import psutil
 import pytest
 
 from crawler import LinkvaneError
@@ -63,6 +66,34 @@ def test_the_leases_of_a_worker_that_vanishes_run_out(serve, shared):
     wire.wait()
     worker.kill()
     assert shared.crawl(site.url, prepare=as_on_another_machine).stored == 30
+
+
+def frozen_while_recording():
+    from crawler.frontier import frontier, settling
+
+    as_on_another_machine()
+    frontier.LONGEST_IDLE_TRANSACTION = 1
+    settle = settling.Settler.settle
+
+    def settle_and_freeze(*arguments):
+        settle(*arguments)
+        settling.Settler.settle = settle
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+    settling.Settler.settle = settle_and_freeze
+
+
+def test_a_worker_that_freezes_with_locks_held_blocks_nobody_and_recovers(serve, shared):
+    site = serve(tree(10))
+    worker = shared.start(site.url, prepare=frozen_while_recording)
+    while psutil.Process(worker.pid).status() != psutil.STATUS_STOPPED:
+        time.sleep(0.02)
+    try:
+        assert shared.crawl(site.url).stored == 10
+    finally:
+        os.kill(worker.pid, signal.SIGCONT)
+    worker.join(120)
+    assert worker.exitcode == 0
 
 
 def test_a_delay_and_a_page_limit_hold_for_all_workers_together(serve, either):
