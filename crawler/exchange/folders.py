@@ -54,6 +54,8 @@ def _files_below(folder: Path, above: tuple[Path, ...], tally: Tally) -> Iterato
     for path in paths:
         if path.name.startswith((".", "~$")) or path.name in _NEVER_PAGES:
             continue
+        if path.name == "_sources" and (folder / "_static").is_dir():
+            continue  # Sphinx publishes a second copy of each page, as its source
         if path.is_dir():
             yield from _files_below(path, (*above, real), tally)
         elif path.is_file() or not path.exists():  # a broken link is named later; a pipe is no file

@@ -12,6 +12,7 @@ from crawler.exchange.snapshot import is_snapshot, page_from_snapshot
 from crawler.exchange.tally import Tally
 from crawler.formats.dates import parse_date
 from crawler.formats.documents.head import html_head
+from crawler.formats.errors import UnreadableError
 from crawler.formats.media import HTML, MAX_FILE_BYTES
 from crawler.formats.record import Record, RecordLink
 from crawler.formats.tables import find_columns, read_table
@@ -36,6 +37,14 @@ _LINK_COLUMNS = {
     "text": ("anchor", "anchor_text"),
 }
 _MOST_NAMED_FIELDS = 10
+_HTML_START = re.compile(
+    r"\s*<(?:!-- wp:|(?:!doctype|html|body|main|article|section|div|p|h[1-6]|[ou]l|table)[\s>])",
+    re.IGNORECASE,
+)
+_HTML_END = re.compile(r"(?:</\w+|--)>$")
+_REMARKS = ("#", "//", "```")
+_LEADING_REMARKS = re.compile(r"\A(?:\s*(?:#|//).*)+")
+_ARRAY_START = re.compile(r"\[\s*(?:\{|$)")
 _JSON_FILE = re.compile(r".*\.(?:jsonl|ndjson|json)(?:\.gz)?", re.IGNORECASE)
 _TABLE_FILE = re.compile(r".*\.[ct]sv(?:\.gz)?", re.IGNORECASE)
 
@@ -121,17 +130,16 @@ def _table_rows(path: Path) -> Iterator[tuple[int, Mapping[str, Any]]]:
 def _json_rows(path: Path, tally: Tally) -> Iterator[tuple[int, Mapping[str, Any]]]:
     is_first = True
     for number, line in enumerate(read_lines(path), 1):
-        if not line.strip("\ufeff\x1a \t\n"):
+        line = line.strip("\ufeff\x1a \t\n,")
+        if not line or line.startswith(_REMARKS):
             continue
-        may_be_whole = (
-            line.lstrip().startswith("[") or line.strip() == "{" or ".json" in path.suffixes
-        )
-        if is_first and may_be_whole and (rows := _json_document(path)):
+        may_be_whole = line.startswith("[") or line == "{" or ".json" in path.suffixes
+        if is_first and may_be_whole and (rows := _json_document(path, line)):
             yield from enumerate(rows, 1)
             return
         is_first = False
         try:
-            row = json.loads(line.lstrip("\ufeff"), strict=False)
+            row = json.loads(line, strict=False)
         except (ValueError, RecursionError) as error:
             cause = getattr(error, "msg", "nested too deeply")
             tally.fail("bad record", f"{path}, line {number}: not JSON ({cause}).")
@@ -142,10 +150,15 @@ def _json_rows(path: Path, tally: Tally) -> Iterator[tuple[int, Mapping[str, Any
             tally.fail("bad record", f"{path}, line {number}: not a JSON object.")
 
 
-def _json_document(path: Path) -> list[dict[str, Any]]:
+def _json_document(path: Path, first_line: str) -> list[dict[str, Any]]:
     """The records of a file that is one JSON value: an array, an object around one, or a record."""
+    text = _LEADING_REMARKS.sub(lambda found: "\n" * found[0].count("\n"), read_text_file(path))
     try:
-        value = json.loads(read_text_file(path), strict=False)
+        value = json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        if first_line == "{" or _ARRAY_START.match(first_line):  # its lines are no records
+            raise UnreadableError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from None
+        return []
     except (ValueError, RecursionError):
         return []
     if not isinstance(value, dict):
@@ -186,9 +199,11 @@ def _keys_of_fields(keys: tuple[str, ...]) -> dict[str, str]:
 
 
 def _as_text(value: object) -> str:
-    if isinstance(value, list):
-        return "\n".join(item for item in value if isinstance(item, str))
-    if value is None or isinstance(value, dict):
+    """Also of a list of paragraphs, and of a wrapper such as WordPress's `{"rendered": ...}`."""
+    if isinstance(value, list | dict):
+        items = value.values() if isinstance(value, dict) else value
+        value = "\n".join(item for item in items if isinstance(item, str))
+    elif value is None:
         return ""
     return str(value).encode("utf-8", "replace").decode().replace("\0", " ")
 
@@ -205,6 +220,11 @@ def _written_links(links: object) -> Iterator[RecordLink]:
             yield RecordLink(_as_text(link))
 
 
+def _is_html(text: str) -> bool:
+    """Exports of content management systems hold markup in a column named `content` or `body`."""
+    return bool(_HTML_START.match(text) and _HTML_END.search(text.rstrip()[-100:]))
+
+
 def _page(
     page_id: str,
     fields: Mapping[str, str],
@@ -216,10 +236,11 @@ def _page(
     if base_url and (resolved := resolve_link(base_url, url)):
         url = "#".join(filter(None, resolved))
     date = parse_date(fields["date"])
-    if fields["html"] and not fields["text"]:
+    html = fields["text"] if not links and _is_html(fields["text"]) else ""
+    if html := html or ("" if fields["text"] else fields["html"]):
         given = {name: fields[name] for name in ("title", "description", "language")}
         head = html_head(**given) if any(given.values()) else ""
-        media_type, body = HTML, (head + fields["html"]).encode()
+        media_type, body = HTML, (head + html).encode()
         headers = {"content-type": f"{HTML}; charset=utf-8"}
     else:
         record = Record(

@@ -53,18 +53,20 @@ _AS_GOOD_A_GUESS = 0.8  # of the best guess's confidence
 _WIDER_CODECS = {"gbk": "gb18030", "euc-jp": "euc_jis_2004", "iso-2022-jp": "iso2022_jp_ext"}
 _WORDS_BEYOND_ASCII = re.compile(rb"[^<>\x80-\xff]{0,40}[\x80-\xff][^<>]{0,400}")
 _DETECTION_BYTES = 20_000
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_AS_WESTERN = dict(enumerate(bytes(range(0x80, 0x100)).decode("cp1252", "replace"), 0xDC80))
 
 
 def decode_html(body: bytes, content_type: str = "") -> str:
     if body.isascii() and b"\0" not in body and b"\x1b" not in body:
         return body.decode("ascii")  # the same in every encoding that a page could name
-    return body.decode(html_encoding(body, content_type), "replace")
+    return _decoded(body, html_encoding(body, content_type))
 
 
 def decode_text(body: bytes, content_type: str = "") -> str:
     """Decode a format that cannot declare its own encoding. Every line end becomes a newline."""
     encoding = _marked_encoding(body) or _named_encoding(content_type) or _detected_encoding(body)
-    return body.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+    return _decoded(body, encoding).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def html_encoding(body: bytes, content_type: str = "") -> str:
@@ -76,6 +78,18 @@ def html_encoding(body: bytes, content_type: str = "") -> str:
         or _xml_encoding(body)
         or _detected_encoding(body)
     )
+
+
+def _decoded(body: bytes, encoding: str) -> str:
+    """A stray byte in UTF-8 is nearly always a letter that was pasted in as Windows-1252."""
+    try:
+        return body.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            return body.decode(encoding, "replace")
+    # An incremental decoder keeps back a character that the end of the body cuts off.
+    text = codecs.getincrementaldecoder(encoding)("surrogateescape").decode(body)
+    return _STRAY_BYTES.sub(lambda strays: strays[0].translate(_AS_WESTERN), text)
 
 
 def _codec(label: str) -> str | None:

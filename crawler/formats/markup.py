@@ -11,6 +11,12 @@ MAX_NESTING = 512
 # The parser's time per tag grows with the depth. Down to this depth a page takes under a second.
 _HARMLESS_DEPTH = 15_000
 _TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)")
+_PROLOGUE_LENGTH = 1024
+_XHTML = re.compile(r"<\?xml|w3\.org/1999/xhtml")
+_SELF_CLOSED = re.compile(
+    r"<(script|style|title|textarea|iframe|noscript|video|audio|canvas)((?:\s[^<>]*)?)/>"
+)
+_SHADOW_ROOT = re.compile(r"<template(?=\s[^<>]*shadowrootmode)")
 _NEVER_NESTED = frozenset({
     "a", "area", "base", "br", "col", "dd", "dt", "embed", "hr", "img", "input", "li", "link",
     "meta", "option", "p", "param", "script", "source", "style", "td", "textarea", "th", "title",
@@ -19,10 +25,18 @@ _NEVER_NESTED = frozenset({
 
 
 def parse_html(html: str) -> LexborHTMLParser:
+    html = _as_rendered(html)
     markup = html.encode("utf-8", "replace")
     if len(markup) > 3 * _HARMLESS_DEPTH and _may_nest_deeply(markup):
         markup = _limit_nesting(html).encode("utf-8", "replace")
     return LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
+
+
+def _as_rendered(html: str) -> str:
+    """Rewrite what a browser shows and a plain HTML parser would swallow."""
+    if _XHTML.search(html, 0, _PROLOGUE_LENGTH):
+        html = _SELF_CLOSED.sub(r"<\1\2></\1>", html)
+    return _SHADOW_ROOT.sub("<span", html) if "shadowrootmode" in html else html
 
 
 def _may_nest_deeply(markup: bytes) -> bool:

@@ -1,6 +1,7 @@
 """Text files that users hand over, however their editor or spreadsheet saved them."""
 
 import codecs
+import csv
 import gzip
 import io
 import re
@@ -14,6 +15,10 @@ from crawler.errors import LinkvaneError
 from crawler.formats.encoding import decode_text
 from crawler.formats.errors import UnreadableError
 
+MAX_WHOLE_FILE_BYTES = 512 * 2**20
+
+_CHUNK_BYTES = 2**20
+_FENCE = re.compile(r"(\s*)```\w* *(?=\n)")
 _ADDRESS = re.compile(
     r"https?://\S.*|(?:localhost|[\w-]+(?:\.[\w-]+)*\.(?:[^\W\d_]{2,}|\d+))(?::\d+)?(?:/.*)?",
     re.IGNORECASE,
@@ -25,7 +30,23 @@ _CELL_BREAK = re.compile(r"""\t|\s+#|[,;|]*\s*"|[,;|]+(?:\s|$)|[,;|](?=https?://
 def read_text_file(path: str | Path) -> str:
     """The file's text, in whatever encoding it was saved, with newlines for line ends."""
     with _opened(path) as file:
-        return decode_text(file.read()).removesuffix("\x1a")
+        data = bytearray()
+        while chunk := file.read(_CHUNK_BYTES):
+            data += chunk
+            if len(data) > MAX_WHOLE_FILE_BYTES:
+                raise UnreadableError(
+                    f"Cannot read {path}: it holds more than {MAX_WHOLE_FILE_BYTES >> 20} MB. "
+                    "Split it, or save records as JSON Lines in UTF-8."
+                )
+    return _without_fence(decode_text(bytes(data)).removesuffix("\x1a"))
+
+
+def _without_fence(text: str) -> str:
+    """Take off the Markdown fence around text that was copied from a web page. Lines stay put."""
+    opening = _FENCE.match(text)
+    if opening and (rest := text[opening.end() :].rstrip()).endswith("\n```"):
+        return opening[1] + rest.removesuffix("```")
+    return text
 
 
 def read_lines(path: Path) -> Iterator[str]:
@@ -42,16 +63,38 @@ def read_url_list(path: str | Path) -> list[str]:
 
     Comments, blank rows, a title, a header and a spreadsheet's further columns are passed over.
     """
-    lines = (line for line in read_text_file(path).split("\n") if not line.lstrip().startswith("#"))
-    urls = list(dict.fromkeys(filter(None, map(_address_in, lines))))
+    lines = [line for line in read_text_file(path).split("\n") if not line.lstrip().startswith("#")]
+    rows = _as_table(lines, is_named_table=".csv" in str(path).lower()) or map(_cells, lines)
+    urls = list(dict.fromkeys(filter(None, map(_address_among, rows))))
     if not urls:
         raise LinkvaneError(f"{path} holds no address. Write one URL on each line.")
     return urls
 
 
-def _address_in(line: str) -> str | None:
-    cells = (cell.strip() for cell in _CELL_BREAK.split(line))
-    return next((cell for cell in cells if _ADDRESS.fullmatch(cell)), None)
+def _as_table(lines: list[str], *, is_named_table: bool) -> list[list[str]]:
+    """The cells of each line, if a header or the file's name shows that there are columns."""
+    for separator in ",;|":
+        try:
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            continue
+        addressed = [row for row in rows if _address_among(row)]
+        widths = {len(row) for row in addressed}
+        if len(widths) == 1 and widths != {1}:
+            above = rows[: rows.index(addressed[0])]
+            if is_named_table or any(len(row) in widths for row in above):
+                return [row if _address_among(row) else _cells("\t".join(row)) for row in rows]
+    return []
+
+
+def _cells(line: str) -> list[str]:
+    return _CELL_BREAK.split(line)
+
+
+def _address_among(cells: list[str]) -> str | None:
+    """A whole address comes before what may be a site's name, such as `Node.js`."""
+    found = [cell for cell in map(str.strip, cells) if _ADDRESS.fullmatch(cell)]
+    return min(found, key=lambda cell: "://" not in cell, default=None)
 
 
 @contextmanager
@@ -70,7 +113,7 @@ def _is_utf8(path: Path) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     with _opened(path) as file:
         try:
-            while chunk := file.read(2**20):
+            while chunk := file.read(_CHUNK_BYTES):
                 if "\0" in decoder.decode(chunk):
                     return False
             decoder.decode(b"", final=True)

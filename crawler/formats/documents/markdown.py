@@ -1,20 +1,37 @@
 """Markdown as HTML, with its front matter as metadata and GitHub's anchors on its headings."""
 
 import re
+import time
 import tomllib
 from collections import Counter
 from itertools import pairwise
 
 import yaml
 from markdown_it import MarkdownIt
+from markdown_it.rules_block import StateBlock
+from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
 from crawler.formats.documents.head import html_head
+from crawler.formats.errors import UnreadableError
+
+MAX_SECONDS = 60
 
 _FRONT_MATTER = re.compile(r"\s*(---|\+\+\+)[ \t]*\n(.{0,20000}?)\n\1[ \t]*(?:\n|$)", re.DOTALL)
 _KEY_AND_VALUE = re.compile(r"^(\w+): +(.*)", re.MULTILINE)
 _EXPLICIT_ANCHOR = re.compile(r"\s\{:? ?#([\w.:-]+) ?\}$")
 _PARSER = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+
+
+def _watch_the_time(state: StateBlock | StateInline, *_: object) -> bool:
+    """A parser rule that matches nothing. Some runs of brackets take very long to refute."""
+    if time.thread_time() > state.env["deadline"]:
+        raise UnreadableError(f"the Markdown takes more than {MAX_SECONDS} s to read")
+    return False
+
+
+_PARSER.block.ruler.before("table", "deadline", _watch_the_time)
+_PARSER.inline.ruler.after("text", "deadline", _watch_the_time)
 
 
 def markdown_to_html(text: str) -> str:
@@ -24,7 +41,7 @@ def markdown_to_html(text: str) -> str:
         values = (metadata.get(key) for key in keys)
         return next((str(v) for v in values if v and not isinstance(v, list | dict)), "")
 
-    tokens = _PARSER.parse(text)
+    tokens = _PARSER.parse(text, {"deadline": time.thread_time() + MAX_SECONDS})
     _anchor_headings(tokens)
     head = html_head(
         title=first("title"),

@@ -56,7 +56,8 @@ def _scan_page(page: PageObject) -> dict[str, object]:
 
 def _lines(pieces: Sequence[_Piece]) -> Iterator[tuple[str, float]]:
     """Each line with the size of its smallest type."""
-    text, sizes = "", []
+    text = ""
+    sizes: list[float] = []
     for piece in [*pieces, _Piece("\n", 0, 0, 0)]:
         for number, part in enumerate(piece.text.split("\n")):
             if number:

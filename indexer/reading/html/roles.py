@@ -23,6 +23,7 @@ class Role(IntEnum):
     DROPPED = auto()
     HIDDEN = auto()
     APART = auto()  # inline, but drawn apart from the words beside it
+    SPREAD = auto()  # a flex or grid box, which draws each of its children apart
     KEPT = auto()
     MAIN = auto()
     ARTICLE = auto()
@@ -93,22 +94,28 @@ _NAMED_ROLES = (
     ),
     (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Role.ABSTRACT),
     (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), Role.NOTE),
-    (_whole_name("badge|tag|chip|pill|label|classifier|d-block"), Role.APART),
+    (_whole_name("(?:d-)?(?:inline-)?(?:flex|grid)"), Role.SPREAD),
+    (_whole_name("badge|tag|chip|pill|label|classifier|(?:d-)?block|tooltip-?text"), Role.APART),
 )
 # Unlike `getMenu(int)` or `tkinter.Menu`, which are the ids of things that a page describes.
 _LAYOUT_NAME = re.compile(r"[^.(]*|.* .*", re.DOTALL)
 _INVISIBLE_STYLE = re.compile(r"(?<![\w-])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
-_BOX_STYLE = re.compile(r"display\s*:\s*(?:block|flex|grid|table|list-item)", re.I)
+_BOX_STYLE = re.compile(r"display\s*:\s*(?:block|table|list-item)", re.I)
+_SPREAD_STYLE = re.compile(r"display\s*:\s*(?:inline-)?(?:flex|grid)", re.I)
 _FOLDING_NAMES = _part_of_name(
     "tabs?|tab(?:bed|content|panel?|item)|panel?|collaps[a-z]*|accordion|spoiler|answer|slide"
+    "|faqs?|toggle[a-z]*|expand[a-z]*|fold(?:ed|out|able)?|(?:read|show)-?more"
 )
+# React sends the slow parts of a page last, hidden, with a script that moves them into place.
+_STREAMED_ID = re.compile(r"S:[0-9a-f]+")
+_FOLDING_ATTRIBUTES = frozenset({"x-show", "x-collapse", "data-state", "aria-labelledby"})
 _CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclick", "href")
 _CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
 
 
 def role_of(attributes: Attributes) -> Role | None:
     if _ROLE_ATTRIBUTES.isdisjoint(attributes):
-        return role_of_class(attributes.get("class")) or _role_of_name(attributes.get("id"))
+        return _named_role(attributes)
     if DROP_ATTRIBUTE in attributes:
         return Role.DROPPED
     if KEEP_ATTRIBUTE in attributes:
@@ -122,15 +129,30 @@ def role_of(attributes: Attributes) -> Role | None:
         return Role.ABSTRACT
     return (
         _ARIA_ROLES.get(attributes.get("role") or "")
-        or role_of_class(attributes.get("class"))
-        or _role_of_name(attributes.get("id"))
-        or (Role.APART if style and _BOX_STYLE.search(style) else None)
+        or _named_role(attributes)
+        or (_role_of_style(style) if style else None)
     )
+
+
+def _named_role(attributes: Attributes) -> Role | None:
+    """What an element is for counts before how it is drawn."""
+    role = role_of_class(attributes.get("class"))
+    if role is None or role is Role.APART or role is Role.SPREAD:
+        return _role_of_name(attributes.get("id")) or role
+    return role
+
+
+def _role_of_style(style: str) -> Role | None:
+    if _SPREAD_STYLE.search(style):
+        return Role.SPREAD
+    return Role.APART if _BOX_STYLE.search(style) else None
 
 
 @lru_cache(maxsize=8192)
 def role_of_class(names: str | None) -> Role | None:
-    return Role.DROPPED if names and _UNREAD_CLASSES.search(names) else _role_of_name(names)
+    if names and _UNREAD_CLASSES.search(names) and "not-sr-only" not in names:
+        return Role.DROPPED
+    return _role_of_name(names)
 
 
 @lru_cache(maxsize=8192)
@@ -146,6 +168,8 @@ def _unfolds(attributes: Attributes) -> bool:
     return (
         attributes.get("hidden") == "until-found"
         or attributes.get("role") in ("tabpanel", "region")
+        or not _FOLDING_ATTRIBUTES.isdisjoint(attributes)
+        or bool(_STREAMED_ID.fullmatch(attributes.get("id") or ""))
         or bool(_FOLDING_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}")))
     )
 

@@ -38,6 +38,6 @@ SECTIONING = tag_ids("article section")
 MARKERS = tag_ids("a div p span")  # when empty, they name the place that follows
 WHOLE_PAGE = tag_ids("body html")
 # What these hold is code, or a fallback that no current browser shows.
-UNRENDERED = tag_ids("audio canvas datalist link noembed rp style template video")
+UNRENDERED = tag_ids("audio canvas datalist link meter noembed progress rp style template video")
 METADATA = tag_ids("base meta script title")
 EMBEDDED_PAGE = tag_ids("area frame iframe")

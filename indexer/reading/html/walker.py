@@ -67,7 +67,11 @@ class Walker:
                     pieces.append(text)
             elif (attributes := node.attributes) and (
                 not _is_ordinary(attributes)
-                or ("class" in attributes and role_of_class(attributes["class"]))
+                or (
+                    "class" in attributes
+                    and (role := role_of_class(attributes["class"]))
+                    and (role is not _APART or tag in _INLINE)
+                )
             ):
                 self._element(node, tag, attributes)
             elif tag in _PLAIN_BLOCK:
@@ -113,7 +117,9 @@ class Walker:
                 self._links_only(node, tag)
         elif role in _ZONES:
             self._region(node, role, None if tag in tags.BLOCK else read)
-        elif role is Role.APART:
+        elif role is _APART or role is Role.SPREAD:
+            if role is Role.SPREAD:
+                _part_children(node)
             (Walker._apart if tag in _INLINE else read)(self, node, attributes)
         elif tag in _CONTAINERS:
             self._region(node, _ROLES_BY_TAG.get(tag, role) if role in HINTS else role)
@@ -257,9 +263,16 @@ class Walker:
         pass
 
 
+def _part_children(node: LexborNode) -> None:
+    for child in list(node.iter()):
+        if child.is_element_node:
+            child.insert_before(" ")
+            child.insert_after(" ")
+
+
 _Reader: TypeAlias = Callable[[Walker, LexborNode, Attributes], None]
 _TEXT, _INLINE, _LINK = tags.TEXT, tags.INLINE, tags.tag_id("a")
-_DEFINITION = Field.DEFINITION
+_DEFINITION, _APART = Field.DEFINITION, Role.APART
 _is_ordinary = TELLING_ATTRIBUTES.isdisjoint
 _PLAIN_BLOCK = tags.BLOCK - _ROLES_BY_TAG.keys()
 _CONTAINERS = tags.BLOCK - tags.WHOLE_PAGE

@@ -17,6 +17,8 @@ SITE = {
     "logo.png": b"\x89PNG",
     "search.json": '[{"title": "Data for a script"}]',
     "404.html": "Not found",
+    "_sources/index.rst.txt": "Home",
+    "_static/.keep": "",
     ".git/description.txt": "Unnamed",
 }
 

@@ -17,6 +17,9 @@ SPELLINGS = {
     "windows.JSONL": ("\n" + LINES.replace("\n", "\n\n")).replace("\n", "\r\n").encode("utf-16"),
     "legacy.ndjson": LINES.encode("cp1252"),
     "packed.jsonl.gz": gzip.compress(LINES.encode("utf-8-sig")),
+    "fenced.jsonl": f"```json\n{LINES}```",
+    "remarks.jsonl": "# Ours\n" + LINES.replace("\n", ",\n"),
+    "remarks.json": "// Ours\n" + json.dumps(ROWS, indent=2),
     "lines.json": LINES,
     "array.json": json.dumps(ROWS),
     "indented.jsonl": "\n" + json.dumps(ROWS, indent=2),
@@ -75,6 +78,14 @@ def test_a_bad_line_is_named_and_the_rest_go_on(store, write, stored):
     assert records(stored())["1"].text == "One"
 
 
+def test_a_broken_array_is_named_once_with_its_line(store, write):
+    folder = write({"a.json": '[\n{"text": "One"},\n{"text": Two}\n]'})
+    with pytest.raises(
+        LinkvaneError, match=r"imported\. \S+ line 3: not JSON \(Expecting value\).$"
+    ):
+        import_paths([folder], store)
+
+
 def test_what_is_left_out_is_said(store, write, stored):
     table = "title,text,Author notes,price,date\nKettle,Boils,Made in Leeds,12,01/02/2024\n"
     report = import_paths([write({"shop.csv": table})], store)
@@ -96,6 +107,15 @@ def test_a_record_may_hold_html_and_a_relative_address(store, write, stored):
     document = read(page.body)
     assert page.url == "https://a.example/shop/kettle#care"
     assert (document.title, document.language, text_of(document)) == ("Tea & cake", "de", "Gut")
+
+
+def test_wrapped_values_and_markup_in_the_text_are_read(store, write, stored):
+    post = {"id": 1, "title": {"rendered": "Tea"}, "content": {"rendered": "<p>A <b>p</b>ot</p>\n"}}
+    note = {"id": {"$oid": "5f"}, "text": "<p> starts a paragraph"}
+    import_paths([write({"posts.json": json.dumps([post, note])})], store)
+    document = read(stored()["1"].body)
+    assert (document.title, text_of(document)) == ("Tea", "A pot")
+    assert Record.from_bytes(stored()["5f"].body).text == note["text"]
 
 
 def test_a_table_that_breaks_leaves_its_earlier_pages(store, write, stored):

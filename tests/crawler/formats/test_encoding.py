@@ -118,9 +118,10 @@ def test_a_few_accents_are_taken_as_western(text):
     assert decode_text(table.encode("cp1252")) == table
 
 
-def test_a_stray_byte_costs_one_character():
-    body = "<p>été près de l’hôtel à ".encode() + b"\xff" + " côté".encode()
-    assert decode_html(body) == "<p>été près de l’hôtel à \ufffd côté"
+@pytest.mark.parametrize("decode", [decode_html, decode_text])
+def test_a_stray_byte_in_utf8_is_a_western_letter(decode):
+    body = "<p>été près de l’hôtel à ".encode() + b"No\xebl" + " côté…".encode()[:-1]
+    assert decode(body) == "<p>été près de l’hôtel à Noël côté"
 
 
 @given(st.binary(max_size=60), st.text(max_size=12))

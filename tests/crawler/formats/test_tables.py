@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import LinkvaneError, UnreadableError, read_table, read_text_file, read_url_list
+from crawler.formats import user_files
 
 COLUMNS = {"id": ("doc_id",), "text": ("body",)}
 CLEAN = 'id,text\n1,Café Müller\n2,"Two, with ""quotes""\nand lines"\n'
@@ -34,6 +35,7 @@ SPELLINGS = {
     "CR": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
     "end-of-file mark": CLEAN + "\x1a",
+    "copied with its fence": f"```csv\n{CLEAN}```\n",
     "other header": CLEAN.replace("id,text", '"Doc ID" , BODY '),
     "blank rows": "\n,\n" + CLEAN.replace("\n2,", "\n\n , \n2,") + ",\n\n",
     "title rows": "Text of our pages, 2024\nExported today\n\n" + CLEAN,
@@ -50,6 +52,12 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, spelling):
 
 def test_a_compressed_table(tmp_path):
     assert rows_of(saved(tmp_path, gzip.compress(CLEAN.encode()), "table.csv.gz")) == ROWS
+
+
+def test_a_file_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(user_files, "MAX_WHOLE_FILE_BYTES", 2**20)
+    with pytest.raises(UnreadableError, match="holds more than 1 MB"):
+        read_text_file(saved(tmp_path, gzip.compress(b" " * 2**22), "table.csv.gz"))
 
 
 def test_rows_know_their_line_in_the_file(tmp_path):
@@ -104,6 +112,19 @@ def test_what_the_csv_module_writes_is_read_back(tmp_path_factory, rows, separat
 )
 def test_url_lists(tmp_path, content):
     assert read_url_list(saved(tmp_path, content)) == ["https://a.example/x?k=1,2", "b.example/é"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.txt", 'Ours, 2024\n\nurl,name,n\nhttps://a.example/x,A,1\n"https://b.example/1,2",B,2'),
+        ("a.csv", "https://a.example/x;checked\nhttps://b.example/1,2;\n"),
+        ("a.csv", "Node.js\thttps://a.example/x\nVue.js\thttps://b.example/1,2\n"),
+    ],
+)
+def test_a_url_list_with_more_columns(tmp_path, name, content):
+    urls = read_url_list(saved(tmp_path, content, name))
+    assert urls == ["https://a.example/x", "https://b.example/1,2"]
 
 
 def test_a_file_without_what_is_needed_is_named(tmp_path):

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from crawler import UnreadableError
-from crawler.formats.documents import pdf, word
+from crawler.formats.documents import markdown, pdf, word
 from crawler.formats.media import DOCX, MARKDOWN, PDF, TEXT
 from indexer import Field
 from tests.support.reading import links_of, pdf_file, read, section_text, text_of, word_file
@@ -62,6 +62,12 @@ def test_text_between_two_rules_is_not_front_matter():
     assert text_of(read("---\nJust a thought.\n\n---\nMore.", media_type=MARKDOWN)) == (
         "Just a thought. More."
     )
+
+
+def test_markdown_that_takes_too_long_is_stopped(monkeypatch):
+    monkeypatch.setattr(markdown, "MAX_SECONDS", -1)
+    with pytest.raises(UnreadableError, match="takes more than"):
+        read("[[[", media_type=MARKDOWN)
 
 
 def test_pdf():

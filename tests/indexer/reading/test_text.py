@@ -27,6 +27,10 @@ from tests.support.reading import read, text_of
         "oats<img src=dot.png>rye",
         "oats<span style='display: block'>rye</span>",
         "oats<span class=badge>rye</span>",
+        "oats<span class='block text-sm'>rye</span>",
+        "<div class='flex gap-2'><span>oats</span><span>rye</span></div>",
+        "<a href=a class=d-inline-flex><b>oats</b>rye</a>",
+        "<p style='display: grid'>oats<i>rye</i></p>",
         "oats<div hidden>barley</div>rye",
         "oats&nbsp;rye",
         "<svg><text>oats</text><text>rye</text></svg>",
@@ -99,8 +103,14 @@ def test_what_is_never_rendered_is_not_read(html):
         "<div class=accordion-body hidden>folded</div>",
         "<button aria-controls=more></button><div id=more hidden>folded</div>",
         "<span onclick=\"show('a1')\"></span><div id=a1 style='display:none'>folded</div>",
+        "<div class=faq-body style='display:none'>folded</div>",
+        "<div x-show=open style='display:none'>folded</div>",
+        "<div data-state=closed hidden>folded</div>",
+        "<div hidden id=S:1a>folded</div>",
+        "<a-card><template shadowrootmode=open><p>folded</p></template></a-card>",
         "<p aria-hidden=true>folded</p>",
         "<p class='hidden md:block'>folded</p>",
+        "<p class='sr-only md:not-sr-only'>folded</p>",
         "<form><p>folded</p></form>",
         "<textarea>folded</textarea>",
     ],
@@ -114,6 +124,17 @@ def test_a_page_that_shows_nothing_without_scripts_is_read_as_revealed(wrapper):
     post = "Pruning starts in February. " * 10
     assert text_of(read(f"<body>{wrapper}<p>{post}")) == post.strip()
     assert text_of(read(f"<body>{wrapper}Please enable JavaScript.")) == ""
+
+
+@pytest.mark.parametrize("empty", ["<title/>", '<script src="a/b.js" />', "<textarea/>"])
+def test_an_empty_element_of_xhtml_does_not_swallow_the_page(empty):
+    page = f'<html xmlns="http://www.w3.org/1999/xhtml"><head>{empty}</head><body><p>rye</p>'
+    assert text_of(read(page)) == "rye"
+
+
+def test_a_box_is_known_by_its_id_before_its_layout():
+    page = "<div id=navbar class=flex><a href=a>Home</a><a href=b>Shop</a></div><p>Rye is sown."
+    assert text_of(read(page)) == "Rye is sown."
 
 
 def test_a_body_hidden_until_it_has_loaded_is_read():
