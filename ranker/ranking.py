@@ -45,7 +45,7 @@ def score_pages(request: Request) -> Scores:
     if request.boosts:
         text = _with_marks(text, request.boosts)
     blend = _link_blend(request, text)
-    if has_second_pass(model) and (reading := reading_of(request.vector)).terms:
+    if has_second_pass(model) and (reading := reading_of(request.vector)):
         window = np.sort(text.pages[blend(text).best(WINDOW)])
         text = with_passages(text, window, measure_passages(index, window, reading), model)
     scores = blend(text)

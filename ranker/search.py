@@ -1,15 +1,16 @@
 """One search under way. It works out no more than the reader of its results asks for."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ranker.fast.top_pages import FastPath
+from ranker.fast.fast_path import FastPath, kernels_can_rank
 from ranker.methods.request import Request
 from ranker.ranking import score_pages
 from ranker.scoring.passages import best_sections, measure_passages, reading_of
-from ranker.scoring.scores import Scores, Top
+from ranker.scoring.scores import Explain, Scores, Top
+from ranker.scoring.second_pass import has_second_pass
 
 
 class Slice(NamedTuple):
@@ -23,11 +24,15 @@ class Search:
     def __init__(self, request: Request, fast: FastPath | None = None) -> None:
         self.request = request
         self.index = request.space.index
-        self._fast = fast if fast and fast.can_answer(request) else None
+        self.kernels = fast.kernels() if fast else None
 
     @cached_property
     def scores(self) -> Scores:
         return score_pages(self.request)
+
+    @cached_property
+    def explain(self) -> Explain:
+        return lru_cache(maxsize=None)(self.scores.explain)
 
     @cached_property
     def keys(self) -> dict[str, float]:
@@ -35,8 +40,10 @@ class Search:
 
     def top(self, count: int) -> Top:
         """At least the `count` best pages, or all that match."""
-        if self._fast:
-            return self._fast.top(self.request, count)
+        space, query = self.request.space, self.request.vector
+        if self.kernels and kernels_can_rank(self.request):
+            reading = reading_of(query) if has_second_pass(space.model) else None
+            return self.kernels.top(space, query, reading, count)
         places = self.scores.best(count)
         return Top(self.scores.pages[places], self.scores.values[places], len(self.scores.pages))
 
@@ -48,18 +55,22 @@ class Search:
             top = self.top(wanted)
             pages, scores = top.pages.tolist(), top.scores.tolist()
             if collapse:
-                groups = self.index.pages.group[top.pages].tolist()
+                groups = self.index.pages.group.take(top.pages).tolist()
                 if len(set(groups)) < len(groups):
-                    firsts = np.sort(np.unique(groups, return_index=True)[1])
-                    pages, scores = top.pages[firsts].tolist(), top.scores[firsts].tolist()
+                    first_of = {group: place for place, group in reversed([*enumerate(groups)])}
+                    firsts = sorted(first_of.values())
+                    pages, scores = [pages[n] for n in firsts], [scores[n] for n in firsts]
             if len(pages) > end or len(top.pages) == top.total:
                 return Slice(pages[offset:end], scores[offset:end], top.total, len(pages) > end)
             wanted = 4 * len(top.pages)
 
     def best_sections(self, pages: list[int]) -> dict[int, list[int]]:
         reading = reading_of(self.request.vector)
-        if not reading.terms or not pages:
+        if not reading or not pages:
             return {}
         ascending = np.array(sorted(pages))
-        measure = self._fast.measure_passages if self._fast else measure_passages
-        return best_sections(self.index, ascending, measure(self.index, ascending, reading))
+        if self.kernels:
+            passages = self.kernels.measure_passages(ascending, reading)
+        else:
+            passages = measure_passages(self.index, ascending, reading)
+        return best_sections(self.index, ascending, passages)

@@ -14,7 +14,7 @@ from ranker.answers.explanation import Explanation
 from ranker.answers.results import Results
 from ranker.answers.tables import LinkScore, PageVector, link_scores, term_table
 from ranker.cache import ArrayCache
-from ranker.fast.top_pages import FastPath
+from ranker.fast.fast_path import FastPath
 from ranker.methods import semantic
 from ranker.methods.request import Request, Workshop
 from ranker.models import DEFAULT_MODEL, named_models
@@ -79,7 +79,7 @@ class Searcher:
             )
 
     def warm_up(self) -> None:
-        """Load the compiled scorer now. Otherwise it loads once many queries have come."""
+        """Load the compiled scorer now, if the site is large enough to gain from it."""
         self._fast.load()
 
     def search(
@@ -195,9 +195,10 @@ class Searcher:
         return link_scores(self._statistics)
 
     def _space(self, name: str, settings: Settings | None) -> VectorSpace:
+        if not settings:
+            return self._prepared(name, ())
         checked = self.model(name, settings)
-        changes = tuple((key, getattr(checked, key)) for key in settings) if settings else ()
-        return self._prepared(name, changes)
+        return self._prepared(name, tuple((key, getattr(checked, key)) for key in settings))
 
     def _prepare(self, name: str, changes: tuple[tuple[str, object], ...]) -> VectorSpace:
         model = self.model(name, dict(changes))

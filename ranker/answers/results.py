@@ -5,8 +5,6 @@ from functools import cached_property
 from typing import Any
 from urllib.parse import quote
 
-import numpy as np
-
 from indexer import PageInfo, StoredSection
 from ranker.answers.explanation import Explanation
 from ranker.query.filters import facet_counts
@@ -29,6 +27,16 @@ class _Shown:
     @cached_property
     def best_sections(self) -> dict[int, list[int]]:
         return self.search.best_sections(self._pages)
+
+    @cached_property
+    def near_duplicates(self) -> dict[int, list[int]]:
+        pages, groups = self.search.request.space.statistics.grouped_pages
+        own = self.index.pages.group[self._pages]
+        starts, stops = (groups.searchsorted(own, side).tolist() for side in ("left", "right"))
+        return {
+            page: [other for other in pages[start:stop].tolist() if other != page]
+            for page, start, stop in zip(self._pages, starts, stops, strict=True)
+        }
 
 
 class Hit:
@@ -84,16 +92,15 @@ class Hit:
     def duplicates(self) -> list[PageInfo]:
         """The page's near-duplicates."""
         pages = self._shown.index.pages
-        group = np.flatnonzero(pages.group == pages.group[self.page]).tolist()
-        return [pages.info(page) for page in group if page != self.page]
+        return [pages.info(page) for page in self._shown.near_duplicates[self.page]]
 
     @property
     def pagerank(self) -> float:
         return float(self._shown.search.request.space.statistics.pagerank[self.page])
 
-    @cached_property
+    @property
     def explanation(self) -> Explanation:
-        return self._shown.search.scores.explain(self.page)
+        return self._shown.search.explain(self.page)
 
     @property
     def shares(self) -> dict[str, float]:

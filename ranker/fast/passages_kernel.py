@@ -1,89 +1,139 @@
 """`ranker.scoring.passages`, compiled: one walk through each page's occurrences."""
 
-import numba
 import numpy as np
 
 from indexer import LONG_GAP
+from ranker.fast.compiling import kernel, step
 from ranker.scoring.passages import NEAR, SECTION_WORDS
 
 Arrays = tuple[np.ndarray, ...]
 
+STRIDE = 16
+"""Where a posting's gaps start is known for one in this many, and added up for the others."""
 
-@numba.njit(cache=True, nogil=True)
+
+@kernel
+def gap_marks(codes: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    marks, offset = np.empty(len(codes) // STRIDE + 1, np.int64), 0
+    for posting in range(len(codes)):
+        if posting % STRIDE == 0:
+            marks[posting // STRIDE] = offset
+        offset += slots[codes[posting]]
+    return marks
+
+
+@kernel
 def measure_passages(
     postings: Arrays, sections: Arrays, pages: np.ndarray, terms: np.ndarray, shares: np.ndarray
-) -> Arrays:
-    """`terms` holds two numbers for each term: its own, and that of its word."""
-    spans = _gap_spans(postings, pages, terms[::2])
-    section, heading, proximity = np.zeros((3, len(pages)))
-    offsets = np.zeros(len(pages) + 1, np.int64)
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each page's three measures, one page after another, and its sections' fitness.
+
+    `terms` holds two numbers for each term: its own, and that of its word.
+    """
+    spans = np.empty(len(pages) * len(terms), np.int64)
+    most = _find_gaps(postings, pages, terms, spans)
+    firsts, section_count = sections[0], 0
+    for page in pages:
+        section_count += firsts[page + 1] - firsts[page] + 1
+    measures, fitness = np.empty(3 * len(pages)), np.empty(section_count)
+    positions, ends = np.empty(2 * most, np.int64), np.empty(2 * len(shares) + 1, np.int64)
+    filled = np.int64(0)
     for place, page in enumerate(pages):
-        offsets[place + 1] = offsets[place] + sections[0][page + 1] - sections[0][page] + 1
-    fitness = np.zeros(offsets[-1])
-    ends = np.zeros(len(shares) + 1, np.int64)
-    for place, page in enumerate(pages):
-        positions = _positions(postings[5], spans[place], terms[1::2], ends)
-        section[place], heading[place] = _sections(
-            sections, page, positions, ends, shares, fitness[offsets[place] :]
+        _read_positions(postings[5], spans, place * len(terms), terms, positions, ends)
+        measures[3 * place], measures[3 * place + 1] = _sections(
+            sections, page, positions, ends, shares, fitness, filled
         )
-        proximity[place] = _proximity(positions, ends, shares)
-    return section, heading, proximity, fitness
+        measures[3 * place + 2] = _proximity(positions, ends, shares)
+        filled += firsts[page + 1] - firsts[page] + 1
+    return measures, fitness
 
 
-@numba.njit(cache=True, nogil=True)
-def _gap_spans(postings: Arrays, pages: np.ndarray, terms: np.ndarray) -> np.ndarray:
-    """Where each term's gaps start and stop, for each page."""
-    starts, holders, codes, slots, gap_starts, _ = postings
-    spans = np.zeros((len(pages), len(terms), 2), np.int64)
-    for number, term in enumerate(terms):
-        own = holders[starts[term] : starts[term + 1]]
-        own_codes = codes[starts[term] : starts[term + 1]]
-        offset, passed = np.int64(gap_starts[term]), 0
-        for place, page in enumerate(pages):
-            posting = np.searchsorted(own, page)
-            if posting < len(own) and own[posting] == page:
-                for code in own_codes[passed:posting]:
-                    offset += slots[code]
-                passed = posting
-                spans[place, number, 0] = offset
-                spans[place, number, 1] = offset + slots[own_codes[posting]]
-    return spans
+@kernel
+def raise_and_sort(
+    pages: np.ndarray,
+    scores: np.ndarray,
+    priors: np.ndarray,
+    measures: np.ndarray,
+    section: float,
+    heading: float,
+    proximity: float,
+) -> None:
+    """Apply the second pass to the pages that were measured, and the prior to all."""
+    for place in range(len(pages)):
+        page, score, at = pages[place], scores[place], 3 * place
+        if at < len(measures):
+            factor = 1 + section * measures[at] + heading * measures[at + 1]
+            score *= factor + proximity * measures[at + 2]
+        score *= priors[page]
+        while place and (
+            scores[place - 1] < score or (scores[place - 1] == score and pages[place - 1] > page)
+        ):
+            pages[place], scores[place] = pages[place - 1], scores[place - 1]
+            place -= 1
+        pages[place], scores[place] = page, score
 
 
-@numba.njit(cache=True, nogil=True)
-def _positions(
-    gaps: np.ndarray, spans: np.ndarray, words: np.ndarray, ends: np.ndarray
-) -> np.ndarray:
-    """One page's positions, word after word. `ends` is set to where each word's stop."""
-    size = 0
-    for number in range(len(words)):
-        size += spans[number, 1] - spans[number, 0]
-    positions, filled = np.empty(size, np.int64), 0
-    for number, word in enumerate(words):
-        first, position = filled, 0
-        for gap in gaps[spans[number, 0] : spans[number, 1]]:
-            position += gap
-            positions[filled] = position
-            filled += gap != LONG_GAP
-        if ends[word] < first < filled:
-            _merge(positions[ends[word] : filled], first - ends[word])
+@step
+def _find_gaps(postings: Arrays, pages: np.ndarray, terms: np.ndarray, spans: np.ndarray) -> int:
+    """Note where each term's gaps start and stop, page after page. Returns the most of a page."""
+    starts, holders, codes, slots, marks, _ = postings
+    most = 0
+    for place, page in enumerate(pages):
+        size = 0
+        for at in range(0, len(terms), 2):
+            posting, stop = starts[terms[at]], starts[terms[at] + 1]
+            left = stop - posting
+            while left > 1:
+                half = left >> 1
+                posting += half * (holders[np.uint64(posting + half)] <= page)
+                left -= half
+            offset = count = 0
+            if left and holders[posting] == page:
+                offset, count = marks[posting // STRIDE], slots[codes[posting]]
+                for before in range(np.uint64(posting - posting % STRIDE), np.uint64(posting)):
+                    offset += slots[codes[before]]
+            spans[place * len(terms) + at] = offset
+            spans[place * len(terms) + at + 1] = offset + count
+            size += count
+        most = max(most, size)
+    return most
+
+
+@step
+def _read_positions(
+    gaps: np.ndarray,
+    spans: np.ndarray,
+    first_span: int,
+    terms: np.ndarray,
+    positions: np.ndarray,
+    ends: np.ndarray,
+) -> None:
+    """One page's positions, word after word. `ends[word + 1]` is set to where a word's stop."""
+    filled = ends[0] = np.int64(0)
+    for at in range(0, len(terms), 2):
+        word, middle, position = terms[at + 1], filled, 0
+        for gap in range(np.uint64(spans[first_span + at]), np.uint64(spans[first_span + at + 1])):
+            position += gaps[gap]
+            positions[np.uint64(filled)] = position
+            filled += gaps[gap] != LONG_GAP
+        if ends[word] < middle < filled:
+            _merge(positions, ends[word], middle, filled)
         ends[word + 1] = filled
-    return positions
 
 
-@numba.njit(cache=True, nogil=True)
-def _merge(values: np.ndarray, middle: int) -> None:
-    """Sort values whose two halves are each in order."""
-    left, right, taken = values[:middle].copy(), middle, 0
-    for value in left:
-        while right < len(values) and values[right] < value:
-            values[taken] = values[right]
-            right, taken = right + 1, taken + 1
-        values[taken] = value
-        taken += 1
+@step
+def _merge(values: np.ndarray, start: int, middle: int, stop: int) -> None:
+    """Sort a stretch whose two parts are each in order, using the room after it."""
+    for at in range(stop - middle):
+        values[stop + at] = values[middle + at]
+    left, right, place = middle - 1, 2 * stop - middle - 1, stop - 1
+    while right >= stop:
+        from_left = left >= start and values[np.uint64(left)] > values[np.uint64(right)]
+        values[np.uint64(place)] = values[np.uint64(left if from_left else right)]
+        left, right, place = left - from_left, right - (not from_left), place - 1
 
 
-@numba.njit(cache=True, nogil=True)
+@step
 def _sections(
     sections: Arrays,
     page: int,
@@ -91,62 +141,58 @@ def _sections(
     ends: np.ndarray,
     shares: np.ndarray,
     fitness: np.ndarray,
+    filled: int,
 ) -> tuple[float, float]:
-    firsts, all_starts, all_headings, title_lengths, text_ends = sections
-    starts = all_starts[firsts[page] : firsts[page + 1]]
-    headings = all_headings[firsts[page] : firsts[page + 1]]
-    cursors = ends[:-1].copy()
+    """The second half of `ends` serves as each word's cursor."""
+    firsts, starts, heading_lengths, title_lengths, text_ends = sections
+    cursors, first, last = len(shares) + 1, firsts[page], firsts[page + 1] - 1
+    for word in range(len(shares)):
+        ends[cursors + word] = ends[word]
     most_found = most_heading = 0.0
-    section = -1
-    while True:
-        upcoming = -1
-        for word in range(len(shares)):
-            cursor = cursors[word]
-            if cursor < ends[word + 1] and (upcoming < 0 or positions[cursor] < upcoming):
-                upcoming = positions[cursor]
-        if upcoming < 0:
-            return most_found, most_heading
-        while section + 1 < len(starts) and starts[section + 1] <= upcoming:
-            section += 1
-        last = section + 1 == len(starts)
-        start = np.int64(starts[section] if section >= 0 else 0)
-        stop = np.int64(text_ends[page] if last else starts[section + 1])
-        heading_length = np.int64(headings[section] if section >= 0 else title_lengths[page])
-        half_way = 0.5 + 0.5 * (stop - start) / SECTION_WORDS
+    stop = 0
+    for section in range(first - 1, last + 1):
+        start = stop
+        stop = np.int64(text_ends[page] if section == last else starts[section + 1])
+        reach = stop if section < last else 1 << 62
+        length = np.int64(heading_lengths[section] if section >= first else title_lengths[page])
         found = in_heading = heading_words = heading = 0.0
-        for word, share in enumerate(shares):
-            first = cursors[word]
-            while cursors[word] < ends[word + 1] and (last or positions[cursors[word]] < stop):
-                cursors[word] += 1
-            count = cursors[word] - first
+        for word in range(len(shares)):
+            begin = cursor = ends[cursors + word]
+            while cursor < ends[word + 1] and positions[np.uint64(cursor)] < reach:
+                cursor += 1
+            count = cursor - begin
             if count:
-                found += share * (count / (count + half_way))
-                if positions[first] < start + heading_length:
-                    in_heading += share
+                ends[cursors + word] = cursor
+                half_way = 0.5 + 0.5 * (stop - start) / SECTION_WORDS
+                found += shares[word] * (count / (count + half_way))
+                if positions[begin] < start + length:
+                    in_heading += shares[word]
                     heading_words += 1
         if heading_words:
-            heading = in_heading * in_heading * np.sqrt(min(heading_words / heading_length, 1))
+            heading = in_heading * in_heading * np.sqrt(min(heading_words / length, 1.0))
         most_found, most_heading = max(most_found, found), max(most_heading, heading)
-        fitness[section + 1] = found + heading
+        fitness[filled + section - first + 1] = found + heading
+    return most_found, most_heading
 
 
-@numba.njit(cache=True, nogil=True)
+@step
 def _proximity(positions: np.ndarray, ends: np.ndarray, shares: np.ndarray) -> float:
     total = weights = 0.0
     for word in range(1, len(shares)):
-        first = positions[ends[word - 1] : ends[word]]
-        earned, before = 0.0, 0
-        for position in positions[ends[word] : ends[word + 1]]:
-            while before < len(first) and first[before] < position:
+        start, stop = ends[word - 1], ends[word]
+        earned, before = 0.0, start
+        for at in range(stop, ends[word + 1] if start < stop else stop):
+            position = positions[np.uint64(at)]
+            while before < stop and positions[np.uint64(before)] < position:
                 before += 1
             after = before
-            while after < len(first) and first[after] == position:
+            while after < stop and positions[np.uint64(after)] == position:
                 after += 1
-            distance = position - first[before - 1] if before else NEAR + 1
-            if after < len(first):
-                distance = min(distance, first[after] - position + 1)
+            distance = position - positions[np.uint64(before - 1)] if before > start else NEAR + 1
+            if after < stop:
+                distance = min(distance, positions[np.uint64(after)] - position + 1)
             if distance <= NEAR:
-                earned += 1 / distance**2
+                earned += 1 / (distance * distance)
         weight = shares[word - 1] + shares[word]
         weights += weight
         total += weight * (earned / (earned + 1))

@@ -45,5 +45,5 @@ def rocchio(
         stem_word(space, term, parity * shift[term], commonest_form(space.index, term))
         for term in (*toward, *away)
     ]
-    vector = QueryVector([*moved.values(), *added], query.steps)
+    vector = replace(query, words=[*moved.values(), *added])
     return vector, [word.form for word in added[: len(toward)]]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import Index, Layer, Role, term_text
-from ranker.scoring.query_vector import QueryVector, Term, Word
+from ranker.scoring.query_vector import QueryVector, Word
 from ranker.scoring.space import VectorSpace
+from ranker.scoring.vocabulary import Term
 
 _FORMS_TRIED = 40
 
@@ -60,9 +61,9 @@ def page_as_query(space: VectorSpace, page: int) -> QueryVector:
 
 def stem_word(space: VectorSpace, term: int, weight: float, form: str) -> Word:
     """A word of a query vector that nobody typed."""
-    df = float(space.outside.by_term[term] if space.outside else space.statistics.df[term])
+    df = space.term_df(term)
     idf = space.idf(df)
-    terms = [Term(term, space.index.terms.key(term), 1.0, df, idf)]
+    terms = (Term(term, space.index.terms.key(term), 1.0, df, idf),)
     return Word(form, "all", terms, idf=idf, weight=weight)
 
 

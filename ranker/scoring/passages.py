@@ -38,13 +38,19 @@ class Reading(NamedTuple):
     shares: list[float]
 
 
-def reading_of(query: QueryVector) -> Reading:
+def reading_of(query: QueryVector) -> Reading | None:
+    """None if no word of the query has positions."""
     short = len(query.steps) <= SHORT_QUERY
-    steps = [step for step in query.steps if step.terms and (step.word or short)][:MOST_STEPS]
-    shares = [step.word.share if step.word else STOP_WORD_SHARE for step in steps]
+    terms: list[tuple[int, ...]] = []
+    shares = []
+    for positioned, word in query.steps:
+        if positioned and (word or short) and len(terms) < MOST_STEPS:
+            terms.append(positioned)
+            shares.append(word.share if word else STOP_WORD_SHARE)
+    if not terms:
+        return None
     total = sum(shares)
-    shares = [share / total if total else 1 / len(shares) for share in shares]
-    return Reading([step.terms for step in steps], shares)
+    return Reading(terms, [share / total if total else 1 / len(shares) for share in shares])
 
 
 def measure_passages(index: Index, pages: np.ndarray, reading: Reading) -> Passages:
@@ -73,11 +79,13 @@ def best_sections(index: Index, pages: np.ndarray, passages: Passages) -> dict[i
     """Each page's sections that fit the query, best first; -1 stands for the title."""
     firsts = index.sections.first
     ends = np.cumsum(firsts[pages + 1] - firsts[pages] + 1).tolist()
-    best = {}
+    fitness, best = passages.fitness.tolist(), {}
     for page, start, end in zip(pages.tolist(), [0, *ends], ends, strict=False):
-        fitness = passages.fitness[start:end]
-        order = (-fitness).argsort(kind="stable")[: MOST_SECTIONS + 1].tolist()
-        best[page] = [n - 1 for n in order if fitness[n] > fitness[order[0]] / 2]
+        own = fitness[start:end]
+        least = max(own) / 2
+        good = [number for number, value in enumerate(own) if value > least]
+        good.sort(key=own.__getitem__, reverse=True)
+        best[page] = [number - 1 for number in good[: MOST_SECTIONS + 1]]
     return best
 
 

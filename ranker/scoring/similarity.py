@@ -11,9 +11,10 @@ import numpy as np
 from indexer import Layer
 from ranker.answers.explanation import Explanation
 from ranker.scoring.formulas import SIMILARITY, Lengths
-from ranker.scoring.query_vector import QueryVector, Term, Word
+from ranker.scoring.query_vector import QueryVector, Word
 from ranker.scoring.scores import Scores
 from ranker.scoring.space import VectorSpace
+from ranker.scoring.vocabulary import Term
 from ranker.settings import Model
 
 LONG_QUERY = 10
@@ -35,7 +36,7 @@ def slope_for(model: Model, query: QueryVector) -> float:
 
 def coverage_for(model: Model, query: QueryVector) -> float:
     """A look-up needs all its words. The longer a question, the more its answer may lack."""
-    if sum(word.share > 0 for word in query.words) < 2:
+    if len([word for word in query.words if word.share > 0]) < 2:
         return 0.0
     return model.coverage / math.sqrt(max(query.typed_words - 1, 1))
 

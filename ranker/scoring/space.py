@@ -5,7 +5,7 @@ count in that field). The text of in-links is one more such field, with postings
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from ranker.outside.frequencies import OutsideFrequencies
 from ranker.query.fields import FIELD_COLUMNS
 from ranker.scoring.formulas import IDF, TF_OF_COUNT_ALONE
 from ranker.scoring.statistics import TEXT_FIELDS, Statistics
+from ranker.scoring.vocabulary import Vocabulary
 from ranker.settings import Model
 
 BOOSTS: tuple[tuple[str, str, Field], ...] = (
@@ -105,6 +106,7 @@ class VectorSpace:
         self.statistics = statistics
         self.model = model
         self.outside = outside
+        self.idf = lru_cache(maxsize=4096)(self._idf)
         self._sources: dict[str, list[Source]] = {}
 
     def sources(self, field: str) -> list[Source]:
@@ -113,11 +115,12 @@ class VectorSpace:
             self._sources[field] = [*self._text_source(field), *self._anchor_source(field)]
         return self._sources[field]
 
-    def idf(self, df: float) -> float:
-        if self.outside:
-            return float(IDF["log"](df, self.outside.size))
-        pages = self.index.page_count
-        return float(IDF[self.model.idf](min(max(df, 1), pages), pages))
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self)
+
+    def term_df(self, term: int) -> float:
+        return float((self.outside.by_term if self.outside else self.statistics.df)[term])
 
     def term_idf(self, terms: np.ndarray) -> np.ndarray:
         if self.outside:
@@ -145,6 +148,12 @@ class VectorSpace:
     def pagerank(self) -> LinkEvidence:
         ranks = self.statistics.pagerank
         return LinkEvidence("PageRank", ranks, ranks * len(ranks), "N × PageRank")
+
+    def _idf(self, df: float) -> float:
+        if self.outside:
+            return float(IDF["log"](df, self.outside.size))
+        pages = self.index.page_count
+        return float(IDF[self.model.idf](min(max(df, 1), pages), pages))
 
     def _text_source(self, field: str) -> Iterator[Source]:
         if field == "anchor":

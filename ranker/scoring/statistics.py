@@ -53,6 +53,14 @@ class Statistics:
         index = self.index
         return self._kept("pagerank", lambda: pagerank(index.page_count, *content_links(index)))
 
+    @cached_property
+    def grouped_pages(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pages that have near-duplicates, ordered by group, and the group of each."""
+        group = self.index.pages.group
+        pages = np.flatnonzero(np.bincount(group)[group] > 1)
+        pages = pages[np.argsort(group[pages], kind="stable")]
+        return pages, group[pages]
+
     def tf(self, model: Model, counts: np.ndarray, pages: np.ndarray | int) -> np.ndarray:
         return self._tf(model.tf, model.k1, model.b, counts, pages)
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ranker import Searcher
-from ranker.fast import top_pages
+from ranker.fast import fast_path
 from ranker.scoring.passages import Reading, measure_passages
 from tests.support.random_site import WORDS, random_site
 from tests.support.ranking import site_searcher
@@ -16,7 +16,9 @@ from tests.support.ranking import site_searcher
 def searchers(tmp_path_factory):
     plain = site_searcher(tmp_path_factory.mktemp("site"), random_site(1))
     fast = Searcher(plain.index)
-    fast.warm_up()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fast_path, "PAGES_WORTH_LOADING", 1)
+        fast.warm_up()
     return plain, fast
 
 
@@ -33,7 +35,7 @@ def test_rankings_agree(searchers, words, model, settings, offset):
         searcher.search(" ".join(words), model, settings=settings, offset=offset, plain=True)
         for searcher in searchers
     )
-    assert fast._search._fast and not plain._search._fast
+    assert "scores" in vars(plain._search) and "scores" not in vars(fast._search)
     assert (fast.total, fast.has_more) == (plain.total, plain.has_more)
     assert [hit.score for hit in fast.hits] == pytest.approx(
         [h.score for h in plain.hits], rel=1e-9
@@ -51,13 +53,13 @@ def test_passages_agree_on_every_page(searchers, words):
     terms = [kept for own in found if (kept := tuple(term for term in own if term >= 0))]
     reading = Reading(terms, [1 / len(terms)] * len(terms))
     pages = np.arange(index.page_count)
-    compiled = searchers[1]._fast.measure_passages(index, pages, reading)
+    compiled = searchers[1]._fast.kernels().measure_passages(pages, reading)
     for ours, plain in zip(compiled, measure_passages(index, pages, reading), strict=True):
         assert ours == pytest.approx(plain)
 
 
 def test_the_kernels_load_once_many_queries_have_come(searchers, monkeypatch):
-    monkeypatch.setattr(top_pages, "PAGES_WORTH_LOADING", 1)
+    monkeypatch.setattr(fast_path, "PAGES_WORTH_LOADING", 1)
     searcher = Searcher(searchers[0].index)
-    compiled = [bool(searcher.search("kabix")._search._fast) for _ in range(25)]
-    assert compiled.index(True) == top_pages.QUERIES_BEFORE_LOADING - 1
+    compiled = [bool(searcher.search("kabix")._search.kernels) for _ in range(25)]
+    assert compiled.index(True) == fast_path.QUERIES_BEFORE_LOADING - 1
