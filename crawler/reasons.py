@@ -39,6 +39,8 @@ class Reason(StrEnum):
     RENDERING = "rendering failed"
 
 
+CUTTING_SHORT = [Reason.MAX_PAGES.value, Reason.MAX_DEPTH.value, Reason.HOST_DOWN.value]
+
 EMPTY_SHELL = "empty until its scripts run"
 """A detail of a stored page, from which the report suggests rendering."""
 

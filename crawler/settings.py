@@ -67,4 +67,6 @@ class CrawlSettings:
     def _check(self, name: str, least: float, most: float) -> None:
         value = getattr(self, name)
         if value is not None and (math.isnan(value) or not least <= value <= most):
-            raise UsageError(f"{name} takes a number from {least} to {most:,}, not {value}.")
+            is_open_ended = most > 10**6 and value < least
+            span = f"of at least {least}" if is_open_ended else f"from {least} to {most:,}"
+            raise UsageError(f"{name} takes a number {span}, not {value}.")

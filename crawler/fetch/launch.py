@@ -18,8 +18,6 @@ from crawler.progress import Progress, no_progress
 from crawler.report import Report
 from crawler.settings import CrawlSettings
 
-STAGE = "Crawling"
-
 
 def crawl(
     urls: Iterable[str],
@@ -48,8 +46,8 @@ def crawl(
             print(json.dumps(job), file=pipe)
         for line in child.stdout:
             match json.loads(line):
-                case {"progress": [done, total]}:
-                    progress(STAGE, done, total)
+                case {"progress": [stage, done, total]}:
+                    progress(stage, done, total)
                 case {"report": report}:
                     return Report(**report)
                 case {"error": message, "usage": usage}:

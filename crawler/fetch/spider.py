@@ -1,7 +1,7 @@
 """The spider. It turns each lease into requests, and their answers into an outcome."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ from crawler.frontier.work import Lease, Outcome
 from crawler.policies import soft_404
 from crawler.policies.login import Login
 from crawler.policies.scope import is_within, start_url
+from crawler.progress import Progress
 from crawler.report import Report
 from crawler.settings import CrawlSettings
 from crawler.store.schema import Role
@@ -39,7 +40,7 @@ def run_spider(
     urls: list[str],
     store_location: str,
     settings: CrawlSettings,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> Report:
     # All that can be wrong with the request is found before the store is touched.
     urls = list(map(start_url, urls))
@@ -64,7 +65,7 @@ class SiteSpider(Spider):
     login: Login
     client: Client
     judge: Judge
-    progress: Callable[[int, int], None]
+    progress: Progress
 
     def __post_init__(self) -> None:
         super().__init__()

@@ -46,9 +46,8 @@ def begin(
         changes |= {"pages_found": 0, "public": public, "failure": None}
     connection.execute(SOURCES.update().where(SOURCES.c.number == source.number), changes)
     origins = {origin_of(urls[0]), origin_of(source.name)}
-    connection.execute(
-        HOSTS.update().where(HOSTS.c.origin.in_(origins)), {"slots": 1, "failures": 0}
-    )
+    afresh = {"slots": 1, "delay": 0, "failures": 0}
+    connection.execute(HOSTS.update().where(HOSTS.c.origin.in_(origins)), afresh)
     return int(source.number)
 
 

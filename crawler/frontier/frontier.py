@@ -23,6 +23,7 @@ from crawler.store.schema import ROBOTS, SOURCES, URLS, Role, State
 SECONDS_BETWEEN_RENEWALS = 2.0
 SECONDS_BETWEEN_LOOKS = 0.1
 LONGEST_IDLE_TRANSACTION = 20.0
+LONGEST_UNEXPLAINED_PAUSE = 2.0
 
 
 @dataclass
@@ -95,8 +96,8 @@ class Frontier:
             row = connection.execute(known).first()
             return (row.body, self._database.now(connection) - row.fetched) if row else None
 
-    def progress(self) -> tuple[int, int]:
-        """How many URLs have been fetched, and how many are known, by all workers."""
+    def progress(self) -> tuple[str, int, int]:
+        """The stage, and how many URLs all workers have fetched and know of."""
         wanted = sql.select(URLS.c.state <= State.LEASED, sql.func.count()).where(
             URLS.c.source.in_(self._sources),
             URLS.c.role <= Role.PAGE,
@@ -105,8 +106,18 @@ class Frontier:
         with self._database.reading() as connection:
             rows = connection.execute(wanted.group_by(sql.text("1")))
             counts = {bool(is_open): count for is_open, count in rows}
+            stage = self._stage(connection)
         done, known = counts.get(False, 0), sum(counts.values())
-        return done, max(done, min(known, self._settings.max_pages or known))
+        return stage, done, max(done, min(known, self._settings.max_pages or known))
+
+    def _stage(self, connection: sql.Connection) -> str:
+        """Says why a crawl is slow, where that is the hosts' wish."""
+        delay, ready = self._lender.quickest_pace(connection)
+        if ready - self._database.now(connection) > delay + LONGEST_UNEXPLAINED_PAUSE:
+            return "Waiting for a busy or failing host"
+        if delay > max(LONGEST_UNEXPLAINED_PAUSE, self._settings.delay or 0):
+            return f"Crawling at the Crawl-delay of {delay:g} s"
+        return "Crawling"
 
     def finish(self) -> Report | None:
         """The report of the whole crawl, or None if there is work again."""

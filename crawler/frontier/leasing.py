@@ -92,6 +92,13 @@ class Lender:
         ready = connection.scalar(soonest)
         return None if ready is None else ready - now
 
+    def quickest_pace(self, connection: sql.Connection) -> tuple[float, float]:
+        """The shortest delay and the earliest turn among the hosts with URLs in the queue."""
+        has_work = sql.exists().where(_IS_QUEUED, self._mine, _OF_HOST)
+        least = sql.select(sql.func.min(HOSTS.c.delay), sql.func.min(HOSTS.c.ready))
+        delay, ready = connection.execute(least.where(has_work)).one()
+        return delay or 0.0, ready or 0.0
+
     def is_over(self, connection: sql.Connection) -> bool:
         if self._settings.max_pages is not None and self._room_for_pages(connection) <= 0:
             open_urls = sql.exists().where(_IS_LEASED, self._mine)

@@ -5,19 +5,13 @@ from typing import Any
 
 import sqlalchemy as sql
 
+from crawler.frontier.hosts import pace_hosts
 from crawler.frontier.queue import Queue, rows_of
-from crawler.frontier.work import Find, Opening, Outcome, Pace
-from crawler.policies.pace import (
-    FAILURES_BEFORE_GIVING_UP,
-    LONGEST_RETRY_AFTER,
-    back_off,
-    failures_worth,
-)
-from crawler.reasons import Reason
+from crawler.frontier.work import Find, Opening, Outcome
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
 from crawler.store.pages import key_of, storable
-from crawler.store.schema import HOSTS, PAGES, ROBOTS, SOURCES, URLS, Role, State
+from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS, State
 from crawler.store.sources import delete_source
 from crawler.urls import origin_of
 
@@ -44,13 +38,6 @@ _COUNT = (
     .where(SOURCES.c.number == sql.bindparam("of"))
     .values(pages_found=SOURCES.c.pages_found + sql.bindparam("more"))
 )
-_LOCK_HOSTS = (
-    sql.select(*HOSTS.c["origin", "ready", "failures"])
-    .where(HOSTS.c.origin.in_(sql.bindparam("origins")))
-    .order_by(HOSTS.c.origin)
-    .with_for_update()
-)
-_SET_HOST = HOSTS.update().where(HOSTS.c.origin == sql.bindparam("at"))
 _GOT = (State.STORED, State.UNCHANGED)
 
 
@@ -75,7 +62,7 @@ class Settler:
             self._count(connection, mine)
             self._store_pages(connection, mine, has_copy, now)
             connection.execute(_MARK, [_mark(outcome, now) for outcome in mine])
-        _pace_hosts(connection, outcomes, now)
+        pace_hosts(connection, outcomes, now)
 
     def _learn(
         self, connection: sql.Connection, outcome: Outcome, now: float
@@ -189,45 +176,3 @@ def _absorb_namesakes(connection: sql.Connection, number: int, scope: str) -> li
         delete_source(connection, other.number)
         start_urls += other.start_urls
     return start_urls
-
-
-def _pace_hosts(connection: sql.Connection, outcomes: list[Outcome], now: float) -> None:
-    visits = defaultdict(list)
-    paces: dict[str, Pace] = {}
-    for outcome in outcomes:
-        if outcome.pace:
-            visits[origin_of(outcome.lease.url)].append(outcome)
-            paces[origin_of(outcome.lease.url)] = outcome.pace
-    changes = []
-    for origin, ready, failures in connection.execute(_LOCK_HOSTS, {"origins": list(paces)}).all():
-        pace, troubled = paces[origin], [o for o in visits[origin] if _is_trouble(o)]
-        weight = sum(failures_worth(outcome.retry_after) for outcome in troubled)
-        failures = failures + weight if len(troubled) == len(visits[origin]) else 0
-        pauses = (outcome.retry_after for outcome in visits[origin])
-        asked_for = max((pause for pause in pauses if pause <= LONGEST_RETRY_AFTER), default=0.0)
-        ready = max(ready, now + max(pace.delay, asked_for, back_off(failures, pace)))
-        changes.append(
-            {"at": origin, "slots": pace.slots, "delay": pace.delay}
-            | {"ready": ready, "failures": failures}
-        )
-        if failures >= FAILURES_BEFORE_GIVING_UP and all(o.host_is_down for o in troubled):
-            _give_up(connection, origin, troubled[-1])
-    if changes:
-        connection.execute(_SET_HOST, changes)
-
-
-def _is_trouble(outcome: Outcome) -> bool:
-    failed = outcome.state == State.UNAVAILABLE or outcome.retry_in is not None
-    return failed and outcome.lease.role != Role.GUESSED_SITEMAP
-
-
-def _give_up(connection: sql.Connection, origin: str, last: Outcome) -> None:
-    queued = URLS.update().where(
-        URLS.c.state == State.QUEUED,
-        URLS.c.origin == origin,
-        URLS.c.source == last.lease.site.number,
-    )
-    detail = f"request after request failed, the last with {last.reason}"
-    connection.execute(
-        queued.values(state=State.UNAVAILABLE, reason=Reason.HOST_DOWN.value, detail=detail)
-    )

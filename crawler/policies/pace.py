@@ -5,6 +5,7 @@ from email.utils import mktime_tz, parsedate_tz
 
 from crawler.frontier.work import Pace
 from crawler.policies.addresses import is_loopback
+from crawler.reasons import Reason, http_reason
 from crawler.settings import CrawlSettings
 from crawler.urls import host_of
 
@@ -17,8 +18,9 @@ LONGEST_CRAWL_DELAY = 60.0
 LONGEST_RETRY_AFTER = 300.0
 LONGEST_BACK_OFF = 10.0
 LONGEST_LOOPBACK_BACK_OFF = 0.25
+FIRST_ADAPTED_DELAY = 0.05
+LONGEST_ADAPTED_DELAY = 2.0
 ATTEMPTS = 3
-ATTEMPTS_AFTER_A_TIMEOUT = 2
 FIRST_RETRY = 0.5
 FAILURES_BEFORE_LOOKING_ELSEWHERE = 10
 FAILURES_BEFORE_GIVING_UP = 60
@@ -53,9 +55,30 @@ def back_off(failures: int, pace: Pace) -> float:
     return min(0.05 * 2 ** min(failures, 20), pace.longest_back_off) if failures else 0.0
 
 
-def failures_worth(retry_after: float) -> int:
+def adapted_delay(delay: float, answered: int, refusals: list[str | None], usual: Pace) -> float:
+    """Doubles when a host says that it is asked too fast, and shrinks with every good answer."""
+    doubled = max(2 * delay, FIRST_ADAPTED_DELAY)
+    if http_reason(429) in refusals:
+        delay = min(doubled, LONGEST_ADAPTED_DELAY)
+    elif http_reason(503) in refusals:
+        delay = min(doubled, LONGEST_ADAPTED_DELAY, usual.longest_back_off)
+    else:
+        delay *= 0.95**answered
+    return max(delay if delay > FIRST_ADAPTED_DELAY / 2 else 0.0, usual.delay)
+
+
+def failures_worth(reason: str | None, retry_after: float) -> int:
     """A host that three times in a row asks for a longer pause than we wait is left alone."""
-    return FAILURES_BEFORE_GIVING_UP // 3 if retry_after > LONGEST_RETRY_AFTER else 1
+    if retry_after > LONGEST_RETRY_AFTER:
+        return FAILURES_BEFORE_GIVING_UP // 3
+    return 2 if reason == Reason.TIMEOUT else 1
+
+
+def attempts_for(reason: str, retry_after: float) -> int:
+    """A time-out is costly to repeat, and a host that asks for patience will answer in the end."""
+    if reason == Reason.TIMEOUT:
+        return ATTEMPTS - 1
+    return ATTEMPTS + 2 if retry_after or reason == http_reason(429) else ATTEMPTS
 
 
 def retry_in(attempts: int) -> float:

@@ -57,10 +57,16 @@ def is_within(url: str, scope: str) -> bool:
     return url.startswith(scope) or url.partition("?")[0] == scope[:-1]
 
 
-def upgraded(url: str, scope: str) -> str:
-    """A site that has moved to https still has links and sitemaps that say http."""
-    secure = url.replace("http:", "https:", 1) if url.startswith("http:") else url
-    return secure if is_within(secure, scope) else url
+def as_in_scope(url: str, scope: str) -> str:
+    """Sites link to themselves with the other scheme too, and with or without www."""
+    if url.startswith(scope):
+        return url
+    theirs, ours = origin_of(url), origin_of(scope)
+    respelled = ours + url.removeprefix(theirs)
+    is_one_site = (
+        len({each.partition("://")[2].removeprefix("www.") for each in (theirs, ours)}) == 1
+    )
+    return respelled if is_one_site and is_within(respelled, scope) else url
 
 
 def is_same_site(url: str, other: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sql
 
 from crawler.errors import LinkvaneError
-from crawler.reasons import REMEDIES, Reason
+from crawler.reasons import CUTTING_SHORT, REMEDIES, Reason
 from crawler.store.database import FILE_NAME, Database
 from crawler.store.folding import Folding, fold
 from crawler.store.pages import decompress, digest_of, key_of, sitemap_key_of, unpack_links
@@ -132,7 +132,8 @@ def _cause(visit: sql.Row[Any]) -> str:
 def _never_met(connection: sql.Connection, url: str, folding: Folding) -> Verdict:
     scopes = connection.scalars(sql.select(SOURCES.c.name).where(~SOURCES.c.imported)).all()
     spellings = spellings_of(url)
-    if not any(spelling.startswith(tuple(scopes)) for spelling in spellings):
+    around = [scope for scope in scopes if any(each.startswith(scope) for each in spellings)]
+    if not around:
         sites = f" The crawled sites are: {', '.join(sorted(scopes)[:10])}" if scopes else ""
         explanation = f"It is in no import and below no start URL.{sites}"
         return Verdict(url, False, None, Reason.OUT_OF_SCOPE.value, explanation)
@@ -141,10 +142,12 @@ def _never_met(connection: sql.Connection, url: str, folding: Folding) -> Verdic
     if twin:
         explanation = f"Nothing links to this spelling. The page is stored as {twin}."
         return Verdict(url, True, twin, Reason.DUPLICATE.value, explanation)
-    explanation = (
-        "No crawled page links to it and no sitemap lists it. "
-        "Link to it, or give it as a start URL."
-    )
+    its_sites = sql.select(SOURCES.c.number).where(SOURCES.c.name.in_(around))
+    unfetched = URLS.c.state.in_(_UNVISITED) | URLS.c.reason.in_(CUTTING_SHORT)
+    remedy = "Link to it, or give it as a start URL."
+    if connection.scalar(sql.select(sql.exists().where(URLS.c.source.in_(its_sites), unfetched))):
+        remedy = "The crawl was cut short, though, so a complete one may find it."
+    explanation = f"No crawled page links to it and no sitemap lists it. {remedy}"
     return Verdict(url, False, None, "not linked", explanation)
 
 

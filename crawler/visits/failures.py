@@ -22,7 +22,7 @@ def outcome_of(visit: Visit, error: FetchError) -> Outcome:
         return Outcome(lease, state, reason, error.detail)
     outcome = Outcome(lease, State.UNAVAILABLE, reason, error.detail)
     outcome.host_is_down = reason in _OF_THE_WHOLE_HOST
-    attempts = pace.ATTEMPTS_AFTER_A_TIMEOUT if reason == Reason.TIMEOUT else pace.ATTEMPTS
+    attempts = pace.attempts_for(reason, visit.retry_after)
     if visit.retry_after > pace.LONGEST_RETRY_AFTER:
         outcome.detail = f"the server asks for a pause of {visit.retry_after:,.0f} s"
     elif reason not in _NOT_WORTH_A_RETRY and lease.attempts + 1 < attempts:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from crawler.frontier.work import Find, Lease
 from crawler.policies import traps
 from crawler.policies.login import is_logout
-from crawler.policies.scope import Scope, upgraded
+from crawler.policies.scope import Scope, as_in_scope
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
 from crawler.store.pages import Link
@@ -81,7 +81,7 @@ class Finder:
 
     def _page(self, lease: Lease, find: Find) -> Find:
         if not find.hops:
-            find = find._replace(url=upgraded(find.url, lease.site.scope))
+            find = find._replace(url=as_in_scope(find.url, lease.site.scope))
         objection = self._scope.objection(find.url, lease.site.scope) or traps.objection(find.url)
         if self._is_logged_in and not objection and is_logout(find.url):
             objection = Reason.LOGOUT, None

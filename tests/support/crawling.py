@@ -1,25 +1,32 @@
 """Crawls for tests. Each is forked from a process that has Scrapy loaded, which saves a second."""
 
+import gc
 import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
 
-from crawler import CrawlSettings, open_store
+from crawler import CrawlSettings, no_progress, open_store
 
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["crawler.fetch.spider", "sqlalchemy.dialects.sqlite", __name__])
+_PROCESSES.set_forkserver_preload(
+    [
+        *("crawler.fetch.spider", "sqlalchemy.dialects.sqlite", "sqlalchemy.dialects.postgresql"),
+        *("psycopg", "pytest", __name__),
+    ]
+)
 
 
 def _crawl(urls, location, settings, environment, prepare):
     from crawler.fetch.spider import run_spider
     from crawler.policies import pace
 
+    gc.freeze()
     os.environ.clear()
     os.environ.update(environment)
-    pace.FIRST_RETRY = 0.02
+    pace.FIRST_RETRY, pace.LONGEST_LOOPBACK_BACK_OFF = 0.02, 0.03
     if prepare:
         prepare()
-    return run_spider(urls, location, settings, lambda done, total: None)
+    return run_spider(urls, location, settings, no_progress)
 
 
 class Crawling:

@@ -4,12 +4,11 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from crawler.reasons import EMPTY_SHELL, REMEDIES, Reason
+from crawler.reasons import CUTTING_SHORT, EMPTY_SHELL, REMEDIES, Reason
 from crawler.report import Report
 from crawler.store.schema import PAGES, URLS, Role, State
 
 _GOT = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED])
-_CUTTING_SHORT = [Reason.MAX_PAGES.value, Reason.MAX_DEPTH.value, Reason.HOST_DOWN.value]
 _HIDING_THE_REST = (Reason.NOT_INCLUDED, Reason.ROBOTS, Reason.NOFOLLOW, Reason.OUT_OF_SCOPE)
 
 
@@ -95,7 +94,7 @@ def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
 
 
 def was_cut_short(connection: sql.Connection, source: int) -> bool:
-    return bool(_count(connection, source, URLS.c.reason.in_(_CUTTING_SHORT)))
+    return bool(_count(connection, source, URLS.c.reason.in_(CUTTING_SHORT)))
 
 
 def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:

@@ -1,7 +1,7 @@
 import pytest
 
-from crawler import LinkvaneError
-from tests.support.sites import Reply, page, redirect, text
+from crawler import LinkvaneError, crawl
+from tests.support.sites import Reply, page, redirect, text, tree
 
 
 def test_every_url_has_its_verdict_and_every_broken_link_its_pages(serve, either):
@@ -51,6 +51,28 @@ def test_every_url_has_its_verdict_and_every_broken_link_its_pages(serve, either
         (f"{folder}error", "HTTP 500", [f"{folder}b/"]),
         (f"{folder}gone", "HTTP 404", [folder, f"{folder}a", f"{folder}b/"]),
     ]
+
+
+def test_a_page_beyond_a_crawl_that_was_cut_short_is_not_called_an_orphan(serve, data):
+    site = serve(tree(30))
+    data.crawl(site.url, max_pages=2)
+    assert "cut short" in data.why(f"{site.url}p29.html").explanation
+
+
+@pytest.mark.parametrize(
+    ("pages", "stage"),
+    [
+        ({"/robots.txt": text("User-agent: *\nCrawl-delay: 2.5")}, "Crawl-delay of 2.5 s"),
+        ({"/": Reply(status=429, headers={"Retry-After": "200"})}, "Waiting for a busy"),
+    ],
+)
+def test_progress_says_why_a_crawl_is_slow(serve, data, pages, stage):
+    def watch(shown, done, total):
+        if stage in shown:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        crawl([serve(tree(20) | pages).url], data.location, progress=watch)
 
 
 @pytest.mark.parametrize(

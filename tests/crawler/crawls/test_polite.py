@@ -91,10 +91,12 @@ def test_a_host_that_asks_for_hours_is_left_alone(serve, data):
 
 def test_errors_are_retried_after_growing_pauses(serve, data):
     site = serve({"/": page("Start", "/down"), "/down": Reply(status=500)})
-    assert data.crawl(site.url, sitemaps=False).failed == {"HTTP 500": 1}
+    assert data.crawl(site.url, sitemaps=False, prepare=with_the_real_pauses).failed == {
+        "HTTP 500": 1
+    }
     assert site.paths[-3:] == ["/down"] * 3
-    assert gaps(site)[-2] >= 0.1
-    assert gaps(site)[-1] >= 0.2
+    assert gaps(site)[-2] >= 0.5
+    assert gaps(site)[-1] >= 1
 
 
 def test_concurrency_is_used_and_never_exceeded(serve, data):
@@ -155,3 +157,38 @@ def test_noindex_and_nofollow_in_tags_headers_and_links(serve, data):
     assert data.crawl(site.url, ignore_noindex=True).skipped == {"nofollow": 3}
     assert data.crawl(site.url, ignore_noindex=True, ignore_nofollow=True).skipped == {}
     assert len(data.paths(site)) == 12
+
+
+def with_the_real_pauses():
+    from crawler.policies import pace
+
+    pace.FIRST_RETRY, pace.LONGEST_LOOPBACK_BACK_OFF = 0.5, 0.25
+
+
+@pytest.mark.parametrize("refusal", [Reply(status=429), Reply(status=503)], ids=["429", "503"])
+def test_a_host_that_limits_the_rate_is_asked_more_slowly(serve, data, refusal):
+    pages, lock, last = tree(40, branches=40), threading.Lock(), [0.0]
+
+    def limited(asked):
+        with lock:
+            if asked.path.startswith("/p") and asked.time < last[0] + 0.03:
+                return refusal
+            last[0] = asked.time
+        return pages.get(asked.path)
+
+    report = data.crawl(serve({"*": limited}).url, prepare=with_the_real_pauses)
+    assert (report.stored, report.failed) == (40, {})
+
+
+def test_a_short_outage_loses_no_page(serve, data):
+    pages, began = tree(120, branches=120), []
+
+    def restarting(asked):
+        if asked.path.startswith("/p"):
+            began.append(asked.time)
+            if asked.time < began[0] + 2:
+                return Reply(status=502)
+        return pages.get(asked.path)
+
+    report = data.crawl(serve({"*": restarting}).url, prepare=with_the_real_pauses)
+    assert (report.stored, report.failed) == (120, {})

@@ -1,7 +1,14 @@
 import pytest
 
 from crawler import CrawlSettings, UsageError
-from crawler.policies.scope import Scope, group_by_scope, is_same_site, is_within, start_url
+from crawler.policies.scope import (
+    Scope,
+    as_in_scope,
+    group_by_scope,
+    is_same_site,
+    is_within,
+    start_url,
+)
 
 
 @pytest.mark.parametrize(
@@ -69,3 +76,11 @@ def test_patterns(pattern, matches):
 def test_a_broken_expression_is_explained():
     with pytest.raises(UsageError, match="no regular expression"):
         Scope(CrawlSettings(include=("re:(",)))
+
+
+def test_a_link_to_the_site_in_another_spelling_is_in_scope():
+    scope = "https://a.test/d/"
+    for origin in ("http://a.test", "https://www.a.test", "http://www.a.test"):
+        assert as_in_scope(f"{origin}/d/x", scope) == f"{scope}x"
+    for url in ("https://a.test:8/d/x", "https://b.a.test/d/x", "http://a.test/x"):
+        assert as_in_scope(url, scope) == url
