@@ -33,7 +33,10 @@ class Kernels:
         text, sections, pages = index.text, index.sections, index.pages
         slots = text.counts[:, SLOTS].copy()
         marks = passages_kernel.gap_marks(text.codes, slots)
-        self._postings = (text.starts, text.pages, text.codes, slots, marks, index.gaps)
+        self._postings = (
+            *(text.starts, text.pages, text.codes),
+            *(slots, marks, index.gap_starts, index.gaps),
+        )
         self._sections = (
             *(sections.first, sections.start, sections.heading_length),
             *(pages.title_length, pages.text_end),

@@ -9,16 +9,17 @@ from ranker.scoring.passages import NEAR, SECTION_WORDS
 Arrays = tuple[np.ndarray, ...]
 
 STRIDE = 16
-"""Where a posting's gaps start is known for one in this many, and added up for the others."""
+"""The running total of gaps is kept for one posting in this many, and added up for the others."""
 
 
 @kernel
 def gap_marks(codes: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    marks, offset = np.empty(len(codes) // STRIDE + 1, np.int64), 0
+    marks, total = np.empty(len(codes) // STRIDE + 1, np.int64), 0
+    marks[0] = 0
     for posting in range(len(codes)):
-        if posting % STRIDE == 0:
-            marks[posting // STRIDE] = offset
-        offset += slots[codes[posting]]
+        total += slots[codes[posting]]
+        if (posting + 1) % STRIDE == 0:
+            marks[(posting + 1) // STRIDE] = total
     return marks
 
 
@@ -39,7 +40,7 @@ def measure_passages(
     positions, ends = np.empty(2 * most, np.int64), np.empty(2 * len(shares) + 1, np.int64)
     filled = np.int64(0)
     for place, page in enumerate(pages):
-        _read_positions(postings[5], spans, place * len(terms), terms, positions, ends)
+        _read_positions(postings[6], spans, place * len(terms), terms, positions, ends)
         measures[3 * place], measures[3 * place + 1] = _sections(
             sections, page, positions, ends, shares, fitness, filled
         )
@@ -75,28 +76,35 @@ def raise_and_sort(
 
 @step
 def _find_gaps(postings: Arrays, pages: np.ndarray, terms: np.ndarray, spans: np.ndarray) -> int:
-    """Note where each term's gaps start and stop, page after page. Returns the most of a page."""
-    starts, holders, codes, slots, marks, _ = postings
+    """Note where each term's gaps start and stop, page after page. Returns room for any page."""
+    starts, holders, codes, slots, marks, gap_starts, _ = postings
     most = 0
-    for place, page in enumerate(pages):
-        size = 0
-        for at in range(0, len(terms), 2):
-            posting, stop = starts[terms[at]], starts[terms[at] + 1]
-            left = stop - posting
+    for at in range(0, len(terms), 2):
+        first, stop = np.int64(starts[terms[at]]), np.int64(starts[terms[at] + 1])
+        base, longest = gap_starts[terms[at]] - _slots_before(first, codes, slots, marks), 0
+        for place in range(len(pages)):
+            page, posting, left = pages[place], first, stop - first
             while left > 1:
                 half = left >> 1
                 posting += half * (holders[np.uint64(posting + half)] <= page)
                 left -= half
             offset = count = 0
             if left and holders[posting] == page:
-                offset, count = marks[posting // STRIDE], slots[codes[posting]]
-                for before in range(np.uint64(posting - posting % STRIDE), np.uint64(posting)):
-                    offset += slots[codes[before]]
+                offset = base + _slots_before(posting, codes, slots, marks)
+                count = slots[codes[posting]]
             spans[place * len(terms) + at] = offset
             spans[place * len(terms) + at + 1] = offset + count
-            size += count
-        most = max(most, size)
+            longest = max(longest, count)
+        most += longest
     return most
+
+
+@step
+def _slots_before(posting: int, codes: np.ndarray, slots: np.ndarray, marks: np.ndarray) -> int:
+    total = marks[posting // STRIDE]
+    for before in range(np.uint64(posting - posting % STRIDE), np.uint64(posting)):
+        total += slots[codes[before]]
+    return total
 
 
 @step

@@ -74,6 +74,8 @@ class OutsideFrequencies:
 
         index, sizes = self._index, set()
         for row in read_table(path, _COLUMNS):
+            if not row["term"].strip():  # a spreadsheet's row of totals
+                continue
             count = HitCount(_whole(row["count"], 0, path), _whole(row["size"], 1, path))
             sizes.add(count.engine_size)
             words = index.analyser.query_words(row["term"], index.languages)

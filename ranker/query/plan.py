@@ -68,10 +68,11 @@ def plan_query(
 ) -> Plan:
     """`plain` reads no operators; `require_all` makes every plain word required."""
     check_length(text)
-    is_text = plain or not (strict or _MAY_HAVE_SYNTAX.search(text))
+    only_words = text.islower() and text.replace(" ", "").isalnum()
+    is_text = plain or not (strict or (not only_words and _MAY_HAVE_SYNTAX.search(text)))
     typed = Words(text, default_field, require_all)
     tree: Node = typed
-    title = None if strict else pasted_title(typed, index)
+    title = None if strict or only_words else pasted_title(typed, index)
     if is_text and not (require_all or synonyms or title):
         return Plan([Sought(text, 1.0, default_field)], None, [], tree)
     matcher, notices = Matcher(index, strict), list[str]()
