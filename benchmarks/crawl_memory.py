@@ -1,20 +1,25 @@
 """Peak memory of complete crawls: two large real sites, and generated sites of growing size."""
 
 import argparse
+import html
 import json
 import random
+import re
 import sys
 import tempfile
 from pathlib import Path
+from urllib.parse import unquote, urljoin
 
 import psycopg
 
 from benchmarks.process_cost import LINKVANE, cost_of, folder_bytes
 from benchmarks.sites import docsite, nginx
+from crawler import open_store
 from tests.support.postgres import Postgres, find_programs
 
 LINKS = 20
 WORDS = 200
+_HREF = re.compile(r'<a\s[^>]*?href="([^"#?]+)')
 
 
 def generate(folder: Path, count: int) -> None:
@@ -35,6 +40,31 @@ def generate(folder: Path, count: int) -> None:
         file.write_text(f"<!doctype html><title>Page {number}</title><p>{text}</p>{links}")
 
 
+def reachable_files(site: Path, root: str) -> set[str]:
+    """The addresses of the HTML files that links lead to, found without the crawler's code."""
+    seen, waiting, found = {root}, [root], set()
+    while waiting:
+        url = waiting.pop()
+        file = site / unquote(url.removeprefix(root))
+        file = file / "index.html" if url.endswith("/") else file
+        if file.suffix == ".html" and file.is_file():
+            found.add(url)
+            hrefs = set(_HREF.findall(file.read_text("utf-8", "replace")))
+            links = {urljoin(url, html.unescape(href)) for href in hrefs} - seen
+            seen |= links
+            waiting += (link for link in links if link.startswith(root))
+    return found
+
+
+def completeness(site: Path, root: str, data: str) -> str:
+    reachable = reachable_files(site, root)
+    with open_store(data) as store:
+        entries, aliases = store.entries_and_aliases()
+        missing = sorted(reachable - {entry.id for entry in entries} - aliases.keys())
+        examples = "".join(f"\n      {url}: {store.why(url).explanation}" for url in missing[:5])
+    return f"{len(missing):,} of {len(reachable):,} reachable addresses are missing{examples}"
+
+
 def measure(name: str, site: Path) -> None:
     with nginx(site) as url, tempfile.TemporaryDirectory() as data:
         cost = cost_of(LINKVANE, "crawl", "--data", data, "--json", url)
@@ -47,6 +77,8 @@ def measure(name: str, site: Path) -> None:
             f"    skipped {report['skipped']}, failed {report['failed']}",
             flush=True,
         )
+        if not name.startswith("generated"):
+            print(f"    {completeness(site, url, data)}", flush=True)
 
 
 def measure_for_sizing(name: str, site: Path) -> None:

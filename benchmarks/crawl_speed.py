@@ -21,6 +21,14 @@ def crawls(url: str, scratch: Path) -> Iterator[tuple[str, Cost, str]]:
     first = cost_of(LINKVANE, "crawl", "--data", data, "--json", url)
     size = f"{folder_bytes(data) / 1e6:.1f} MB stored"
     yield "linkvane", first, f"{json.loads(first.output)['stored']:,} pages, {size}"
+    index = cost_of(LINKVANE, "index", "--data", data, "--json")
+    both = Cost(
+        first.seconds + index.seconds,
+        first.cpu_seconds + index.cpu_seconds,
+        max(first.peak_bytes, index.peak_bytes),
+        index.output,
+    )
+    yield "crawl and index", both, f"{json.loads(index.output)['pages']:,} pages indexed"
     again = cost_of(LINKVANE, "crawl", "--data", data, "--json", url)
     yield "linkvane again", again, f"{json.loads(again.output)['unchanged']:,} pages unchanged"
     stock = cost_of(sys.executable, "-m", "benchmarks.peers.stock_scrapy", url)

@@ -7,7 +7,7 @@ import sqlalchemy as sql
 
 from crawler.frontier.work import Outcome, Pace
 from crawler.policies import pace
-from crawler.reasons import Reason
+from crawler.reasons import Reason, http_reason
 from crawler.store.schema import HOSTS, URLS, Role, State
 from crawler.urls import origin_of
 
@@ -46,14 +46,16 @@ def _paced(
     if is_down and failures >= pace.FAILURES_BEFORE_GIVING_UP:
         _give_up(connection, host.origin, troubled[-1])
     # A host that refuses right after it has answered is limiting the rate, and is not out of order.
-    refusals = [v.reason for v in troubled if not (host.failures or v.lease.attempts)]
+    refusals = [] if host.failures else [v.reason for v in troubled if _may_be_a_limit(v)]
     delay = pace.adapted_delay(host.delay, answered, refusals, usual)
     is_wary = delay or (is_down and failures >= pace.FAILURES_BEFORE_LOOKING_ELSEWHERE)
+    is_new = host.slots == 1 and not host.delay
+    slots = usual.slots if is_new else min(usual.slots, host.slots + 1)
     asked_for = (v.retry_after for v in visits if v.retry_after <= pace.LONGEST_RETRY_AFTER)
     pause = max(delay, pace.back_off(failures, usual), *asked_for)
     return {
         "at": host.origin,
-        "slots": 1 if is_wary else usual.slots,
+        "slots": 1 if is_wary else slots,
         "delay": delay,
         "ready": max(host.ready, now + pause),
         "failures": failures,
@@ -63,6 +65,11 @@ def _paced(
 def _is_trouble(outcome: Outcome) -> bool:
     failed = outcome.state == State.UNAVAILABLE or outcome.retry_in is not None
     return failed and outcome.lease.role != Role.GUESSED_SITEMAP
+
+
+def _may_be_a_limit(outcome: Outcome) -> bool:
+    """A 503 that comes again is rather the fault of its page."""
+    return outcome.reason == http_reason(429) or not outcome.lease.attempts
 
 
 def _give_up(connection: sql.Connection, origin: str, last: Outcome) -> None:

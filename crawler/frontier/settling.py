@@ -83,7 +83,7 @@ class Settler:
         starts = _open(connection, source, outcome.opening) if outcome.opening else []
         if starts is None:
             return []
-        return rows_of(starts, source) + rows_of(outcome.finds, source, lease.url, outcome.content)
+        return rows_of(starts, source) + rows_of(outcome.finds, source, lease.url, outcome.likeness)
 
     def _store_pages(
         self,

@@ -81,6 +81,7 @@ class Outcome:
     detail: str | None = None
     row: PageRow | None = None  # with the copy's digest, only validators and treatment count
     content: str | None = None
+    likeness: str | None = None  # becomes the `referrer_content` of the finds
     finds: list[Find] = field(default_factory=list)
     retry_in: float | None = None
     opening: Opening | None = None

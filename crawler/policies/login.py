@@ -104,7 +104,7 @@ def _has_expired(options: dict[str, str]) -> bool:
 
 
 def _read_headers(login_file: str | None) -> dict[str, str]:
-    headers = {}
+    headers: dict[str, str] = {}
     if auth := os.environ.get(AUTH_VARIABLE):
         headers |= _basic(auth, AUTH_VARIABLE)
     for line in filter(str.strip, os.environ.get(HEADER_VARIABLE, "").splitlines()):

@@ -78,7 +78,9 @@ def attempts_for(reason: str, retry_after: float) -> int:
     """A time-out is costly to repeat, and a host that asks for patience will answer in the end."""
     if reason == Reason.TIMEOUT:
         return ATTEMPTS - 1
-    return ATTEMPTS + 2 if retry_after or reason == http_reason(429) else ATTEMPTS
+    if retry_after or reason == http_reason(429):
+        return ATTEMPTS + 2
+    return ATTEMPTS + (reason == http_reason(503))
 
 
 def retry_in(attempts: int) -> float:

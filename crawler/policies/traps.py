@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from crawler.policies.wording import words_of
 from crawler.reasons import Reason
 from crawler.store.pages import digest_of
-from crawler.urls import folder_form, folder_of, origin_of, path_of
+from crawler.urls import folder_form, origin_of, path_of
 
 MAX_URL_LENGTH = 4096
 MAX_PATH_SEGMENTS = 32
@@ -44,13 +44,6 @@ def objection(url: str) -> tuple[Reason, str] | None:
     return None
 
 
-def is_echo(url: str, referrer: str | None) -> bool:
-    """Whether a page that repeats its referrer lies deeper, as its links would do again."""
-    if referrer is None or folder_form(url) == folder_form(referrer):
-        return False
-    return folder_of(url) != folder_of(referrer) and url.startswith(folder_of(referrer))
-
-
 def series_of(url: str) -> str | None:
     """What URLs that differ only in a query or a date have in common. Other URLs have no series."""
     address = folder_form(url).partition("?")[0]
@@ -65,6 +58,10 @@ def gist_of(url: str, title: str, text: str) -> str:
     words = set(words_of(text)) - set(words_of(url))
     outline = " ".join(sorted(word for word in words if not _CALENDAR_WORD.fullmatch(word)))
     return f"{digest_of(outline)} {digest_of(' '.join([title, *text.split()]))}"
+
+
+def outline_part(gist: str) -> str:
+    return gist.partition(" ")[0]
 
 
 def exact_part(gist: str) -> str:
@@ -105,7 +102,7 @@ class Series:
         series = series_of(url)
         if series is None:
             return None
-        is_barren = self._barren.is_one_too_many(series, gist.partition(" ")[0])
+        is_barren = self._barren.is_one_too_many(series, outline_part(gist))
         is_repeat = self._repeated.is_one_too_many(series, exact_part(gist))
         # The pages of a gallery also have one text, but each leads to something new.
         if is_repeat and all(map(self._repeated.has_exhausted, new_links)):

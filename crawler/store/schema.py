@@ -104,7 +104,7 @@ URLS = Table(
     Column("depth", sql.Integer, nullable=False),
     Column("hops", sql.Integer, nullable=False),  # redirects or sitemap indexes in a row
     Column("referrer", Text),
-    Column("referrer_content", Text),
+    Column("referrer_content", Text),  # digests by which a page that repeats it is known
     Column("modified", sql.BigInteger),
     Column("listed", sql.Boolean, nullable=False),
     Column("attempts", sql.Integer, nullable=False, server_default="0"),

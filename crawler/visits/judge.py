@@ -6,6 +6,7 @@ from crawler.formats.errors import UnreadableError
 from crawler.frontier.work import Lease, Outcome
 from crawler.policies import pace, soft_404, traps
 from crawler.policies.directives import directives_of
+from crawler.policies.echoes import Likeness, is_echo
 from crawler.policies.scope import is_same_site, is_within
 from crawler.reasons import EMPTY_SHELL, Reason, http_reason
 from crawler.settings import CrawlSettings
@@ -113,8 +114,9 @@ class Judge:
     ) -> Callable[[str], bool] | None:
         """Which of a page's links would only go on and on."""
         lease = outcome.lease
-        repeats_referrer = outcome.content and outcome.content == lease.referrer_content
-        if repeats_referrer and traps.is_echo(lease.url, lease.referrer):
+        likeness = Likeness.of(lease.url, outcome.content, links, gist)
+        outcome.likeness = likeness.packed()
+        if is_echo(lease.url, likeness, lease.referrer, Likeness.unpacked(lease.referrer_content)):
             return lambda url: url.startswith(folder_of(lease.url))
         if gist is None:
             return None

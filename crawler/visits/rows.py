@@ -3,7 +3,7 @@
 import json
 
 from crawler.frontier.work import Lease
-from crawler.policies import traps
+from crawler.policies import echoes, traps
 from crawler.policies.wording import without_echo
 from crawler.store.pages import Link, PageRow, compress, digest_of, pack_links, storable
 from crawler.visits.page import Page
@@ -30,7 +30,8 @@ def row_of(
         for name, condition in _CONDITIONS.items()
         if name in sent and sent[name].isprintable()
     }
-    if traps.series_of(url):
+    referrer = echoes.Likeness.unpacked(lease.referrer_content)
+    if traps.series_of(url) or echoes.may_be_echo(url, links, referrer):
         row.gist = traps.gist_of(url, page.title, page.text)
     if noindex or (lease.copy and lease.copy.digest == row.digest):
         return row

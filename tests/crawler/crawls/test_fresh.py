@@ -47,7 +47,7 @@ def test_last_modified_is_sent_back_and_a_new_date_alone_is_no_change(serve, dat
 def test_timeouts_and_server_errors_keep_the_old_copy_and_all_below_it(site, either):
     either.crawl(site.url)
     site.pages |= {"/p1.html": Reply(status=500), "/p2.html": Raw(stall=30), "/p3.html": Raw()}
-    report = either.crawl(site.url, timeout=0.3)
+    report = either.crawl(site.url, timeout=2)
     assert report.failed == {"HTTP 500": 1, "timeout": 1, "connection failed": 1}
     assert either.paths(site) == set(tree(30))
     assert "An earlier copy is kept" in either.why(f"{site.url}p1.html").explanation

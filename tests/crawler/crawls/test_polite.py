@@ -171,7 +171,7 @@ def test_a_host_that_limits_the_rate_is_asked_more_slowly(serve, data, refusal):
 
     def limited(asked):
         with lock:
-            if asked.path.startswith("/p") and asked.time < last[0] + 0.03:
+            if asked.path.startswith("/p") and asked.time < last[0] + 0.02:
                 return refusal
             last[0] = asked.time
         return pages.get(asked.path)

@@ -34,6 +34,24 @@ def test_endless_spaces_end_and_the_real_pages_are_kept(serve, data):
     assert "go on without end" in report.notices[0]
 
 
+def test_a_page_that_is_served_at_any_depth_with_other_bytes_ends(serve, data):
+    def shop(asked):
+        echo = f'<meta property="og:url" content="{asked.path}">'
+        return asked.path.startswith("/shop/") and page("Shop", "a/", "b/", "c/", "d/", head=echo)
+
+    site = serve({"/": page("Start", "/shop/"), "*": shop})
+    for _ in range(2):
+        site.requests.clear()
+        assert data.crawl(site.url).skipped == {"endless series": 64}
+        assert len(site.paths) < 30
+
+
+def test_folders_of_one_shape_with_something_to_say_are_no_trap(serve, data):
+    topics = {"/": "Root", "/a/": "Trunk", "/a/a/": "Branch", "/a/a/a/": "Twig"}
+    site = serve({path: page("Tree", "a/", text=topic) for path, topic in topics.items()})
+    assert data.crawl(site.url).stored == 4
+
+
 def test_two_series_that_lead_to_each_other_end(serve, data):
     def view(asked):
         if found := re.fullmatch(r"/(day|week)\?n=(\d+)", asked.path):
