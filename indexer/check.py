@@ -11,6 +11,7 @@ from indexer.index.arrays import DamagedIndexError
 from indexer.index.generations import POINTER, REPAIR, generations, index_folder, published
 from indexer.index.index import Index
 from indexer.index.postings import SLOTS, Postings
+from indexer.terms.keys import Layer
 
 _POSTINGS_AT_ONCE = 2_000_000
 
@@ -83,10 +84,12 @@ def _are_postings_sound(postings: Postings, index: Index) -> bool:
 def _are_gaps_sound(index: Index) -> bool:
     if not _are_starts(index.gap_starts, len(index.terms), len(index.gaps)):
         return False
+    exact = index.terms.prefix_range(Layer.EXACT)
     for first, stop in row_ranges(index.text.starts, _POSTINGS_AT_ONCE):
         starts = index.text.starts[first : stop + 1]
         slots = index.text.counts[index.text.codes[starts[0] : starts[-1]], SLOTS]
-        expected = starts_of(slots)[starts - starts[0]] + index.gap_starts[first]
-        if (expected != index.gap_starts[first : stop + 1]).any():
+        expected = np.diff(starts_of(slots)[starts - starts[0]])
+        expected[max(exact.start - first, 0) : max(exact.stop - first, 0)] = 0
+        if (expected != np.diff(index.gap_starts[first : stop + 1])).any():
             return False
     return True

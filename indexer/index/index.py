@@ -51,4 +51,5 @@ class Index:
         """The page and the position of each occurrence of a term, in that order."""
         pages, codes = self.text.of(term)
         gaps = self.gaps[self.gap_starts[term] : self.gap_starts[term + 1]]
-        return decode_positions(pages, self.text.counts[codes, SLOTS], gaps)
+        slots = self.text.counts[codes, SLOTS] if len(gaps) else np.zeros(len(pages), np.int32)
+        return decode_positions(pages, slots, gaps)

@@ -58,7 +58,7 @@ class Pages:
         return self._ids.key(page)
 
     def url(self, page: int) -> str:
-        return self._urls.key(page)
+        return self._urls.key(page) or self._ids.key(page)
 
     def title(self, page: int) -> str:
         return self._titles.key(page)

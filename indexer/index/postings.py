@@ -1,12 +1,17 @@
 """For each term, the pages that hold it and how often in which field."""
 
+from functools import cached_property
+
 import numpy as np
 
 from indexer.document import Field
 from indexer.index.arrays import Arrays
 
 SLOTS = len(Field)
-"""The column of the text's count table that holds a posting's number of entries in `gaps`."""
+"""The column of the text's count table that holds a posting's number of entries in `gaps`.
+
+It does not hold for terms of the exact layer, which have none.
+"""
 
 LONG_GAP = 65535
 """An entry in `gaps` that moves on by this many positions and is no occurrence."""
@@ -19,8 +24,15 @@ class Postings:
         self.starts = arrays[f"{name}.starts"]
         self.pages = arrays[f"{name}.pages"]
         self.codes = arrays[f"{name}.codes"]
-        self.counts = arrays[f"{name}.counts"]
+        self._stored_counts = arrays[f"{name}.counts"]
         self._starts = self.starts.data
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """Stored as narrow as may be, and widened so that sums of counts cannot overflow."""
+        counts = self._stored_counts.astype(np.int32, copy=False)
+        counts.flags.writeable = False
+        return counts
 
     def of(self, term: int) -> tuple[np.ndarray, np.ndarray]:
         """A term's pages, and the code of its counts in each."""

@@ -1,5 +1,6 @@
 """Resolves the links of a page."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from urllib.parse import unquote
@@ -12,6 +13,7 @@ LONGEST_LINK_TEXT = 300
 
 # Files imported with no base URL are resolved as if their folder were the root of this site.
 _FOLDER_SITE = "http://folder.invalid/"
+_PLAIN_SUBFOLDER = re.compile(r"(https?://[\w.:-]+/(?:\w[\w.-]*/){0,20})\w[\w.-]*/", re.ASCII)
 
 
 def resolve_links(
@@ -34,6 +36,8 @@ def _resolved(
     for in_content, written in ((True, content), (False, menu)):
         for href, text in dict.fromkeys(written):
             address, _, fragment = href.partition("#")
+            if not address and base == url:
+                continue
             # Most addresses mean the same throughout a folder, so its pages share the work.
             target = _target(folder if address[:1] not in "? \t\n" else base, address)
             if target and target != url:
@@ -47,5 +51,8 @@ def _resolved(
 
 @lru_cache(maxsize=2**16)
 def _target(base: str, address: str) -> str | None:
+    if address.startswith("../") and (parent := _PLAIN_SUBFOLDER.fullmatch(base)):
+        rest = address[3:]  # neighbouring folders share the work too
+        return _target(parent[1], rest if rest.startswith("../") else f"./{rest}")
     resolved = resolve_link(base, address)
     return resolved[0] if resolved else None

@@ -18,7 +18,7 @@ from indexer.terms.languages import (
     stop_words,
 )
 from indexer.terms.shortcuts import is_plain_word, pieces_of_word, words_of_name
-from indexer.terms.tokeniser import Role, Unit, cut, name_units
+from indexer.terms.tokeniser import MAX_TERM_LENGTH, Role, Unit, cut, name_units
 
 ANALYSER_VERSION = 1
 _CACHED_QUERY_TOKENS = 20_000
@@ -92,6 +92,8 @@ class Analyser:
             return TokenTerms(1, tuple([(0, key) for key in keys]))
         words = words_of_name(token)
         if not words:
+            if token.isascii() and token.isdigit() and len(token) <= MAX_TERM_LENGTH:
+                return TokenTerms(1, tuple([(0, key) for key in self._word_keys(token, language)]))
             return self._cut_terms(token, language)
         keys_of = self._cached_ascii_word_keys
         terms = [(at, key) for at, word in enumerate(words) for key in keys_of(word, language)]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from itertools import filterfalse, repeat
 
 import regex
 
@@ -59,11 +60,12 @@ def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
     if len(candidates) == 1:
         return usual
     # Initials and acronyms look like stop words of some language or other.
-    words = [word.strip(_PUNCTUATION) for word in sample.split() if not word.isupper()]
-    counts = Counter(lower(" ".join(words)).split())
-    stopped = _all_stop_words(candidates).intersection(counts)
+    words = [*map(str.strip, filterfalse(str.isupper, sample.split()), repeat(_PUNCTUATION))]
+    lowered = lower(" ".join(words)).split()
+    stopped = _all_stop_words(candidates).intersection(lowered)
     if len(stopped - stop_words(usual)) < _LEAD_IN_VOTES:
         return usual
+    counts = Counter(lowered)
     found = {language: stop_words(language) & stopped for language in candidates}
 
     def support(voters: frozenset[str]) -> tuple[int, int]:

@@ -5,7 +5,7 @@ import re
 from indexer.terms.tokeniser import MAX_PIECES, MAX_TERM_LENGTH
 
 _WORD = r"_*+[A-Za-z]\w*+"
-_NAME = re.compile(rf"{_WORD}(?:\.{_WORD})*+", re.ASCII)
+_NAME = re.compile(rf"{_WORD}(?:[.-]{_WORD})*+", re.ASCII)
 _IDLE = r"""[()\[\];,">]|<(?!>)|\.\.\.(?!\w)|[.:](?!\w|:)"""
 _NAMES_AND_IDLE_MARKS = re.compile(rf"(?:{_NAME.pattern}|{_IDLE})++", re.ASCII)
 _PIECE = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
@@ -26,8 +26,9 @@ def is_plain_word(token: str) -> bool:
 
 
 def words_of_name(token: str) -> list[str]:
-    """The words of a token such as `parse_args` or `os.path.join`; none for any other kind."""
-    return token.split(".") if len(token) <= MAX_TERM_LENGTH and _NAME.fullmatch(token) else []
+    """The words of a token such as `parse_args`, `os.path` or `e-mail`; none for any other kind."""
+    is_name = len(token) <= MAX_TERM_LENGTH and _NAME.fullmatch(token)
+    return token.replace("-", ".").split(".") if is_name else []
 
 
 def pieces_of_word(word: str) -> list[str] | None:

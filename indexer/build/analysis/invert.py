@@ -94,10 +94,13 @@ def _postings(found: Occurrences, vocabulary: Vocabulary) -> dict[str, np.ndarra
     firsts = starts[:-1]
     term_starts = np.searchsorted(found.term[firsts], np.arange(len(vocabulary) + 1))
 
-    placed = ~vocabulary.in_layer(Layer.EXACT)[found.term]
-    placed &= found.traits & _FIELD_BITS <= Field.DESCRIPTION
+    has_place = found.traits & _FIELD_BITS <= Field.DESCRIPTION
+    is_exact = vocabulary.in_layer(Layer.EXACT)[found.term]
+    placed = has_place & ~is_exact
     gaps, slots = _gaps(row_numbers(np.diff(starts))[placed], found.position[placed], len(firsts))
-    codes, counts = _count_table(found.traits, starts, slots)
+    # An exact form has no gaps, but is counted as if it had: it then shares its stem's row.
+    as_if = np.add.reduceat(has_place, firsts, dtype=np.int64)
+    codes, counts = _count_table(found.traits, starts, np.where(is_exact[firsts], as_if, slots))
     return {
         "text.starts": term_starts,
         "text.pages": narrow(found.page[firsts]),

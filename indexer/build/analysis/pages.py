@@ -96,7 +96,8 @@ class _Segment:
         url, title, kind = document.url, document.title, document.kind
         self.ids.append(page.id)
         self._sequence.add(document, language, url_words(url, path, kind))
-        self._strings.append((page.id, url, title, language, kind, site_of(url), page.source))
+        own_url = "" if url == page.id else url
+        self._strings.append((page.id, own_url, title, language, kind, site_of(url), page.source))
         self._dates.append(NO_DATE if document.date is None else document.date)
         self._title_hashes.append(title_hash(document.full_title))
         self._stored.append(compress_text(document.description, document.sections))

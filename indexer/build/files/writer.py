@@ -19,6 +19,8 @@ from indexer.index.arrays import (
     manifest_checksum,
 )
 
+_NARROW_STARTS = 1 << 30
+
 
 class _ArrayFile:
     def __init__(self, path: Path, first_piece: np.ndarray) -> None:
@@ -82,6 +84,13 @@ class ArrayWriter:
         starts = starts_of(lengths) + self._row_ends.get(name, 0)
         self.append(f"{name}.starts", starts[1:] if name in self._row_ends else starts)
         self._row_ends[name] = int(starts[-1])
+
+    def narrow_starts(self, name: str) -> None:
+        """Write the finished `<name>.starts` again in 32 bits, if they leave room for sums."""
+        if self._row_ends[name] < _NARROW_STARTS:
+            starts = self.read(f"{name}.starts").astype(np.int32)
+            self._files.pop(f"{name}.starts").file.close()
+            self.append(f"{name}.starts", starts)
 
     def append_strings(self, name: str, joined: bytes | np.ndarray) -> None:
         data = np.frombuffer(joined, np.uint8)

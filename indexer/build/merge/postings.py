@@ -9,7 +9,7 @@ from crawler import Progress
 from indexer.build.files.writer import ArrayWriter
 from indexer.build.merge.parts import Part, release_all
 from indexer.build.merge.term_range import TermRange, Unsorted, sort_range
-from indexer.build.ragged import distinct, is_first, number_type, starts_of
+from indexer.build.ragged import distinct, is_first, narrow, number_type, starts_of
 from indexer.build.workers.workers import Workers
 from indexer.index.postings import SLOTS
 from indexer.index.strings import END, Strings
@@ -17,6 +17,7 @@ from indexer.index.strings import END, Strings
 RANGE_SIZE = 1_000_000  # postings and positions in one task
 _TERM_COST = 8  # a term takes about as much work as this many postings
 _SAMPLES_PER_RANGE = 8
+_TEXT_STARTS = ("text.starts", "gaps.starts")
 
 
 class _Source:
@@ -31,7 +32,7 @@ class _Source:
     def _merge_count_tables(self) -> tuple[np.ndarray, list[np.ndarray]]:
         """The distinct rows in use, sorted, and each segment's map from its codes to these."""
         tables = [part.segment[f"{self.name}.counts"] for part in self.parts]
-        rows = np.concatenate(tables)
+        rows = np.concatenate(tables, dtype=np.int32)
         used = np.flatnonzero(np.concatenate([self._codes_in_use(part) for part in self.parts]))
         used = used[np.lexsort(rows[used].T)]
         is_new = is_first(*rows[used].T)
@@ -83,9 +84,16 @@ class _Source:
             lengths=np.diff(part.segment[starts][first : stop + 1]),
             pages=part.numbers.take(rows(f"{name}.pages", starts)),
             codes=new_codes.take(codes),
-            slots=part.segment["text.counts"][:, SLOTS][codes] if has_gaps else codes[:0],
+            slots=_slots(part, codes, first, stop) if has_gaps else codes[:0],
             gaps=rows("gaps", "gaps.starts") if has_gaps else codes[:0],
         )
+
+
+def _slots(part: Part, codes: np.ndarray, first: int, stop: int) -> np.ndarray:
+    """The number of gaps of each posting of a range of terms."""
+    starts, gap_starts = (part.segment[name][first : stop + 1] for name in _TEXT_STARTS)
+    has_gaps = np.repeat(np.diff(gap_starts) > 0, np.diff(starts))
+    return np.multiply(part.segment["text.counts"][:, SLOTS][codes], has_gaps, dtype=np.int32)
 
 
 def merge_postings(
@@ -97,7 +105,7 @@ def merge_postings(
     progress: Progress,
 ) -> None:
     text, anchors = _Source("text", text_parts), _Source("anchors", anchor_parts)
-    index.add({"text.counts": text.counts, "anchors.counts": anchors.counts})
+    index.add({"text.counts": narrow(text.counts), "anchors.counts": narrow(anchors.counts)})
     bounds = list(pairwise(_range_bounds([*text.samples(), *anchors.samples()])))
     tasks = (TermRange(text.between(*pair), anchors.between(*pair), page_count) for pair in bounds)
     hashes = []
@@ -111,6 +119,8 @@ def merge_postings(
         index.append("gaps", merged.text.gaps)
         progress("Merging", done, len(bounds))
     index.add_hash_table("terms", np.concatenate(hashes))
+    for name in "terms", "text", "anchors", "gaps":
+        index.narrow_starts(name)
 
 
 def _range_bounds(samples: list[tuple[bytes, int]]) -> list[bytes]:

@@ -42,7 +42,10 @@ class Line:
 
     @property
     def linked_length(self) -> int:
-        return min(sum([len(text) for _, text in self.links]), len(self.text))
+        length = 0
+        for _, text in self.links:
+            length += len(text)
+        return min(length, len(self.text))
 
     @property
     def is_links(self) -> bool:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from indexer.document import Field
-from indexer.reading.html.lines import Line, Zone, in_zone, move, outside_zone
+from indexer.reading.html.lines import Line, Zone, move, outside_zone
 from indexer.reading.html.roles import Role
 
 _MOSTLY_LINKS = 0.5
 _SHORT_REGION = 600
 _LONGEST_ABSTRACT = 2500
 _LONGEST_NOTE_LABEL = 16
+_CONTENT_ZONES = frozenset({Zone.MAIN, Zone.KEPT})
 
 
 def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) -> None:
@@ -20,13 +21,16 @@ def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) ->
     if role is Role.NOTE:
         _merge_note(lines)
         return
+    shown = outside_zone(lines, Zone.MENU)
+    if not shown:
+        return  # menus lie within menus, and the inner ones are settled first
     if role is Role.NAMED_MARGIN and not any(line.links for line in lines):
         return
-    if not inside_content and (in_zone(lines, Zone.MAIN) or in_zone(lines, Zone.KEPT)):
+    if not inside_content and not _CONTENT_ZONES.isdisjoint([line.zone for line in shown]):
         return  # a wrapper, or an element that was never closed
-    zone = _zone_of(role, lines, inside_content)
+    zone = _zone_of(role, lines, shown, inside_content)
     if zone is not None:
-        move(outside_zone(lines, Zone.MENU), zone)
+        move(shown, zone)
 
 
 def mark_abstract(lines: Sequence[Line]) -> None:
@@ -45,8 +49,9 @@ def _merge_note(lines: Sequence[Line]) -> None:
         lines[0].field, lines[0].anchor = Field.BODY, None
 
 
-def _zone_of(role: Role, lines: Sequence[Line], inside_content: bool) -> Zone | None:
-    shown = outside_zone(lines, Zone.MENU)
+def _zone_of(
+    role: Role, lines: Sequence[Line], shown: Sequence[Line], inside_content: bool
+) -> Zone | None:
     if Field.HEADING1 in [line.field for line in shown]:
         return _zone_with_main_heading(role, shown, inside_content)
     if role is Role.NAVIGATION:

@@ -80,6 +80,8 @@ class Walker:
                 self._walk(node)
                 if pieces:
                     self._writer.end_line()
+            elif tag == _LINK:
+                self._link(node, attributes)
             elif tag in _INLINE:
                 self._walk(node)
             else:

@@ -1,8 +1,10 @@
 """Content apart from menus, judged from one page alone."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from crawler import UsageError
+from crawler import UsageError, resolve_link
 from indexer import ReadingSettings
 from tests.support.reading import SITE, links_of, read, text_of
 
@@ -102,6 +104,16 @@ def test_links_resolve_against_the_base_and_keep_their_fragment():
     assert read(page, path="a/b.html").links == [
         (f"{SITE}kit/tools.html", "café", "The tools", True)
     ]
+
+
+STEPS = ["../", "./", "/", "a/", "b.c", "http:", "?q", "..", " ", "%2e%2e/", "\\"]
+
+
+@given(st.lists(st.sampled_from(STEPS), max_size=6).map("".join), st.sampled_from(["", "a/b/"]))
+def test_a_relative_link_resolves_as_the_crawler_resolves_it(steps, folder):
+    href = f"../{steps}"
+    [link] = read(f'<a href="{href}">x</a>', path=f"{folder}page.html").links
+    assert link.target == resolve_link(f"{SITE}{folder}page.html", href)[0]
 
 
 def test_only_links_to_other_pages_count():

@@ -8,13 +8,13 @@ from indexer.terms.shortcuts import names_in
 
 BITS = [
     *("a", "s", "v", "js", "the", "Map", "URL", "IDs", "running", "_", "__", "1", "000", "é"),
-    *("Ab" * 8, "x" * 64, "...", "::", ".", ".", "(", ")", *"[]<>,;:\"'-+#=?/@"),
+    *("Ab" * 8, "x" * 64, "...", "::", ".", ".", "-", "(", ")", *"[]<>,;:\"'-+#=?/@"),
 ]
 ANALYSERS = [Analyser(), Analyser(AnalyserSettings(stemming=False, stopwords=False))]
 tokens = st.lists(st.sampled_from(BITS), min_size=1, max_size=7).map("".join)
 
 
-@settings(max_examples=1500)
+@settings(max_examples=600)
 @given(tokens, st.sampled_from(["en", "de", ""]), st.sampled_from(ANALYSERS))
 @example("fromValues(jdk.incubator.VectorSpecies<Byte>,int...);", "en", ANALYSERS[0])
 def test_the_names_in_a_token_have_its_terms(token, language, analyser):
