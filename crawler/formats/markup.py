@@ -17,6 +17,8 @@ _SELF_CLOSED = re.compile(
     r"<(script|style|title|textarea|iframe|noscript|video|audio|canvas)((?:\s[^<>]*)?)/>"
 )
 _SHADOW_ROOT = re.compile(r"<template(?=\s[^<>]*shadowrootmode)")
+_MOST_OPEN_STYLES = 50
+_STYLED_TAG = re.compile(r"<(font|FONT|[biuBIU]|em|strong|big|small)\s[^<>]*>")
 _NEVER_NESTED = frozenset({
     "a", "area", "base", "br", "col", "dd", "dt", "embed", "hr", "img", "input", "li", "link",
     "meta", "option", "p", "param", "script", "source", "style", "td", "textarea", "th", "title",
@@ -26,6 +28,8 @@ _NEVER_NESTED = frozenset({
 
 def parse_html(html: str) -> LexborHTMLParser:
     html = _as_rendered(html)
+    if _leaves_styles_open(html):
+        html = _STYLED_TAG.sub(r"<\1>", html)
     markup = html.encode("utf-8", "replace")
     if len(markup) > 3 * _HARMLESS_DEPTH and _may_nest_deeply(markup):
         markup = _limit_nesting(html).encode("utf-8", "replace")
@@ -37,6 +41,13 @@ def _as_rendered(html: str) -> str:
     if _XHTML.search(html, 0, _PROLOGUE_LENGTH):
         html = _SELF_CLOSED.sub(r"<\1\2></\1>", html)
     return _SHADOW_ROOT.sub("<span", html) if "shadowrootmode" in html else html
+
+
+def _leaves_styles_open(html: str) -> bool:
+    """The parser opens each unclosed `<font>` again in every paragraph, unless they are alike."""
+    opened = Counter(_STYLED_TAG.findall(html))
+    unclosed = (count - html.count(f"</{name}>") for name, count in opened.items())
+    return opened.total() > _MOST_OPEN_STYLES and sum(unclosed) > _MOST_OPEN_STYLES
 
 
 def _may_nest_deeply(markup: bytes) -> bool:

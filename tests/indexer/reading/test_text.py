@@ -2,6 +2,7 @@
 
 import pytest
 
+from crawler import parse_html
 from indexer import Field
 from tests.support.reading import read, text_of
 
@@ -172,6 +173,12 @@ def test_any_depth_of_nesting_keeps_text_headings_and_links(tag):
     document = read(f"<{tag}>deep " * 2000 + "<h3>Bottom</h3><a href=up.html>up</a><script>x")
     assert text_of(document) == "deep " * 2000 + "Bottom up"
     assert [link.text for link in document.links] == ["up"]
+
+
+def test_unclosed_fonts_do_not_multiply():
+    page = "".join(f"<p><font color=#{number:06}>word" for number in range(300))
+    assert len(parse_html(page).css("font")) <= 4 * 300
+    assert text_of(read(page)).split() == ["word"] * 300
 
 
 @pytest.mark.parametrize("html", ["", "<!", "</html>", "<frameset>", "\0\0\0", "<a href='"])
