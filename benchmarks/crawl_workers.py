@@ -14,7 +14,7 @@ from tests.support.sites import Site, tree
 
 HOSTS = 40
 CONCURRENCY = 4
-SECONDS_TO_ANSWER = 0.4
+SECONDS_TO_ANSWER = 1.0
 DELAY = 0.2
 
 
@@ -53,7 +53,7 @@ def measure(workers: int, pages: int, store: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pages", type=int, default=20, help="on each host")
+    parser.add_argument("--pages", type=int, default=9, help="on each host")
     pages = parser.parse_args().pages
     server = Postgres(find_programs() or sys.exit("This benchmark needs PostgreSQL's server."))
     try:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from crawler.policies.traps import outline_part
+from crawler.policies.traps import exact_part
 from crawler.store.pages import Link, digest_of
 from crawler.urls import folder_form, folder_of
 
@@ -13,7 +13,7 @@ class Likeness(NamedTuple):
 
     content: str = ""
     ways_down: str = ""
-    outline: str = ""  # known only where the ways down gave cause to read the text
+    text: str = ""  # known only where the ways down gave cause to read the text
 
     def packed(self) -> str:
         return " ".join(self)
@@ -24,7 +24,7 @@ class Likeness(NamedTuple):
 
     @classmethod
     def of(cls, url: str, content: str | None, links: list[Link], gist: str | None) -> "Likeness":
-        return cls(content or "", ways_down(url, links), outline_part(gist or ""))
+        return cls(content or "", ways_down(url, links), exact_part(gist or ""))
 
 
 def ways_down(url: str, links: Iterable[Link]) -> str:
@@ -42,8 +42,8 @@ def may_be_echo(url: str, links: Iterable[Link], referrer: Likeness) -> bool:
 def is_echo(url: str, page: Likeness, referrer_url: str | None, referrer: Likeness) -> bool:
     """Whether a page repeats its referrer and lies deeper, as its links would do again."""
     same_bytes = page.content and page.content == referrer.content
-    same_words = page.outline and page.ways_down and page[1:] == referrer[1:]
-    if not (same_bytes or same_words) or referrer_url is None:
+    same_text = page.text and page.ways_down and page[1:] == referrer[1:]
+    if not (same_bytes or same_text) or referrer_url is None:
         return False
     is_deeper = folder_of(url) != folder_of(referrer_url) and url.startswith(
         folder_of(referrer_url)

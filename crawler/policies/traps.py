@@ -60,10 +60,6 @@ def gist_of(url: str, title: str, text: str) -> str:
     return f"{digest_of(outline)} {digest_of(' '.join([title, *text.split()]))}"
 
 
-def outline_part(gist: str) -> str:
-    return gist.partition(" ")[0]
-
-
 def exact_part(gist: str) -> str:
     return gist.rpartition(" ")[2]
 
@@ -102,7 +98,7 @@ class Series:
         series = series_of(url)
         if series is None:
             return None
-        is_barren = self._barren.is_one_too_many(series, outline_part(gist))
+        is_barren = self._barren.is_one_too_many(series, gist.partition(" ")[0])
         is_repeat = self._repeated.is_one_too_many(series, exact_part(gist))
         # The pages of a gallery also have one text, but each leads to something new.
         if is_repeat and all(map(self._repeated.has_exhausted, new_links)):

@@ -79,13 +79,15 @@ class Site(http.server.ThreadingHTTPServer):
         self.url = f"{self.origin}/"
         self.closing = threading.Event()
         self.connections = []
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=(0.25,), daemon=True).start()
 
     def __exit__(self, *_):
         self.stop()
 
     def stop(self):
         self.closing.set()
+        with contextlib.suppress(OSError):  # on Linux this wakes the serving thread at once
+            self.socket.shutdown(socket.SHUT_RDWR)
         self.shutdown()
         self.server_close()
         for connection in self.connections:

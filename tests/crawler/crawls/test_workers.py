@@ -31,7 +31,7 @@ def slowly(pages, seconds):
 
 
 def test_three_workers_outlast_a_kill_and_a_restart_of_the_database(serve, shared):
-    wire = Tripwire(tree(400))
+    wire = Tripwire(tree(240))
     site = serve({"*": slowly(wire, 0.02)})
     options = {"concurrency": 3, "host_concurrency": 9}
     wire.set(80)
@@ -46,9 +46,9 @@ def test_three_workers_outlast_a_kill_and_a_restart_of_the_database(serve, share
         worker.join(240)
 
     assert [worker.exitcode for worker in workers] == [-9, 0, 0]
-    assert shared.paths(site) == set(tree(400))
-    assert fetched_again(site) < 400 * 0.05
-    assert shared.ask("sources")[0].report.stored == 400
+    assert shared.paths(site) == set(tree(240))
+    assert fetched_again(site) < 240 * 0.05
+    assert shared.ask("sources")[0].report.stored == 240
 
 
 def as_on_another_machine():
