@@ -72,10 +72,10 @@ def page_from_snapshot(
 
 def _body(snapshot: Mapping[str, Any]) -> bytes:
     if snapshot["media_type"] == RECORD_TYPE:
-        texts = (str(snapshot[name]) for name in ("title", "text", "description", "language"))
+        texts = {name: str(snapshot[name]) for name in ("title", "text", "description", "language")}
         links = [RecordLink(str(link["target"]), str(link["text"])) for link in snapshot["links"]]
         date = None if snapshot["date"] is None else int(snapshot["date"])
-        return Record(*texts, date=date, links=links).to_bytes()  # type: ignore[misc]
+        return Record(**texts, date=date, links=links).to_bytes()
     if "base64" in snapshot:
         return b64decode(snapshot["base64"])
     text: str = snapshot["html" if snapshot["media_type"] == HTML else "text"]

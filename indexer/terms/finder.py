@@ -40,7 +40,7 @@ class TermFinder:
 
     def find(self, text: str, language: str, keys: Collection[str]) -> list[Occurrence]:
         """In the order of the text."""
-        found = []
+        found: list[Occurrence] = []
         if not text.isascii() and _MAY_BE_UNSPACED.search(text):
             found += _unspaced_occurrences(text, keys)
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
