@@ -141,7 +141,7 @@ def _read_cookies(path: str) -> Iterable[_Cookie]:
         if not line or line.startswith("#"):
             continue
         fields = [*line.split(None, 6), ""]
-        if len(fields) < 7 or not re.fullmatch(r"-?[\d.]+", fields[4]):
+        if len(fields) < 7 or not re.fullmatch(r"-?\d+(?:\.\d*)?", fields[4]):
             raise UsageError(
                 f"Line {number} of {path} is not a cookie. A cookies.txt file has seven fields on "
                 "a line: domain, subdomains, path, secure, expiry, name and value."
