@@ -148,9 +148,22 @@ class Analyser:
         return words
 
     def _query_token(self, token: str, languages: tuple[str, ...]) -> tuple[int, list[QueryWord]]:
-        width, units = cut(normalise(token))
         snowball = _snowball_languages(languages)
+        if is_plain_word(token):
+            return 1, [self._plain_query_word(token.lower(), snowball)]
+        width, units = cut(normalise(token))
         return width, [self._query_word(unit, snowball) for unit in units if unit.sought]
+
+    def _plain_query_word(self, word: str, languages: tuple[str, ...]) -> QueryWord:
+        keys, is_stop = [], False
+        for language in languages:
+            if self._is_stop(word, language):
+                is_stop = True
+            else:
+                stem = self._stems(word, language)[0]
+                keys += _STEM + stem, _PART + stem
+        keys += _EXACT + word, _STOP + word
+        return QueryWord(word, 0, Role.WORD, tuple(dict.fromkeys(keys)), is_stop)
 
     def _query_word(self, unit: Unit, languages: tuple[str, ...]) -> QueryWord:
         form = _form(unit)

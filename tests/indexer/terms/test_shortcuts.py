@@ -25,3 +25,13 @@ def test_the_names_in_a_token_have_its_terms(token, language, analyser):
         position += width
     plain = analyser._cut_terms(token, language)
     assert (position, sorted(terms)) == (plain.width, sorted(plain.terms))
+
+
+@given(
+    st.sampled_from(["the", "Running", "die", "houses"]) | st.text("aeinsDy", min_size=1),
+    st.sampled_from([("en",), ("de", "en", "zh")]),
+    st.sampled_from(ANALYSERS),
+)
+def test_a_plain_word_of_a_query_is_sought_as_it_is_in_brackets(word, languages, analyser):
+    in_brackets = analyser.query_words(f"({word})", languages)
+    assert analyser.query_words(word, languages) == in_brackets
