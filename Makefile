@@ -9,7 +9,8 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 VENV ?= .venv
 BENCH ?= crawl_speed index_speed query_speed command_speed
 BIN := $(VENV)/bin
-PACKAGES := crawler indexer ranker web linkvane
+INSTALL ?= $(BIN)/pip install -qq --no-compile
+PRECOMPILE ?= $(VENV)/lib crawler indexer ranker web linkvane
 
 # The URL reaches the shell as a variable, so that & ? and $ in it stay text.
 unexport URL
@@ -49,14 +50,14 @@ freeze: install
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints: $(BIN)/pip
-	$(BIN)/pip install --quiet --dry-run --ignore-installed --report $(VENV)/pins.json '.[all,dev,bench]'
+	$(BIN)/pip install --quiet --dry-run --ignore-installed --report $(VENV)/pins.json '.[all,dev,bench]' uv
 	$(BIN)/python .ci/pins.py $(VENV)/pins.json > constraints.txt
 
 # pip would compile on one core, and the libraries' own tests too.
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing linkvane[$(EXTRAS_$*)] into $(VENV) ..." >&2
-	@$(BIN)/pip install -qq --no-compile --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
-	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' $(VENV)/lib $(PACKAGES) || true
+	@$(INSTALL) --constraint constraints.txt --editable '.[$(EXTRAS_$*)]'
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' $(PRECOMPILE) || true
 	@touch $@
 
 $(BIN)/pip:

@@ -18,7 +18,7 @@ from .store.inspection import BrokenLink, StoreStatus, Verdict
 from .store.pages import RECORD_TYPE, PageEntry, StoredPage
 from .store.sources import Source
 from .store.store import Store, open_store
-from .urls import normalise_url, resolve_link
+from .urls import normalise_url, resolve_link, spelled_like
 
 __all__ = [
     "KINDS",
@@ -57,5 +57,6 @@ __all__ = [
     "read_text_file",
     "read_url_list",
     "resolve_link",
+    "spelled_like",
     "to_html",
 ]

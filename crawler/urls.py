@@ -62,6 +62,13 @@ def origin_of(url: str) -> str:
     return url[: url.index("/", len("https://"))]
 
 
+def spelled_like(url: str, other: str) -> str:
+    """`url` on the origin of `other`, if the two differ at most in scheme and www."""
+    theirs, ours = origin_of(url), origin_of(other)
+    hosts = {origin.partition("://")[2].removeprefix("www.") for origin in (theirs, ours)}
+    return ours + url.removeprefix(theirs) if len(hosts) == 1 else url
+
+
 def host_of(url: str) -> str:
     """The host's name or address, without port or brackets."""
     authority = origin_of(url).partition("://")[2]

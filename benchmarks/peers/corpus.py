@@ -75,7 +75,9 @@ class Corpus:
         for node in reversed(tree.css(MENUS)):
             node.decompose()
         content = tree.css_first(MAIN) or tree.body
-        headings = " ".join(node.text(separator=" ") for node in content.css("h1, h2, h3, h4, h5, h6"))
+        headings = " ".join(
+            node.text(separator=" ") for node in content.css("h1, h2, h3, h4, h5, h6")
+        )
         page_id = path.relative_to(self.source).as_posix()
         return Page(page_id, title, headings, content.text(separator=" "))
 

@@ -8,7 +8,7 @@ from crawler.errors import UsageError
 from crawler.policies.addresses import is_loopback
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
-from crawler.urls import folder_form, folder_of, host_of, normalise_url, origin_of
+from crawler.urls import folder_form, folder_of, host_of, normalise_url, origin_of, spelled_like
 
 _NOT_A_PAGE = re.compile(
     r"""\.(?: png|jpe?g|gif|svgz?|webp|avif|ico|bmp|tiff?|psd|eps | css|woff2?|[ot]tf|eot|wasm
@@ -61,12 +61,8 @@ def as_in_scope(url: str, scope: str) -> str:
     """Sites link to themselves with the other scheme too, and with or without www."""
     if url.startswith(scope):
         return url
-    theirs, ours = origin_of(url), origin_of(scope)
-    respelled = ours + url.removeprefix(theirs)
-    is_one_site = (
-        len({each.partition("://")[2].removeprefix("www.") for each in (theirs, ours)}) == 1
-    )
-    return respelled if is_one_site and is_within(respelled, scope) else url
+    respelled = spelled_like(url, scope)
+    return respelled if is_within(respelled, scope) else url
 
 
 def is_same_site(url: str, other: str) -> bool:

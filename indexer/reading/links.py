@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from urllib.parse import unquote
 
-from crawler import StoredPage, resolve_link
+from crawler import StoredPage, resolve_link, spelled_like
 from indexer.document import Link
 from indexer.reading.html.lines import WrittenLink, plain_text
 
@@ -55,4 +55,7 @@ def _target(base: str, address: str) -> str | None:
         rest = address[3:]  # neighbouring folders share the work too
         return _target(parent[1], rest if rest.startswith("../") else f"./{rest}")
     resolved = resolve_link(base, address)
-    return resolved[0] if resolved else None
+    if not resolved:
+        return None
+    is_absolute = "//" in address and base.startswith(("http://", "https://"))
+    return spelled_like(resolved[0], base) if is_absolute else resolved[0]

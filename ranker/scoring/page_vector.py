@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import Index, Layer, Role, term_text
+from ranker.scoring.lookup import Term
 from ranker.scoring.query_vector import QueryVector, Word
 from ranker.scoring.space import VectorSpace
-from ranker.scoring.vocabulary import Term
 
 _FORMS_TRIED = 40
 

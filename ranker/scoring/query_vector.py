@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from ranker.query.plan import Sought
 from ranker.scoring.formulas import QUERY
+from ranker.scoring.lookup import Dimension, Term
 from ranker.scoring.space import VectorSpace
-from ranker.scoring.vocabulary import Dimension, Term
 
 
 @dataclass(slots=True)
@@ -52,7 +52,7 @@ def query_vector(space: VectorSpace, sought: Sequence[Sought]) -> QueryVector:
             expanded.append(_expanded_word(space, part))
             only_stop_words = False
             continue
-        for entry in space.vocabulary.entries(part.text):
+        for entry in space.lookup.entries(part.text):
             typed.append((part, entry))
             only_stop_words &= entry.is_stop or not entry.is_word
 
@@ -97,7 +97,7 @@ def _add_word(
 
 def _weighed_synonym(space: VectorSpace, part: Sought) -> Sought:
     """A synonym's words share its weight, or a long one would outweigh the word typed."""
-    entries = space.vocabulary.entries(part.text)
+    entries = space.lookup.entries(part.text)
     count = sum(entry.is_word and not entry.is_stop for entry in entries) or 1
     return part._replace(weight=part.weight * space.model.synonym_weight / count)
 

@@ -11,10 +11,10 @@ import numpy as np
 from indexer import Layer
 from ranker.answers.explanation import Explanation
 from ranker.scoring.formulas import SIMILARITY, Lengths
+from ranker.scoring.lookup import Term
 from ranker.scoring.query_vector import QueryVector, Word
 from ranker.scoring.scores import Scores
 from ranker.scoring.space import VectorSpace
-from ranker.scoring.vocabulary import Term
 from ranker.settings import Model
 
 LONG_QUERY = 10

@@ -16,8 +16,8 @@ from ranker.links.blend import LinkEvidence
 from ranker.outside.frequencies import OutsideFrequencies
 from ranker.query.fields import FIELD_COLUMNS
 from ranker.scoring.formulas import IDF, TF_OF_COUNT_ALONE
+from ranker.scoring.lookup import Lookup
 from ranker.scoring.statistics import TEXT_FIELDS, Statistics
-from ranker.scoring.vocabulary import Vocabulary
 from ranker.settings import Model
 
 BOOSTS: tuple[tuple[str, str, Field], ...] = (
@@ -116,8 +116,8 @@ class VectorSpace:
         return self._sources[field]
 
     @cached_property
-    def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self)
+    def lookup(self) -> Lookup:
+        return Lookup(self)
 
     def term_df(self, term: int) -> float:
         return float((self.outside.by_term if self.outside else self.statistics.df)[term])

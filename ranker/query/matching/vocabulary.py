@@ -11,6 +11,7 @@ import regex
 
 from indexer import Index, Layer, fold
 from ranker.query.limits import QueryTooLargeError
+from ranker.query.matching.near_words import NearWords
 from ranker.query.matching.per_index import per_index
 from ranker.query.tree import Expansion, Fuzzy, Pattern, Range
 
@@ -42,16 +43,11 @@ def expand(index: Index, node: Expansion) -> list[int]:
 
 def nearest(index: Index, word: str, edits: int) -> list[tuple[int, int]]:
     """(distance, term) for the words within `edits` of one. A transposition is one edit."""
-    from rapidfuzz import process
-    from rapidfuzz.distance import OSA
-
     return sorted(
-        (int(distance), terms[place])
-        for terms, words in _all_words(index)
-        for other, distance, place in process.extract(
-            word, words, scorer=OSA.distance, score_cutoff=edits, limit=None
-        )
-        if is_word(other) or not is_word(word)
+        (distance, terms[place])
+        for (terms, words), near in zip(_all_words(index), _near_words(index), strict=True)
+        for distance, place in near.within(edits, word)
+        if is_word(words[place]) or not is_word(word)
     )
 
 
@@ -63,6 +59,11 @@ def _starting_with(index: Index, layer: Layer, prefix: str) -> tuple[range, list
 @per_index
 def _all_words(index: Index) -> list[tuple[range, list[str]]]:
     return [_starting_with(index, layer, "") for layer in _LAYERS]
+
+
+@per_index
+def _near_words(index: Index) -> list[NearWords]:
+    return [NearWords(words) for _, words in _all_words(index)]
 
 
 def _between(index: Index, node: Range) -> list[int]:

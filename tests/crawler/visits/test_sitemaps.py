@@ -32,7 +32,7 @@ def test_the_public_test_set():
         f'<?xml version="1.0" encoding="ISO-8859-1"?>{ONE}'.encode("latin-1"),
         ONE.replace("http://a.test/é", "\n<![CDATA[http://a.test/é]]>\n").encode(),
         ONE.replace("</urlset>", "<url><lo").encode(),
-        gzip.compress(ONE.encode()),
+        gzip.compress(ONE.encode(), mtime=0),
         "# Pages\r\nhttp://a.test/é\r\n".encode(),
     ],
 )

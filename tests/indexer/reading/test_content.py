@@ -106,6 +106,12 @@ def test_links_resolve_against_the_base_and_keep_their_fragment():
     ]
 
 
+def test_a_link_to_the_same_site_in_another_spelling_leads_to_the_page_that_was_crawled():
+    hrefs = ("http://example.org/a", "//www.example.org/b", "https://blog.example.org/c")
+    links = read(" and ".join(f'<a href="{href}">x</a>' for href in hrefs)).links
+    assert [link.target for link in links] == [f"{SITE}a", f"{SITE}b", hrefs[2]]
+
+
 STEPS = ["../", "./", "/", "a/", "b.c", "http:", "?q", "..", " ", "%2e%2e/", "\\"]
 
 

@@ -42,7 +42,7 @@ class Entry(NamedTuple):
     among_stop_words: Dimension | None  # in a query that has no other words
 
 
-class Vocabulary:
+class Lookup:
     def __init__(self, space: "VectorSpace") -> None:
         self._space = space
         self._df = space.statistics.df.data
