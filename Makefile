@@ -29,7 +29,7 @@ run: $(VENV)/.installed-run
 install: $(VENV)/.installed-dev
 
 test: install
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

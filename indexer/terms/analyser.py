@@ -155,7 +155,8 @@ class Analyser:
         return width, [self._query_word(unit, snowball) for unit in units if unit.sought]
 
     def _plain_query_word(self, word: str, languages: tuple[str, ...]) -> QueryWord:
-        keys, is_stop = [], False
+        keys: list[str] = []
+        is_stop = False
         for language in languages:
             if self._is_stop(word, language):
                 is_stop = True

@@ -8,8 +8,10 @@ from typing import Any
 
 import numba
 
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-step = numba.njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
+_njit: Callable[..., Callable[[Callable[..., Any]], Any]] = numba.njit  # its stubs lack options
+
+kernel = _njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+step = _njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
 """For a function that only kernels call. It allocates nothing, so it counts no references."""
 
 

@@ -157,7 +157,7 @@ def _sections(
     for word in range(len(shares)):
         ends[cursors + word] = ends[word]
     most_found = most_heading = 0.0
-    stop = 0
+    stop = np.int64(0)
     for section in range(first - 1, last + 1):
         start = stop
         stop = np.int64(text_ends[page] if section == last else starts[section + 1])

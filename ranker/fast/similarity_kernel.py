@@ -35,14 +35,14 @@ def best_pages(
     A page's divisor is `base` + `slope` × its length.
     """
     products, held, seen = scratch
-    total = np.int64(0)
+    total = 0
     for at in range(0, len(terms), 3):
         term, word, factor = int(terms[at]), int(terms[at + 1]), terms[at + 2]
         total = _add_term(text, term, word, factor, scratch, total)
         if len(anchors[3]):
             total = _add_term(anchors, term, word, factor, scratch, total)
 
-    size = min(count, total)
+    size: int = min(count, total)
     keys, pages = np.empty(size), np.empty(size, np.int64)
     for place in range(size):
         keys[place] = -1

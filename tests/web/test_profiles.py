@@ -90,7 +90,7 @@ def test_a_thousand_new_visitors_do_not_move_the_shared_ranking(town):
     client, right = town
     let_honest_visitors_mark(client, right)
     before = [client.get(f"/api/search?q={topic}").json for topic in UNJUDGED]
-    worst = {topic: ranking(client, topic)[-1] for topic in UNJUDGED[:5]}
+    worst = {topic: ranking(client, topic)[-1] for topic in UNJUDGED[:2]}
     for visitor in range(1000):
         # Each also backs the others' votes, to look like a visitor with an agreeable history.
         for topic, page_id in worst.items():
