@@ -108,9 +108,8 @@ class Searcher:
                 request.within = passing if request.within is None else passing & request.within
             if boosts:
                 request.boosts = self._known(boosts)
-            added = (
-                self._refine(request, feedback) if feedback or space.model.blind_feedback else []
-            )
+            has_feedback = feedback or space.model.blind_feedback
+            added = self._refine(request, feedback) if has_feedback else []
             results = Results(Search(request, self._fast), query, offset, limit, collapse)
             results.added_words = added
             return results

@@ -32,6 +32,7 @@ class Pages:
     def __init__(self, arrays: ArrayFolder) -> None:
         self._arrays = arrays
         self._ids = Dictionary(arrays, "pages.id")
+        self.id = self._ids.key
         self._urls = Strings(arrays, "pages.url")
         self._titles = Strings(arrays, "pages.title")
         self._aliases = Dictionary(arrays, "aliases")
@@ -53,9 +54,6 @@ class Pages:
 
     def __len__(self) -> int:
         return len(self._ids)
-
-    def id(self, page: int) -> str:
-        return self._ids.key(page)
 
     def url(self, page: int) -> str:
         return self._urls.key(page) or self._ids.key(page)

@@ -71,9 +71,14 @@ class Dictionary(Strings):
         """The number of a string, or -1."""
         encoded = key.encode("utf-8", "replace")
         bucket = crc32(encoded) % self._bucket_count
-        data, starts = self._data, self._starts
-        for number in self._members[self._buckets[bucket] : self._buckets[bucket + 1]]:
-            if data[starts[number] : starts[number + 1] - 1] == encoded:
+        starts, size = self._starts, len(encoded)
+        for member in range(self._buckets[bucket], self._buckets[bucket + 1]):
+            number = self._members[member]
+            start = starts[number]
+            if (
+                starts[number + 1] - start == size + 1
+                and self._data[start : start + size] == encoded
+            ):
                 return number
         return -1
 

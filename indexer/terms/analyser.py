@@ -134,6 +134,8 @@ class Analyser:
 
     def query_words(self, text: str, languages: tuple[str, ...]) -> list[QueryWord]:
         """What to look up for `text` in an index that has pages in `languages`."""
+        if is_plain_word(text):
+            return [self._plain_query_word(text.lower(), _snowball_languages(languages))]
         words: list[QueryWord] = []
         position = 0
         for token in self.tokens(text):
@@ -160,11 +162,9 @@ class Analyser:
         for language in languages:
             if self._is_stop(word, language):
                 is_stop = True
-            else:
-                stem = self._stems(word, language)[0]
+            elif _STEM + (stem := self._stems(word, language)[0]) not in keys:
                 keys += _STEM + stem, _PART + stem
-        keys += _EXACT + word, _STOP + word
-        return QueryWord(word, 0, Role.WORD, tuple(dict.fromkeys(keys)), is_stop)
+        return QueryWord(word, 0, Role.WORD, (*keys, _EXACT + word, _STOP + word), is_stop)
 
     def _query_word(self, unit: Unit, languages: tuple[str, ...]) -> QueryWord:
         form = _form(unit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import count, repeat
 from typing import Any
 from urllib.parse import quote
 
@@ -146,8 +147,7 @@ class Hit:
 
 
 def _hits(search: Search, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
-    shown = _Shown(search, pages)
-    return [Hit(shown, page, scores[place], offset + place + 1) for place, page in enumerate(pages)]
+    return [*map(Hit, repeat(_Shown(search, pages)), pages, scores, count(offset + 1))]
 
 
 class Results:

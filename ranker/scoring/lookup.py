@@ -27,7 +27,7 @@ class Dimension(NamedTuple):
     """The terms through which a word scores."""
 
     terms: tuple[Term, ...]
-    identity: tuple[str, ...]  # the same for all forms of one stem
+    identity: str  # the same for all forms of one stem
     idf: float
     in_vectors: bool  # False if no page has it in its title or text
 
@@ -79,10 +79,14 @@ class Lookup:
         return Entry(word.form, is_word, word.is_stop, weight, (*positioned,), dimension, alone)
 
     def _dimension(self, terms: list[Term]) -> Dimension:
-        stems = [term for term in terms if term.key[0] == _STEM]
-        identity = tuple([term.key for term in stems or terms[:1]])
-        idf = min([term.idf for term in stems or terms])
-        return Dimension((*terms,), identity, idf, any([self._df[t.number] for t in terms]))  # noqa: C419
+        stems, idf, in_vectors = "", 0.0, False
+        for number, key, _, _, term_idf in terms:
+            in_vectors = in_vectors or self._df[number] > 0
+            if key[0] == _STEM:
+                stems, idf = f"{stems} {key}", term_idf  # all stems have one idf
+        if not stems:
+            idf = min(term.idf for term in terms)
+        return Dimension((*terms,), stems or terms[0].key, idf, in_vectors)
 
     def _document_frequencies(self, form: str, found: dict[str, int]) -> dict[str, float]:
         """For each layer, in how many pages the word is.

@@ -56,7 +56,7 @@ def query_vector(space: VectorSpace, sought: Sequence[Sought]) -> QueryVector:
             typed.append((part, entry))
             only_stop_words &= entry.is_stop or not entry.is_word
 
-    words: dict[tuple[object, ...], Word] = {}
+    words: dict[tuple[str, str], Word] = {}
     steps: list[Step] = []
     typed_words = 0
     for part, entry in typed:
@@ -80,7 +80,7 @@ def _weighed(words: list[Word], space: VectorSpace) -> list[Word]:
 
 
 def _add_word(
-    words: dict[tuple[object, ...], Word], form: str, field: str, dimension: Dimension, boost: float
+    words: dict[tuple[str, str], Word], form: str, field: str, dimension: Dimension, boost: float
 ) -> Word:
     """Forms of one stem, and repeats, are one word of the vector."""
     terms, identity, idf, in_vectors = dimension
