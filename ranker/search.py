@@ -1,11 +1,12 @@
 """One search under way. It works out no more than the reader of its results asks for."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ranker.fast.fast_path import FastPath, kernels_can_rank
+from ranker.lazy import lazy
 from ranker.methods.request import Request
 from ranker.ranking import score_pages
 from ranker.scoring.passages import best_sections, measure_passages, reading_of
@@ -26,15 +27,15 @@ class Search:
         self.index = request.space.index
         self.kernels = fast.kernels() if fast else None
 
-    @cached_property
+    @lazy
     def scores(self) -> Scores:
         return score_pages(self.request)
 
-    @cached_property
+    @lazy
     def explain(self) -> Explain:
         return lru_cache(maxsize=None)(self.scores.explain)
 
-    @cached_property
+    @lazy
     def keys(self) -> dict[str, float]:
         return self.request.vector.keys()
 

@@ -19,7 +19,7 @@ from indexer.document import Section
 from indexer.index.strings import END, join_strings
 
 BLOCK_LENGTH = 12_000  # characters, which a frame of several sections stays within
-_PAGES_KEPT = 64
+_PAGES_KEPT = 512
 
 
 class StoredSection(NamedTuple):

@@ -11,12 +11,11 @@ import regex
 from indexer.terms.folding import normalise
 from indexer.terms.keys import term_text
 from indexer.terms.languages import snowball_language
-from indexer.terms.probes import english_suspects, probe_of, searchable
+from indexer.terms.probes import MOST_PROBED_KEYS, english_suspects, searchable, weighed_probes
 from indexer.terms.tokeniser import UNSPACED, Unit, cut
 
 _MOST_REMEMBERED = 100_000  # tokens, some 40 MB
 _LONGEST_TOKEN = 500
-_MOST_PROBED_KEYS = 200
 _MOST_TRIES = 40  # of one probe, which may be a part of many other words
 _MOST_PLACES = 8
 _REST_OF_TOKEN = re.compile(r"\S{0,100}")
@@ -36,7 +35,7 @@ class TermFinder:
 
     def __init__(self, keys_of: Callable[[Unit, str], list[str]]) -> None:
         self._keys_of = keys_of
-        self._languages: dict[str, dict[str, dict[str, tuple[tuple[int, int], ...]]]] = {}
+        self._languages: dict[str, dict[str, list[Occurrence]]] = {}
 
     def find(self, text: str, language: str, keys: Collection[str]) -> list[Occurrence]:
         """In the order of the text."""
@@ -44,15 +43,13 @@ class TermFinder:
         if not text.isascii() and _MAY_BE_UNSPACED.search(text):
             found += _unspaced_occurrences(text, keys)
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
-        can_probe = language == "en" and len(keys) <= _MOST_PROBED_KEYS
+        can_probe = language == "en" and len(keys) <= MOST_PROBED_KEYS
         tokens = english_suspects(text, keys) if can_probe else set(text.split())
-        known, wanted = self._analysed(tokens, snowball_language(language)), set(keys)
-        for token in [token for token in tokens if not wanted.isdisjoint(known[token])]:
-            spans = [
-                (key, span) for key in wanted & known[token].keys() for span in known[token][key]
-            ]
-            for at in _places(token, text):
-                found += [Occurrence(at + start, at + end, key) for key, (start, end) in spans]
+        known = self._analysed(tokens, snowball_language(language)) if tokens else {}
+        for token in tokens:
+            if wanted := [span for span in known[token] if span.key in keys]:
+                for at in _places(token, text):
+                    found += [Occurrence(at + start, at + end, key) for start, end, key in wanted]
         return sorted(found)
 
     def best_place(
@@ -62,15 +59,13 @@ class TermFinder:
 
         A long text is searched, not analysed, so an irregular form may be missed.
         """
-        keys = sorted(weights, key=lambda key: (-weights[key], key))[:_MOST_PROBED_KEYS]
-        probes = {probe_of(key): weights[key] for key in reversed(keys)}
-        plain = searchable(text, ascii_only=language == "en" and "".join(probes).isascii())
-        present = {probe: weight for probe, weight in reversed(probes.items()) if probe in plain}
-        best, best_weight, everything = None, 0.0, sum(present.values())
-        for probe in sorted(present, key=lambda probe: (-present[probe], -len(probe))):
+        plain = searchable(text, ascii_only=language == "en" and "".join(weights).isascii())
+        present = [item for item in weighed_probes((*weights.items(),)) if item[0] in plain]
+        best, best_weight, everything = None, 0.0, sum([weight for _, weight in present])
+        for probe, _ in present:
             for at in islice(self._hits(text, plain, probe, language, weights), _MOST_PLACES):
                 near = plain[max(at - reach, 0) : at + reach]
-                weight = sum([weight for other, weight in present.items() if other in near])
+                weight = sum([weight for other, weight in present if other in near])
                 if weight == everything:
                     return at
                 if weight > best_weight:
@@ -91,17 +86,18 @@ class TermFinder:
             token = text[max(at - 100, 0) : at + 1].rsplit(maxsplit=1)[-1][:-1]
             rest = _REST_OF_TOKEN.match(text, at)[0]  # type: ignore[index]
             token, end = token + rest, at + (len(probe) if is_certain else len(rest))
-            if is_certain or any(key in keys for key in self._analysed({token}, language)[token]):
+            if is_certain or self._holds(token, language, keys):
                 yield at
+
+    def _holds(self, token: str, language: str, keys: Collection[str]) -> bool:
+        return any(span.key in keys for span in self._analysed({token}, language)[token])
 
     def first(self, text: str, language: str, key: str) -> str | None:
         """How the text writes a term."""
         found = self.find(text, language, (key,))
         return normalise(text[found[0].start : found[0].end]) if found else None
 
-    def _analysed(
-        self, tokens: set[str], language: str
-    ) -> dict[str, dict[str, tuple[tuple[int, int], ...]]]:
+    def _analysed(self, tokens: set[str], language: str) -> dict[str, list[Occurrence]]:
         known = self._languages.setdefault(language, {})
         if new := tokens.difference(known):
             if sum(map(len, list(self._languages.values()))) > _MOST_REMEMBERED:
@@ -111,14 +107,13 @@ class TermFinder:
             known.update({token: self._spans(token, language) for token in new})
         return known
 
-    def _spans(self, token: str, language: str) -> dict[str, tuple[tuple[int, int], ...]]:
+    def _spans(self, token: str, language: str) -> list[Occurrence]:
         token = token[:_LONGEST_TOKEN]
         normal = normalise(token)
-        spans: dict[str, tuple[tuple[int, int], ...]] = {}
+        spans: list[Occurrence] = []
         for unit in cut(normal)[1]:
             span = (unit.start, unit.end) if normal == token else _original_span(token, unit)
-            for key in self._keys_of(unit, language):
-                spans[key] = (*spans.get(key, ()), span)
+            spans += [Occurrence(*span, key) for key in self._keys_of(unit, language)]
         return spans
 
 

@@ -7,6 +7,8 @@ from itertools import filterfalse
 from indexer.terms.folding import fold
 from indexer.terms.keys import Layer, term_text
 
+MOST_PROBED_KEYS = 200
+
 
 class _FoldedCharacters(dict[int, str]):
     def __missing__(self, code: int) -> str:
@@ -24,6 +26,14 @@ def probe_of(key: str) -> str:
     text = term_text(key)
     is_stemmed = key[0] in (Layer.STEM, Layer.PART) and key[1] != ":"
     return text[:-1] if is_stemmed and len(text) > 2 and text[-1] in "eily" else text
+
+
+@lru_cache(maxsize=64)
+def weighed_probes(weights: tuple[tuple[str, float], ...]) -> list[tuple[str, float]]:
+    """The probes of the weightiest terms, weightiest and then longest first."""
+    heaviest = sorted(weights, key=lambda item: (-item[1], item[0]))[:MOST_PROBED_KEYS]
+    probes = {probe_of(key): weight for key, weight in reversed(heaviest)}
+    return sorted(probes.items(), key=lambda item: (-item[1], -len(item[0]), item[0]))
 
 
 def searchable(text: str, *, ascii_only: bool) -> str:
@@ -59,8 +69,11 @@ def english_suspects(text: str, keys: Iterable[str]) -> set[str]:
 @lru_cache(maxsize=64)
 def _shortest_probes(keys: tuple[str, ...]) -> list[str]:
     """Whatever holds `running` also holds `run`."""
-    probes = {_closed_up(probe_of(key)) for key in keys} - {""}
-    return [probe for probe in probes if not any(other in probe for other in probes - {probe})]
+    shortest: list[str] = []
+    for probe in sorted({_closed_up(probe_of(key)) for key in keys} - {""}, key=len):
+        if not any(map(probe.__contains__, shortest)):
+            shortest.append(probe)
+    return shortest
 
 
 def _closed_up(text: str) -> str:

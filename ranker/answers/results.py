@@ -1,13 +1,14 @@
 """The hits of a search. Snippets, sections and explanations are made when first read."""
 
+import re
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import count, repeat
 from typing import Any
 from urllib.parse import quote
 
 from indexer import PageInfo, StoredSection
 from ranker.answers.explanation import Explanation
+from ranker.lazy import lazy
 from ranker.query.filters import facet_counts
 from ranker.query.spelling import suggest
 from ranker.scoring.passages import MOST_SECTIONS
@@ -15,6 +16,7 @@ from ranker.search import Search
 from ranker.snippets import Snippet, make_snippet, mark_text
 
 _FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
+_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.-]").search
 
 
 class _Shown:
@@ -25,11 +27,11 @@ class _Shown:
         self.index = search.index
         self._pages = pages
 
-    @cached_property
+    @lazy
     def best_sections(self) -> dict[int, list[int]]:
         return self.search.best_sections(self._pages)
 
-    @cached_property
+    @lazy
     def near_duplicates(self) -> dict[int, list[int]]:
         pages, groups = self.search.request.space.statistics.grouped_pages
         own = self.index.pages.group[self._pages]
@@ -55,15 +57,15 @@ class Hit:
     def id(self) -> str:
         return self._shown.index.pages.id(self.page)
 
-    @property
+    @lazy
     def title(self) -> str:
         return self._shown.index.pages.title(self.page)
 
-    @cached_property
+    @lazy
     def url(self) -> str:
         """The page's address, with the fragment of its best section."""
         if not self._best_sections or self._best_sections[0] < 0:
-            return self._shown.index.pages.url(self.page)
+            return self._address
         return self._url_of(self._sections[self._best_sections[0]])
 
     @property
@@ -75,11 +77,11 @@ class Hit:
         """Start and end of each matched word in `snippet`."""
         return self._snippet.marks
 
-    @cached_property
+    @lazy
     def title_marks(self) -> list[tuple[int, int]]:
         return mark_text(self._shown.index, self.page, self.title, self._shown.search.keys)
 
-    @cached_property
+    @lazy
     def sections(self) -> list[tuple[str, str]]:
         """The heading and address of the matching sections that can be linked to, best first."""
         sections = (self._sections[number] for number in self._best_sections if number >= 0)
@@ -89,7 +91,7 @@ class Hit:
             if section.anchor and section.heading not in ("", self.title)
         ][:MOST_SECTIONS]
 
-    @cached_property
+    @lazy
     def duplicates(self) -> list[PageInfo]:
         """The page's near-duplicates."""
         pages = self._shown.index.pages
@@ -127,23 +129,29 @@ class Hit:
             shown |= {"explanation": self.explanation.to_json(), "shares": self.shares}
         return shown
 
-    @property
+    @lazy
+    def _address(self) -> str:
+        return self._shown.index.pages.url(self.page)
+
+    @lazy
     def _best_sections(self) -> list[int]:
         return self._shown.best_sections.get(self.page, [])
 
-    @cached_property
+    @lazy
     def _sections(self) -> Sequence[StoredSection]:
         return self._shown.index.stored(self.page).sections
 
-    @cached_property
+    @lazy
     def _snippet(self) -> Snippet:
         shown = self._shown
         section = next((number for number in self._best_sections if number >= 0), None)
         return make_snippet(shown.index, self.page, shown.search.keys, section)
 
     def _url_of(self, section: StoredSection) -> str:
-        url, anchor = self._shown.index.pages.url(self.page), section.anchor
-        return f"{url}#{quote(anchor, _FRAGMENT_SAFE)}" if anchor and "#" not in url else url
+        url, anchor = self._address, section.anchor
+        if not anchor or "#" in url:
+            return url
+        return f"{url}#{quote(anchor, _FRAGMENT_SAFE) if _NEEDS_QUOTING(anchor) else anchor}"
 
 
 def _hits(search: Search, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
@@ -169,7 +177,7 @@ class Results:
     def __repr__(self) -> str:
         return f"Results({self.query!r}, model={self.model!r}, total={self.total}, {self.hits})"
 
-    @cached_property
+    @lazy
     def suggestion(self) -> str | None:
         """The query with its misspelt words corrected from the site's vocabulary."""
         return suggest(self.query, self._search.index) if self._search.request.plan.sought else None

@@ -78,15 +78,16 @@ def measure_passages(index: Index, pages: np.ndarray, reading: Reading) -> Passa
 def best_sections(index: Index, pages: np.ndarray, passages: Passages) -> dict[int, list[int]]:
     """Each page's sections that fit the query, best first; -1 stands for the title."""
     firsts = index.sections.first
-    ends = np.cumsum(firsts[pages + 1] - firsts[pages] + 1).tolist()
-    fitness, best = passages.fitness.tolist(), {}
-    for page, start, end in zip(pages.tolist(), [0, *ends], ends, strict=False):
-        own = fitness[start:end]
-        least = max(own) / 2
-        good = [number for number, value in enumerate(own) if value > least]
-        good.sort(key=own.__getitem__, reverse=True)
-        best[page] = [number - 1 for number in good[: MOST_SECTIONS + 1]]
-    return best
+    counts, fitness = firsts[pages + 1].astype(np.int64) - firsts[pages] + 1, passages.fitness
+    starts = counts.cumsum() - counts
+    good = (fitness > (np.maximum.reduceat(fitness, starts) / 2).repeat(counts)).nonzero()[0]
+    good = good[(-fitness[good]).argsort(kind="stable")]
+    owners = starts.searchsorted(good, "right") - 1
+    best: dict[int, list[int]] = {page: [] for page in pages.tolist()}
+    numbers = good - starts[owners] - 1
+    for page, number in zip(pages[owners].tolist(), numbers.tolist(), strict=True):
+        best[page].append(number)
+    return {page: own[: MOST_SECTIONS + 1] for page, own in best.items()}
 
 
 class _Sections:

@@ -5,8 +5,10 @@ import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlsplit
 
 import psutil
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from linkvane import Engine
@@ -84,6 +86,21 @@ def test_workers_share_token_limits_and_metrics_and_a_dead_one_is_replaced(data)
         workers = parent.children()
         server.process.kill()
         eventually(lambda: all(map(has_ended, workers)))
+
+
+@pytest.mark.parametrize("megabytes", [6, 24])
+def test_answers_wait_whole_for_a_client_that_reads_late(data, megabytes):
+    """More than a socket holds, and more than waitress buffers before it holds up a thread."""
+    with served(data) as server:
+        status, document = server.request("api/openapi.json")
+        assert status == 200
+        count = megabytes * 1_000_000 // len(document)
+        asking = b"GET /api/openapi.json HTTP/1.1\r\nHost: 127.0.0.1\r\n"
+        with socket.create_connection(("127.0.0.1", urlsplit(server.url).port), 120) as client:
+            client.sendall((asking + b"\r\n") * count + asking + b"Connection: close\r\n\r\n")
+            assert server.json("api/search?q=water")["hits"]
+            time.sleep(1)
+            assert client.makefile("rb").read().count(b'"openapi":') == count + 1
 
 
 def test_recrawling_keeps_the_index_current_and_its_scope_with_no_failed_search(tmp_path):

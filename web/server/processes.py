@@ -4,30 +4,26 @@ One Python process cannot use more than one core, hence several. Their parent ha
 no open store, so it can fork safely at any time.
 """
 
-import contextlib
 import logging
+import mmap
 import multiprocessing
 import os
 import signal
 import socket
-import sys
 import threading
 import time
 from collections.abc import Callable
 from functools import partial
 from multiprocessing.process import BaseProcess
 
-import waitress
 from flask import Flask
 
 from web.server.jobs import Job, Jobs
 from web.server.schedule import Schedule
+from web.server.worker import answer_requests
 from web.site import Site
 
-THREADS = 4
 MOST_WORKERS_BY_DEFAULT = 4
-MOST_CONNECTIONS = 900
-LONGEST_REQUEST = 256 * 1024
 TICK_SECONDS = 0.2
 SECONDS_TO_STOP = 6
 _STOPS = (signal.SIGINT, signal.SIGTERM)
@@ -43,25 +39,27 @@ def run_processes(
     stops: list[int] = []
     handlers = {n: signal.signal(n, lambda number, _: stops.append(number)) for n in _STOPS}
     count = site.settings.workers or min(os.cpu_count() or 1, MOST_WORKERS_BY_DEFAULT)
-    work = partial(_answer_requests, app, site, listener)
+    connections = memoryview(mmap.mmap(-1, 4 * count)).cast("I")
+    work = partial(answer_requests, app, site, listener, connections)
     schedule = Schedule(site)
-    workers: list[BaseProcess] = []
+    workers: dict[int, BaseProcess] = {}
     job_process: BaseProcess | None = None
     try:
         announce()
         while not stops:
-            for worker in [worker for worker in workers if not worker.is_alive()]:
-                log.warning("A worker ended with status %s; starting another.", worker.exitcode)
-                workers.remove(worker)
-            while len(workers) < count:
-                workers.append(_fork(work))
+            for place in range(count):
+                if place in workers and not workers[place].is_alive():
+                    status = workers.pop(place).exitcode
+                    log.warning("A worker ended with status %s; starting another.", status)
+                if place not in workers:
+                    workers[place] = _fork(partial(work, place))
             if site.jobs and not (job_process and job_process.is_alive()):
                 job_process = _start_next_job(site.jobs, schedule, listener)
             elif site.jobs and job_process and site.jobs.should_stop():
                 job_process.terminate()
             time.sleep(TICK_SECONDS)
     finally:
-        _stop([*workers, job_process] if job_process else workers)
+        _stop([*workers.values(), *filter(None, [job_process])])
         for number, handler in handlers.items():
             signal.signal(number, handler)
 
@@ -96,25 +94,6 @@ def _stop(processes: list[BaseProcess]) -> None:
     for process in processes:
         process.join(SECONDS_TO_STOP)
         process.kill()
-
-
-def _answer_requests(app: Flask, site: Site, listener: socket.socket) -> None:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    # A queue is the normal state of a busy server, and waitress warns of it on every request.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    with contextlib.closing(site):
-        waitress.serve(
-            app,
-            sockets=[listener],
-            threads=THREADS,
-            connection_limit=MOST_CONNECTIONS,
-            asyncore_use_poll=True,
-            max_request_header_size=LONGEST_REQUEST,
-            max_request_body_size=LONGEST_REQUEST,
-            clear_untrusted_proxy_headers=False,  # `proxies` decides whether they count
-            ident="linkvane",
-            _quiet=True,
-        )
 
 
 def _start_next_job(jobs: Jobs, schedule: Schedule, listener: socket.socket) -> BaseProcess | None:
