@@ -25,6 +25,7 @@ TITLE_WORDS, HEADING_WORDS, BODY_WORDS = 4, 3, 93
 LINKS = 8
 QUERIES = 600
 HUGE_PAGE_WORDS = (100_000, 1_000_000)
+LONG_QUERY_WORDS = (100, 1_000)
 _CHUNK = 2_000
 
 
@@ -129,6 +130,17 @@ def measure_huge_pages(folder: Path) -> None:
         )
 
 
+def measure_long_queries(data: Path) -> None:
+    searcher, random = Engine(data).open_searcher(), np.random.default_rng(2)
+    for word_count in LONG_QUERY_WORDS:
+        times = []
+        for words in vocabulary()[zipf(random, VOCABULARY, (5, word_count))].tolist():
+            started = time.perf_counter()
+            searcher.search(" ".join(words))
+            times.append(1000 * (time.perf_counter() - started))
+        print(f"A query of {word_count:,} words: {statistics.median(times):.0f} ms")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pages", nargs="*", type=int, default=[10_000, 100_000, 1_000_000])
@@ -138,6 +150,7 @@ def main() -> None:
         folder = options.keep or Path(scratch)
         measure_huge_pages(folder)
         measure_sites(options.pages, folder)
+        measure_long_queries(folder / str(options.pages[0]))
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from linkvane import Engine
 
 QUERIES = 1000
 WARM_UP_QUERIES = 200
+TURN = 200
 COMMON_WORDS = 500
 OTHER_MODELS = ("classic", "vsm", "bm25", "hits", "boolean", "pnorm", "lsi")
 
@@ -88,14 +89,19 @@ def with_bm25s(pages: list[Page]) -> Ask:
     return ask
 
 
-def microseconds(ask: Ask, queries: list[str]) -> np.ndarray:
-    """The median and the 99th percentile. Each query is asked once."""
-    times = []
-    for query in queries:
-        started = time.perf_counter()
-        ask(query)
-        times.append(time.perf_counter() - started)
-    return np.percentile(times[WARM_UP_QUERIES:], [50, 99]) * 1e6
+def microseconds(engines: list[Ask], queries: list[str]) -> np.ndarray:
+    """Each engine's median and 99th percentile, with each query asked once.
+
+    The engines take turns, so that a change in the machine's speed touches them all.
+    """
+    times = np.zeros((len(engines), len(queries)))
+    for first in range(0, len(queries), TURN):
+        for engine, ask in enumerate(engines):
+            for number, query in enumerate(queries[first : first + TURN], first):
+                started = time.perf_counter()
+                ask(query)
+                times[engine, number] = time.perf_counter() - started
+    return np.percentile(times[:, WARM_UP_QUERIES:], [50, 99], axis=1).T * 1e6
 
 
 def report(engine: Engine, pages: list[Page]) -> None:
@@ -105,14 +111,14 @@ def report(engine: Engine, pages: list[Page]) -> None:
     print("| Queries | linkvane | tantivy | bm25s | linkvane / tantivy | linkvane / bm25s |")
     print("|---|---|---|---|---|---|")
     for name, queries in sets.items():
-        ours, *peers = (microseconds(ask, queries) for ask in engines)
+        ours, *peers = microseconds(engines, queries)
         cells = ["{:.0f}, {:.0f}".format(*times) for times in (ours, *peers)]
         cells += ["{:.1f}, {:.1f}".format(*ours / times) for times in peers]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
     print("\n| Model | Median on queries from the text, in ms |\n|---|---|")
     for model in OTHER_MODELS:
         queries = sets["from the text"][: 2 * WARM_UP_QUERIES]
-        median, _ = microseconds(with_linkvane(engine, model), queries)
+        median = microseconds([with_linkvane(engine, model)], queries)[0, 0]
         print(f"| `{model}` | {median / 1000:.2f} |", flush=True)
 
 
