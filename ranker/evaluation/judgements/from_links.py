@@ -18,7 +18,9 @@ MOST_WORDS = 12
 
 LINK_BIAS = (
     "These queries are the text of withheld links, so every answer is a page that somebody "
-    "links to. That favours models that use links, and says nothing of pages without any."
+    "links to. That favours models that use links, and says nothing of pages without any. "
+    "But where a page's links all have one text, such as its title, it loses them all while its "
+    "rivals keep theirs, which counts against those models. Settle a close call with judgements."
 )
 
 
