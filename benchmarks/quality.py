@@ -6,6 +6,8 @@ rankings and embeddings are kept for the next run: embedding takes some 20 minut
 """
 
 import argparse
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
@@ -22,6 +24,7 @@ NEURAL = ("semantic", "hybrid")
 ANSERINI_CACM_MAP = 0.312
 ORDERED_MODELS = ("classic", "bm25", "vsm", "hits", "linked")
 SIGNALS_TOGETHER = (("heading1", "heading2", "heading3"), ("anchor", "link_weight"))
+NUMBERING = re.compile(r"^(?:\w+ )?[A-Z\d]+(?:\.\d+)*\.\s+")
 
 Values = Callable[[DataSet], np.ndarray | None]
 """One value for each query of a data set, or None where it does not apply."""
@@ -170,6 +173,30 @@ def show_from_links(sets: list[DataSet]) -> None:
     table("Does --from-links order the models as the judgements do?", header, rows)
 
 
+def show_titles(sets: list[DataSet]) -> None:
+    """Visitors often know the page that they want. Its number in the manual is left out."""
+
+    def row(data: DataSet) -> list[str]:
+        pages = data.searcher.index.pages
+        titles = [NUMBERING.sub("", pages.title(page)) for page in range(len(pages))]
+        counts = Counter(map(str.casefold, titles))
+        unique = {page: text for page, text in enumerate(titles) if counts[text.casefold()] == 1}
+
+        def mean_reciprocal_rank(model: str, **settings: float) -> str:
+            search = partial(data.searcher.search, model=model, settings=settings, plain=True)
+            found = (
+                hit for page in unique for hit in search(unique[page]).hits if hit.page == page
+            )
+            return f"{sum(1 / hit.rank for hit in found) / len(unique):.3f}"
+
+        means = map(mean_reciprocal_rank, ("bm25", "vsm", "linked"))
+        return [data.name, f"{len(unique)}", *means, mean_reciprocal_rank("linked", title_match=0)]
+
+    header = ["site", "titles", "bm25", "vsm", "linked", "linked without title_match"]
+    rows = (row(data) for data in sets if data.is_site)
+    table("MRR@10 when a title that occurs once is the query", header, rows)
+
+
 PARTS = {
     "models": show_models,
     "peers": show_peers,
@@ -177,6 +204,7 @@ PARTS = {
     "typed": show_typed,
     "instrument": show_instrument,
     "signals": show_signals,
+    "titles": show_titles,
     "from-links": show_from_links,
     "neural": show_neural,
 }

@@ -35,6 +35,7 @@ VSM = Model(
     coverage=2.2,
     section=0.25,
     heading_match=2.7,
+    title_match=3.0,
     proximity=4.5,
 )
 LINKED = replace(VSM, name="linked", anchor=1.4, whole_anchor=2.5, link_weight=0.15)

@@ -75,6 +75,7 @@ class Model:
     coverage: float = _setting(0.0, "Power of the share of the query that a page holds", highest=8)
     section: float = _setting(0.0, "Weight of the page's best section")
     heading_match: float = _setting(0.0, "Weight of a title or heading that equals the query")
+    title_match: float = _setting(0.0, "Further weight of a title that is the query and no more")
     proximity: float = _setting(0.0, "Weight of query words that stand close together")
     date: float = _setting(0.0, "Share of the score that decays with age", highest=1)
     half_life: float = _setting(365.0, "Days in which that share halves", lowest=0.01, highest=1e6)

@@ -53,7 +53,7 @@ class Kernels:
             passages_kernel.measure_passages, self._postings, self._sections, _WHOLE, _WHOLE, _REAL
         )
         self._raise_and_sort = compiled(
-            passages_kernel.raise_and_sort, _WHOLE, _REAL, _REAL, _REAL, 0.0, 0.0, 0.0
+            passages_kernel.raise_and_sort, _WHOLE, _REAL, _REAL, _REAL, 0.0, 0.0, 0.0, 0.0
         )
 
     def top(
@@ -75,13 +75,13 @@ class Kernels:
             min(max(count, WINDOW), self._page_count),
         )
         measures = self._measures(pages[:WINDOW], reading)[0] if reading else _REAL
-        weights = model.section, model.heading_match, model.proximity
+        weights = model.section, model.heading_match, model.title_match, model.proximity
         self._raise_and_sort(pages, scores, arrays[-1], measures, *weights)
         return Top(pages, scores, total)
 
     def measure_passages(self, pages: np.ndarray, reading: Reading) -> Passages:
         measures, fitness = self._measures(pages.astype(np.int64), reading)
-        return Passages(measures[::3], measures[1::3], measures[2::3], fitness)
+        return Passages(measures[::4], measures[1::4], measures[2::4], measures[3::4], fitness)
 
     def _measures(self, pages: np.ndarray, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
         terms = [n for word, own in enumerate(reading.terms) for term in own for n in (term, word)]

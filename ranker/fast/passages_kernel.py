@@ -27,7 +27,7 @@ def gap_marks(codes: np.ndarray, slots: np.ndarray) -> np.ndarray:
 def measure_passages(
     postings: Arrays, sections: Arrays, pages: np.ndarray, terms: np.ndarray, shares: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each page's three measures, one page after another, and its sections' fitness.
+    """Each page's four measures, one page after another, and its sections' fitness.
 
     `terms` holds two numbers for each term: its own, and that of its word.
     """
@@ -36,15 +36,16 @@ def measure_passages(
     firsts, section_count = sections[0], 0
     for page in pages:
         section_count += firsts[page + 1] - firsts[page] + 1
-    measures, fitness = np.empty(3 * len(pages)), np.empty(section_count)
+    measures, fitness = np.empty(4 * len(pages)), np.empty(section_count)
     positions, ends = np.empty(2 * most, np.int64), np.empty(2 * len(shares) + 1, np.int64)
     filled = np.int64(0)
     for place, page in enumerate(pages):
         _read_positions(postings[6], spans, place * len(terms), terms, positions, ends)
-        measures[3 * place], measures[3 * place + 1] = _sections(
+        at = 4 * place
+        measures[at], measures[at + 1], measures[at + 2] = _sections(
             sections, page, positions, ends, shares, fitness, filled
         )
-        measures[3 * place + 2] = _proximity(positions, ends, shares)
+        measures[at + 3] = _proximity(positions, ends, shares)
         filled += firsts[page + 1] - firsts[page] + 1
     return measures, fitness
 
@@ -57,14 +58,15 @@ def raise_and_sort(
     measures: np.ndarray,
     section: float,
     heading: float,
+    title: float,
     proximity: float,
 ) -> None:
     """Apply the second pass to the pages that were measured, and the prior to all."""
     for place in range(len(pages)):
-        page, score, at = pages[place], scores[place], 3 * place
+        page, score, at = pages[place], scores[place], 4 * place
         if at < len(measures):
             factor = 1 + section * measures[at] + heading * measures[at + 1]
-            score *= factor + proximity * measures[at + 2]
+            score *= factor + title * measures[at + 2] + proximity * measures[at + 3]
         score *= priors[page]
         while place and (
             scores[place - 1] < score or (scores[place - 1] == score and pages[place - 1] > page)
@@ -150,13 +152,13 @@ def _sections(
     shares: np.ndarray,
     fitness: np.ndarray,
     filled: int,
-) -> tuple[float, float]:
+) -> tuple[float, float, float]:
     """The second half of `ends` serves as each word's cursor."""
     firsts, starts, heading_lengths, title_lengths, text_ends = sections
     cursors, first, last = len(shares) + 1, firsts[page], firsts[page + 1] - 1
     for word in range(len(shares)):
         ends[cursors + word] = ends[word]
-    most_found = most_heading = 0.0
+    most_found = most_heading = title = 0.0
     stop = np.int64(0)
     for section in range(first - 1, last + 1):
         start = stop
@@ -178,9 +180,11 @@ def _sections(
                     heading_words += 1
         if heading_words:
             heading = in_heading * in_heading * np.sqrt(min(heading_words / length, 1.0))
+            if section < first:
+                title = (heading * heading) * (heading * heading)
         most_found, most_heading = max(most_found, found), max(most_heading, heading)
         fitness[filled + section - first + 1] = found + heading
-    return most_found, most_heading
+    return most_found, most_heading, title
 
 
 @step

@@ -23,10 +23,11 @@ MOST_SECTIONS = 3
 
 
 class Passages(NamedTuple):
-    """Three measures of each page, from 0 to 1, and how well each of its sections fits."""
+    """Four measures of each page, from 0 to 1, and how well each of its sections fits."""
 
     section: np.ndarray
     heading: np.ndarray
+    title: np.ndarray
     proximity: np.ndarray
     fitness: np.ndarray  # page after page: its title's, then its sections'
 
@@ -70,6 +71,7 @@ def measure_passages(index: Index, pages: np.ndarray, reading: Reading) -> Passa
     return Passages(
         np.maximum.reduceat(found, sections.firsts),
         np.maximum.reduceat(heading, sections.firsts),
+        np.square(np.square(heading[sections.firsts])),
         _proximity(places, reading.shares, len(pages)),
         found + heading,
     )

@@ -15,7 +15,7 @@ WINDOW = 30
 
 
 def has_second_pass(model: Model) -> bool:
-    return bool(model.section or model.heading_match or model.proximity)
+    return bool(model.section or model.heading_match or model.title_match or model.proximity)
 
 
 def passage_factors(passages: Passages, model: Model) -> np.ndarray:
@@ -23,6 +23,7 @@ def passage_factors(passages: Passages, model: Model) -> np.ndarray:
         1
         + model.section * passages.section
         + model.heading_match * passages.heading
+        + model.title_match * passages.title
         + model.proximity * passages.proximity
     )
 
@@ -38,6 +39,7 @@ def with_passages(scores: Scores, window: np.ndarray, passages: Passages, model:
         signals: tuple[tuple[str, str, np.ndarray, Evidence], ...] = (
             ("section", "best section", passages.section, "text"),
             ("heading_match", "closest title or heading", passages.heading, "fields"),
+            ("title_match", "the title as a whole", passages.title, "fields"),
             ("proximity", "closeness of the words", passages.proximity, "text"),
         )
         parts = [Explanation(1.0, "as scored so far")]

@@ -61,6 +61,10 @@ CASES = {
         "otter",
         {"a": page("<h2>otter river bank</h2>reed"), "z": page("<h2>otter</h2>river bank reed")},
     ),
+    "title_match": (
+        "otter",
+        {"a": page("<h2>otter</h2>reed", "Bank"), "z": page("<h2>bank</h2>reed", "Otter")},
+    ),
     "anchor": ("otter", {"a": PLAIN, "z": page("river otter"), "m": page('<a href="z">otter</a>')}),
     "lead": ("otter", {"a": page("river otter"), "z": page("otter river")}),
     "link_weight": (
@@ -100,6 +104,18 @@ def test_a_link_of_one_word_counts_more_than_the_word_in_a_longer_link(tmp_path)
     searcher = site_searcher(tmp_path, {"a": page("river"), "z": page("bank"), "m": page(links)})
     assert first_of_a_and_z(searcher.search("otter", settings={"whole_anchor": 0})) == "a"
     assert first_of_a_and_z(searcher.search("otter")) == "z"
+
+
+def test_a_title_typed_in_full_beats_a_longer_one_with_more_links(tmp_path):
+    pages = {
+        "a": page("<p>Drop table space removes a space.</p>", "Drop table space"),
+        "z": page("<p>Drop table removes some rows.</p>", "Drop table"),
+        "m": page('<p>To tidy up, see the <a href="a">space of a table</a>.</p>'),
+    }
+    searcher = site_searcher(tmp_path, pages)
+    assert first_of_a_and_z(searcher.search("drop table")) == "z"
+    assert first_of_a_and_z(searcher.search("drop table space")) == "a"
+    assert first_of_a_and_z(searcher.search("drop table", settings={"title_match": 0})) == "a"
 
 
 def test_words_of_the_address_count_only_with_their_boost(tmp_path):
