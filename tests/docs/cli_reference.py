@@ -37,8 +37,14 @@ To search for text that starts with a dash, put it after two dashes: `linkvane s
 """
 
 
+def top_context():
+    """As in a real run, because a command keeps the help option of the first context it meets."""
+    settings = linkvane.context_settings
+    return click.Context(linkvane, info_name="linkvane", terminal_width=96, **settings)
+
+
 def reference():
-    parent = click.Context(linkvane, info_name="linkvane", terminal_width=96)
+    parent = top_context()
     sections = [INTRODUCTION]
     for name in COMMANDS:
         command = linkvane.get_command(parent, name)

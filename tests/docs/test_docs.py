@@ -8,7 +8,6 @@ import tomllib
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-import click
 import pytest
 
 import linkvane
@@ -16,7 +15,7 @@ import ranker
 from linkvane.cli import linkvane as command_line
 from linkvane.manual.pages import parse, source_files
 from linkvane.settings import load_settings, table_shape
-from tests.docs.cli_reference import REFERENCE, reference
+from tests.docs.cli_reference import REFERENCE, reference, top_context
 from tests.support.shared import ROOT
 
 PAGES = {name: path for name, path in source_files().items() if path.suffix == ".md"}
@@ -90,7 +89,7 @@ def test_every_page_can_be_reached_from_the_readme():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_example_commands_and_their_options_exist(page):
-    context = click.Context(command_line)
+    context = top_context()
     script = "\n".join(code_blocks(page, "", "sh", "bash", "console")).replace("\\\n", " ")
     for line in re.findall(r"^(?:\$ )?(?:\S*/)?linkvane ([a-z].*)", script, re.MULTILINE):
         name, *words = shlex.split(re.split(r" (?:\||--|&&) ", line)[0], comments=True)
