@@ -18,6 +18,7 @@ import numpy as np
 from benchmarks.process_cost import LINKVANE, cost_of, folder_bytes
 from crawler import StoredPage, open_store
 from linkvane import Engine
+from ranker import Searcher
 
 ROOT = "https://generated.example.org/"
 VOCABULARY = 1_000_000
@@ -87,17 +88,18 @@ def store_once(pages: Iterator[StoredPage], data: Path) -> None:
         shutil.rmtree(data / folder, ignore_errors=True)
 
 
+def milliseconds(searcher: Searcher, words: list[str]) -> float:
+    started = time.perf_counter()
+    [hit.id for hit in searcher.search(" ".join(words)).hits]
+    return 1000 * (time.perf_counter() - started)
+
+
 def query_times(data: Path) -> list[float]:
     """Milliseconds for the top ten of 1 to 3 words, each drawn as the pages' words are."""
     searcher = Engine(data).open_searcher()
     searcher.warm_up()
     words = vocabulary()[zipf(np.random.default_rng(0), VOCABULARY, (QUERIES, 3))].tolist()
-    times = []
-    for number, row in enumerate(words):
-        started = time.perf_counter()
-        [hit.id for hit in searcher.search(" ".join(row[: 1 + number % 3])).hits]
-        times.append(1000 * (time.perf_counter() - started))
-    return times
+    return [milliseconds(searcher, row[: 1 + number % 3]) for number, row in enumerate(words)]
 
 
 def measure_sites(counts: list[int], folder: Path) -> None:
@@ -133,11 +135,8 @@ def measure_huge_pages(folder: Path) -> None:
 def measure_long_queries(data: Path) -> None:
     searcher, random = Engine(data).open_searcher(), np.random.default_rng(2)
     for word_count in LONG_QUERY_WORDS:
-        times = []
-        for words in vocabulary()[zipf(random, VOCABULARY, (5, word_count))].tolist():
-            started = time.perf_counter()
-            searcher.search(" ".join(words))
-            times.append(1000 * (time.perf_counter() - started))
+        queries = vocabulary()[zipf(random, VOCABULARY, (5, word_count))].tolist()
+        times = [milliseconds(searcher, words) for words in queries]
         print(f"A query of {word_count:,} words: {statistics.median(times):.0f} ms")
 
 

@@ -45,7 +45,7 @@ class TermFinder:
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
         can_probe = language == "en" and len(keys) <= MOST_PROBED_KEYS
         tokens = english_suspects(text, keys) if can_probe else set(text.split())
-        known = self._analysed(tokens, snowball_language(language)) if tokens else {}
+        known = self._analysed(tokens, snowball_language(language))
         for token in tokens:
             if wanted := [span for span in known[token] if span.key in keys]:
                 for at in _places(token, text):

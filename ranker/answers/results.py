@@ -1,6 +1,5 @@
 """The hits of a search. Snippets, sections and explanations are made when first read."""
 
-import re
 from collections.abc import Sequence
 from itertools import count, repeat
 from typing import Any
@@ -16,7 +15,6 @@ from ranker.search import Search
 from ranker.snippets import Snippet, make_snippet, mark_text
 
 _FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
-_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.-]").search
 
 
 class _Shown:
@@ -149,9 +147,7 @@ class Hit:
 
     def _url_of(self, section: StoredSection) -> str:
         url, anchor = self._address, section.anchor
-        if not anchor or "#" in url:
-            return url
-        return f"{url}#{quote(anchor, _FRAGMENT_SAFE) if _NEEDS_QUOTING(anchor) else anchor}"
+        return f"{url}#{quote(anchor, _FRAGMENT_SAFE)}" if anchor and "#" not in url else url
 
 
 def _hits(search: Search, pages: list[int], scores: list[float], offset: int) -> list[Hit]:

@@ -12,7 +12,7 @@ from ranker.fast.compiling import compiled
 from ranker.scoring.passages import Passages, Reading
 from ranker.scoring.query_vector import QueryVector
 from ranker.scoring.scores import Top
-from ranker.scoring.second_pass import WINDOW
+from ranker.scoring.second_pass import WINDOW, passage_weights
 from ranker.scoring.similarity import coverage_for, slope_for, term_factor
 from ranker.scoring.space import VectorSpace
 
@@ -75,8 +75,7 @@ class Kernels:
             min(max(count, WINDOW), self._page_count),
         )
         measures = self._measures(pages[:WINDOW], reading)[0] if reading else _REAL
-        weights = model.section, model.heading_match, model.title_match, model.proximity
-        self._raise_and_sort(pages, scores, arrays[-1], measures, *weights)
+        self._raise_and_sort(pages, scores, arrays[-1], measures, *passage_weights(model))
         return Top(pages, scores, total)
 
     def measure_passages(self, pages: np.ndarray, reading: Reading) -> Passages:

@@ -14,8 +14,13 @@ from ranker.settings import Model
 WINDOW = 30
 
 
+def passage_weights(model: Model) -> tuple[float, float, float, float]:
+    """In the order of the measures in `Passages`."""
+    return model.section, model.heading_match, model.title_match, model.proximity
+
+
 def has_second_pass(model: Model) -> bool:
-    return bool(model.section or model.heading_match or model.title_match or model.proximity)
+    return any(passage_weights(model))
 
 
 def passage_factors(passages: Passages, model: Model) -> np.ndarray:

@@ -59,7 +59,7 @@ def run_processes(
                 job_process.terminate()
             time.sleep(TICK_SECONDS)
     finally:
-        _stop([*workers.values(), *filter(None, [job_process])])
+        _stop([*workers.values(), job_process] if job_process else [*workers.values()])
         for number, handler in handlers.items():
             signal.signal(number, handler)
 
