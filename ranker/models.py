@@ -38,12 +38,38 @@ VSM = Model(
     title_match=3.0,
     proximity=4.5,
 )
-LINKED = replace(VSM, name="linked", anchor=1.4, whole_anchor=2.5, link_weight=0.15)
+COSINE = Model(
+    "cosine",
+    tf="log",
+    idf="smooth",
+    query="count",
+    title=3.0,
+    heading1=0.9,
+    heading2=0.4,
+    heading3=0.2,
+    definition=1.4,
+    label=1.3,
+    emphasis=0.8,
+    abstract=0.6,
+    description=0.6,
+    url=0.8,
+    position=0.5,
+    lead=1.4,
+    exact=1.1,
+    parts=0.15,
+    coverage=2.2,
+    heading_match=2.7,
+    title_match=3.0,
+)
+_LINKS = {"anchor": 1.4, "whole_anchor": 2.5, "link_weight": 0.15}
+LINKED = replace(VSM.changed(_LINKS), name="linked")
 
 BUILT_IN = {
     model.name: model
     for model in (
         CLASSIC,
+        COSINE,
+        replace(COSINE.changed(_LINKS), name="cosine-linked"),
         VSM,
         LINKED,
         replace(VSM, name="hits", link_score="authority", link_weight=0.3),
