@@ -17,6 +17,8 @@ for name in [name for name in os.environ if name.startswith("LINKVANE_")]:
     del os.environ[name]
 os.environ["LINKVANE_TRACEBACK"] = "1"
 
+COLLECTED_FILES = pytest.StashKey[set]()
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail where a test would be skipped")
@@ -37,3 +39,14 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector):
     return _forbid_skip((yield), collector.config)
+
+
+def pytest_collectstart(collector):
+    if isinstance(collector, pytest.Module):
+        collector.config.stash.setdefault(COLLECTED_FILES, set()).add(collector.path)
+
+
+@pytest.fixture
+def collected_files(pytestconfig):
+    """The files that this run has looked for tests in. Each xdist worker collects them all."""
+    return pytestconfig.stash[COLLECTED_FILES]
