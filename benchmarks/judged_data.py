@@ -12,9 +12,8 @@ import numpy as np
 from benchmarks.sites import SHARED, docsite, nginx
 from linkvane import Engine
 from ranker import Searcher, read_qrels, read_queries
-from ranker.evaluation.judgements.matching import Judged, match_judgements
-from ranker.evaluation.measures import per_query
-from ranker.evaluation.runs import Runner
+from ranker.evaluation.judgements import Judged, match_judgements
+from ranker.evaluation.measures import Runner, per_query
 
 SITES = ("python", "postgresql")
 COLLECTIONS = ("cacm", "cranfield", "scifact", "aws-docs-small")

@@ -3,9 +3,9 @@ from .answers.explanation import Explanation
 from .answers.results import Hit, Results
 from .answers.tables import LinkScore, PageVector, TermRow
 from .derived import derive_arrays
-from .evaluation.evaluation import Evaluation, evaluate
-from .evaluation.judgements.files import read_qrels, read_queries
-from .evaluation.judgements.from_links import LINK_BIAS, sample_links
+from .evaluation.experiment import Evaluation, evaluate
+from .evaluation.files import read_qrels, read_queries
+from .evaluation.from_links import LINK_BIAS, sample_links
 from .evaluation.measures import Cutoff, measure_name
 from .evaluation.significance import Difference
 from .evaluation.tuning import Tuning, tune

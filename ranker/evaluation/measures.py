@@ -1,4 +1,4 @@
-"""How good one run is: ranked measures through ir-measures, and set measures at a cut-off."""
+"""Runs a model on the judged queries, and measures the run by its ranks or as a set."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,13 +7,14 @@ from dataclasses import asdict, dataclass
 import ir_measures
 import numpy as np
 
-from crawler import UsageError
-from ranker.evaluation.judgements.matching import Judged
+from crawler import Progress, UsageError, no_progress
+from ranker.evaluation.judgements import Judged
+from ranker.searcher import Searcher
 
 Run = Mapping[str, Sequence[tuple[str, float]]]
 """Each query's page ids with their scores, the best first."""
 
-DEPTH = 1000
+MAX_DEPTH = 1000
 STANDARD_MEASURES = ("nDCG@10", "RR@10", "AP", "P@10", "R@100")
 RECALL_LEVELS = tuple(level / 10 for level in range(11))
 
@@ -38,24 +39,19 @@ def measure_name(written: str) -> str:
     family = _FAMILIES.get(name)
     if family and not at and family not in _NEED_A_RANK:
         return family
-    if family and rank.isdecimal() and len(rank) < 10 and 1 <= int(rank) <= DEPTH:
+    if family and rank.isdecimal() and len(rank) < 10 and 1 <= int(rank) <= MAX_DEPTH:
         return f"{family}@{int(rank)}"
     raise UsageError(
         f"There is no measure {written!r}. Choose from nDCG@k, RR@k, AP, P@k, R@k and Success@k, "
-        f"with k from 1 to {DEPTH}."
+        f"with k from 1 to {MAX_DEPTH}."
     )
-
-
-def depth_of(measure: str) -> int:
-    """How many hits the measure looks at."""
-    return int(measure.partition("@")[2] or DEPTH)
 
 
 def per_query(run: Run, judged: Judged, measures: Iterable[str]) -> dict[str, np.ndarray]:
     """Each measure's values in the order of the queries. A query with no hits counts as 0."""
     names = {ir_measures.parse_measure(name): name for name in measures}
-    places = {query_id: place for place, query_id in enumerate(judged.queries)}
-    values = {name: np.zeros(len(places)) for name in names.values()}
+    rows = {query_id: row for row, query_id in enumerate(judged.queries)}
+    values = {name: np.zeros(len(rows)) for name in names.values()}
     # Ranks stand in for scores, because evaluators break ties in an order of their own.
     ranked = {
         query_id: {page: -float(rank) for rank, (page, _) in enumerate(hits)}
@@ -67,7 +63,7 @@ def per_query(run: Run, judged: Judged, measures: Iterable[str]) -> dict[str, np
         for query_id, grades in judged.qrels.items()
     }
     for metric in ir_measures.iter_calc(list(names), qrels, ranked):
-        values[names[metric.measure]][places[metric.query_id]] = metric.value
+        values[names[metric.measure]][rows[metric.query_id]] = metric.value
     return {name: np.nan_to_num(column) for name, column in values.items()}
 
 
@@ -85,8 +81,8 @@ class Cutoff:
     score: float | None = None
 
     def __post_init__(self) -> None:
-        if self.rank is not None and not 1 <= self.rank <= DEPTH:
-            raise UsageError(f"The cut-off is a rank from 1 to {DEPTH}, not {self.rank}.")
+        if self.rank is not None and not 1 <= self.rank <= MAX_DEPTH:
+            raise UsageError(f"The cut-off is a rank from 1 to {MAX_DEPTH}, not {self.rank}.")
         if self.score is not None and not math.isfinite(self.score):
             raise UsageError(f"The least score has to be a number, not {self.score}.")
         if self.rank is None and self.score is None:
@@ -147,3 +143,51 @@ def confusion(run: Run, judged: Judged, cutoff: Cutoff, page_count: int) -> Conf
 
 def _share(part: int, whole: int) -> float:
     return part / whole if whole else 0.0
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Searches for every judged query with a given model."""
+
+    searcher: Searcher
+    judged: Judged
+
+    def run(
+        self,
+        model: str,
+        settings: Mapping[str, object],
+        depth: int = MAX_DEPTH,
+        progress: Progress = no_progress,
+    ) -> Run:
+        run = {}
+        for done, query_id in enumerate(self.judged.queries):
+            progress(f"Searching with {model}", done, len(self.judged.queries))
+            run[query_id] = self._hits(query_id, model, settings, depth)
+        return run
+
+    def values(self, model: str, settings: Mapping[str, object], measure: str) -> np.ndarray:
+        """One measure for each query, from no more hits than it needs."""
+        run = self.run(model, settings, depth=int(measure.partition("@")[2] or MAX_DEPTH))
+        return per_query(run, self.judged, [measure])[measure]
+
+    def _hits(
+        self, query_id: str, model: str, settings: Mapping[str, object], depth: int
+    ) -> list[tuple[str, float]]:
+        """A hit that stands for a group of near-duplicates counts as its best-graded page."""
+        try:
+            results = self.searcher.search(
+                self.judged.queries[query_id], model, settings=settings, limit=depth, plain=True
+            )
+        except UsageError as error:
+            raise UsageError(f"Query {query_id!r}: {error}") from error
+        pages = self.searcher.index.pages
+        grades = self.judged.qrels[query_id]
+        best_of_group = {
+            pages.group[page]: page_id
+            for page_id in sorted(grades, key=grades.__getitem__)
+            if (page := pages.number(page_id)) is not None
+        }
+        return [
+            (best_of_group.get(pages.group[hit.page]) or hit.id, float(hit.score))
+            for hit in results.hits
+        ]

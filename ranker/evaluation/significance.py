@@ -41,15 +41,15 @@ def paired_difference(values: np.ndarray, baseline: np.ndarray, tests: int = 1) 
         error = float(gains.std(ddof=1)) / math.sqrt(count)
         margin = error * float(stdtrit(count - 1, 1 - ALPHA / tests / 2))
         p = 2 * float(stdtr(count - 1, -abs(mean) / error)) if error > TIE else 0.0
-    # A few queries that agree can fool the t-test, so p is never below the chance that all the
-    # queries that moved would move the same way.
+    # The t-test is overconfident when only a few queries change, all by a similar amount. So p is
+    # at least the sign test's smallest: the chance that they would all change in one direction.
     p = min(1.0, max(p, 0.5 ** (wins + losses - 1)) * tests)
     low, high = max(mean - margin, -1.0), min(mean + margin, 1.0)
     return Difference(mean, low, high, p, wins, count - wins - losses, losses)
 
 
 def verdict(model: str, baseline: str, measure: str, difference: Difference) -> str:
-    """One plain sentence."""
+    """The result of the test in one plain sentence."""
     if not difference.wins and not difference.losses:
         return f"{model} and {baseline} have the same {measure} on every query."
     p = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.3f}"

@@ -1,4 +1,4 @@
-"""Fits a model's boosts, slope and link weight to judgements, and tests the fit on others."""
+"""Fits a model's boosts, slope and link weight to judgements, with cross-validation."""
 
 import zlib
 from collections.abc import Mapping
@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from crawler import LinkvaneError, Progress, UsageError, no_progress
-from ranker.evaluation.judgements.matching import Judged, match_judgements
-from ranker.evaluation.measures import measure_name
-from ranker.evaluation.runs import Runner
+from ranker.evaluation.judgements import Judged, match_judgements
+from ranker.evaluation.measures import Runner, measure_name
 from ranker.evaluation.significance import Difference, paired_difference, verdict
 from ranker.searcher import Searcher
 
-FEWEST_QUERIES = 10
-MOST_PASSES = 3
-SMALLEST_GAIN = 0.001
+MIN_QUERIES = 10
+MAX_PASSES = 3
+MIN_GAIN = 0.001
 
 _BOOSTS = (0.0, 0.3, 1.0, 3.0, 8.0)
 CANDIDATES: dict[str, tuple[float, ...]] = {
@@ -89,17 +88,17 @@ def tune(
 
 
 def _folds(judged: Judged, count: int) -> np.ndarray:
-    """Each query's fold. Queries with the same text share one, so that none is its own test."""
+    """Each query's fold. Equal texts share a fold, so none is both trained and tested on."""
     texts = [text.casefold() for text in judged.queries.values()]
     distinct = sorted(set(texts), key=lambda text: (zlib.crc32(ascii(text).encode()), text))
     if count < 2:
         raise UsageError(f"Cross-validation needs at least 2 folds, not {count}.")
-    if len(distinct) < max(count, FEWEST_QUERIES):
+    if len(distinct) < max(count, MIN_QUERIES):
         raise LinkvaneError(
-            f"Tuning needs at least {max(count, FEWEST_QUERIES)} judged queries, and there are "
+            f"Tuning needs at least {max(count, MIN_QUERIES)} judged queries, and there are "
             f"{len(distinct)}. Judge more: it takes 50 or so to show a gain."
         )
-    fold_of = {text: place % count for place, text in enumerate(distinct)}
+    fold_of = {text: number % count for number, text in enumerate(distinct)}
     return np.array([fold_of[text] for text in texts])
 
 
@@ -122,7 +121,7 @@ class _Fitter:
 
     def fit(self, training: np.ndarray) -> dict[str, float]:
         changes: dict[str, float] = {}
-        for _ in range(MOST_PASSES):
+        for _ in range(MAX_PASSES):
             before = changes
             for setting in CANDIDATES:
                 changes = self._step(changes, setting, training)
@@ -133,11 +132,11 @@ class _Fitter:
     def _step(
         self, changes: dict[str, float], setting: str, training: np.ndarray
     ) -> dict[str, float]:
-        """The best value of one setting. A gain within its standard error is noise: stay."""
+        """Move one setting to its best value, unless the gain is within its standard error."""
         start = getattr(self._start, setting)
         others = {key: value for key, value in changes.items() if key != setting}
         trials = [others, *({**others, setting: v} for v in CANDIDATES[setting] if v != start)]
         best = max(trials, key=lambda trial: self.values(trial)[training].mean())
         gains = (self.values(best) - self.values(changes))[training]
         noise = gains.std() / np.sqrt(len(gains))
-        return best if gains.mean() > max(noise, SMALLEST_GAIN) else changes
+        return best if gains.mean() > max(noise, MIN_GAIN) else changes

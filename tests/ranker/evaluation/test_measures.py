@@ -3,7 +3,7 @@ import math
 import pytest
 
 from crawler import UsageError
-from ranker.evaluation.judgements.matching import Judged
+from ranker.evaluation.judgements import Judged
 from ranker.evaluation.measures import (
     STANDARD_MEASURES,
     Confusion,

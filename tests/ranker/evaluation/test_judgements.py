@@ -1,7 +1,7 @@
 import pytest
 
 from crawler import LinkvaneError
-from ranker.evaluation.judgements.matching import PageFinder, match_judgements
+from ranker.evaluation.judgements import PageFinder, match_judgements
 from tests.support.corpus import index_of
 
 SITE = "https://example.org/docs/"

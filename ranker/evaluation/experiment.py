@@ -1,4 +1,4 @@
-"""Several models on the same judged queries, each set against the first."""
+"""Measures several models on the same judged queries, and compares each with the first."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -9,22 +9,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crawler import Progress, UsageError, no_progress
-from ranker.evaluation.judgements.matching import Judged, match_judgements
+from ranker.evaluation.files import write_trec_files
+from ranker.evaluation.judgements import Judged, match_judgements
 from ranker.evaluation.measures import (
+    RECALL_LEVELS,
     STANDARD_MEASURES,
     Confusion,
     Cutoff,
     Run,
+    Runner,
     confusion,
     measure_name,
     per_query,
+    precision_curve,
 )
-from ranker.evaluation.report.trec import write_trec_files
-from ranker.evaluation.runs import Runner
+from ranker.evaluation.report import Curves, render_report
 from ranker.evaluation.significance import TIE, Difference, paired_difference, verdict
+from ranker.models import DEFAULT_MODEL
 from ranker.searcher import Searcher
 
-MOVED_QUERIES = 5
+MAX_MOVED = 5
+LINK_WEIGHTS = (0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1)
 
 
 class MovedQuery(NamedTuple):
@@ -55,7 +60,7 @@ class Contrast:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The first model is the baseline, and the first measure the one that decides."""
+    """The first model is the baseline, and the verdicts rest on the first measure."""
 
     runner: Runner = field(repr=False)
     runs: dict[str, Run] = field(repr=False)
@@ -115,13 +120,30 @@ class Evaluation:
 
     def html(self) -> str:
         """A self-contained page with no scripts. It runs the queries at further link weights."""
-        from ranker.evaluation.report.page import render_report
-
-        return render_report(self)
+        precision = {model: precision_curve(run, self.judged) for model, run in self.runs.items()}
+        return render_report(
+            self.to_json(),
+            cutoff=str(self.cutoff),
+            queries=list(self.judged.queries.values()),
+            values={model: each[self.measure].tolist() for model, each in self.values.items()},
+            precision=Curves(RECALL_LEVELS, precision),
+            link_weights=self._link_weight_curves(),
+        )
 
     def write_runs(self, folder: str | Path) -> None:
         """Write MODEL.run for each model, and qrels.txt with the same page ids."""
         write_trec_files(Path(folder), self.runs, self.judged.qrels)
+
+    def _link_weight_curves(self) -> Curves:
+        """For each model that uses a link score or, if none does, for the default model."""
+        runner, settings = self.runner, self.settings
+        models = [name for name in self.runs if runner.searcher.model(name, settings).link_weight]
+        trials = [{**settings, "link_weight": weight} for weight in LINK_WEIGHTS]
+        means = {
+            model: [float(runner.values(model, trial, self.measure).mean()) for trial in trials]
+            for model in models or [DEFAULT_MODEL]
+        }
+        return Curves(LINK_WEIGHTS, means)
 
     def _contrast(self, model: str) -> Contrast:
         before, after = (self.values[name][self.measure] for name in (self.baseline, model))
@@ -132,8 +154,8 @@ class Evaluation:
         return Contrast(
             difference,
             verdict(model, self.baseline, self.measure, difference),
-            gained=[each for each in queries if each.value - each.baseline > TIE][:MOVED_QUERIES],
-            lost=[each for each in queries if each.baseline - each.value > TIE][:MOVED_QUERIES],
+            gained=[each for each in queries if each.value - each.baseline > TIE][:MAX_MOVED],
+            lost=[each for each in queries if each.baseline - each.value > TIE][:MAX_MOVED],
         )
 
 

@@ -1,22 +1,23 @@
-"""Queries and judgements in BEIR, TREC, CSV or JSON form."""
+"""Reads queries and judgements as BEIR, TREC, CSV or JSON, and writes runs as TREC."""
 
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import dropwhile, islice
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from crawler import LinkvaneError, Row, find_columns, read_table, read_text_file
+from ranker.evaluation.judgements import Qrels, Queries
+from ranker.evaluation.measures import Run
 
-Queries = dict[str, str]
-Qrels = dict[str, dict[str, int]]
 Records = list[tuple[int, dict[str, Any]]]
 """JSON objects, each with the number of its line."""
 
-LARGEST_GRADE = 1000
+MAX_GRADE = 1000
 _LINES_SEARCHED_FOR_HEADER = 20
 
 # Each column, with the names that it goes by.
@@ -34,21 +35,21 @@ _GRADE_WORDS = {"yes": 1, "true": 1, "no": 0, "false": 0}
 _TREC_TOPIC = re.compile(
     r"<num>\s*(?:Number:)?\s*([^\s<]+).*?<title>\s*(?:Topic:)?([^<]*)", re.IGNORECASE | re.DOTALL
 )
-# The forms that have no header, each a pattern for one line. A file has a form if all lines fit.
+# Layouts without a header, each as the pattern of one line. Every line of a file has to match it.
 _TABBED_QUERIES = (r'"(?P<id>[^"]+)"\t"(?P<text>.+)"', r"(?P<id>[^\t]+)\t(?P<text>.+)")
 _NUMBERED_QUERIES = (r"(?P<id>[\w.-]*\d)[ :] *(?P<text>.+)",)
-_BARE_JUDGEMENTS = (
+_HEADERLESS_JUDGEMENTS = (
     r"(?P<query>[^\s,;]+)\s+(?:Q0|[\d.]+)\s+(?P<page>\S+)\s+(?P<grade>-?[\d.]+)",
     r"(?P<query>[^\s,;]+)[,;](?:Q0|0)[,;](?P<page>\S+)[,;](?P<grade>-?\d+)",
     r"(?P<query>[^\s,;]+) +(?P<page>\S+) +(?P<grade>-?[\d.]+)",
 )
 _TREC_HEADER = re.compile(r"[a-z_-]+\s+(?:iter|iteration|q0)\s+[a-z_-]+\s+[a-z_-]+", re.IGNORECASE)
 _TITLE = re.compile(r"[^\W\d]+:?(?: (?!Q?0 )[^\t{]*)?")
-_REMARK = re.compile(r"(?:#|//) |```")
+_COMMENT = re.compile(r"(?:#|//) |```")
 
 
 def read_queries(path: Path) -> Queries:
-    """Each query's text by its id. A query without an id goes by its text."""
+    """Each query's text by its id. The text serves as the id of a query that has none."""
     queries: Queries = {}
     for query_id, written in _query_rows(path):
         text = " ".join(written.split())
@@ -77,16 +78,16 @@ def _query_rows(path: Path) -> Iterable[tuple[str, str]]:
     text = read_text_file(path)
     if topics := _TREC_TOPIC.findall(text):
         return topics
-    lines = _filled_lines(text)
+    lines = _content_lines(text)
     if records := _json_records(lines, path):
-        rows = _json_rows(_spread_queries(records), path, _QUERY_COLUMNS, optional="id")
+        rows = _json_rows(_expand_queries(records), path, _QUERY_COLUMNS, optional="id")
     elif _has_header(lines, _QUERY_COLUMNS, optional="id"):
         rows = read_table(path, _QUERY_COLUMNS, optional=("id",))
-    elif bare := (
-        _rows_of_one_form(_below_title(lines), _TABBED_QUERIES, _QUERY_COLUMNS)
-        or _rows_of_one_form(lines, _NUMBERED_QUERIES, _QUERY_COLUMNS)
+    elif headerless := (
+        _rows_matching(_below_title(lines), _TABBED_QUERIES, _QUERY_COLUMNS)
+        or _rows_matching(lines, _NUMBERED_QUERIES, _QUERY_COLUMNS)
     ):
-        rows = bare
+        rows = headerless
     elif lines and all(re.match(r'"?[^\s,;|]+[,;|]', line) for line in lines.values()):
         rows = read_table(path, _QUERY_COLUMNS, headerless=True)
     else:
@@ -96,25 +97,29 @@ def _query_rows(path: Path) -> Iterable[tuple[str, str]]:
 
 def _judgement_rows(path: Path) -> list[Row]:
     text = read_text_file(path)
-    lines = {n: line for n, line in _filled_lines(text).items() if not _TREC_HEADER.fullmatch(line)}
+    lines = {
+        n: line for n, line in _content_lines(text).items() if not _TREC_HEADER.fullmatch(line)
+    }
     if (records := _json_records(lines, path)) or not lines:
-        return _json_rows(_spread_judgements(records), path, _QRELS_COLUMNS, optional="score")
-    if bare := (
-        _rows_of_one_form(lines, _BARE_JUDGEMENTS, _QRELS_COLUMNS)
-        or _rows_of_one_form(_below_title(lines), _BARE_JUDGEMENTS[:1], _QRELS_COLUMNS)
+        return _json_rows(_expand_judgements(records), path, _QRELS_COLUMNS, optional="score")
+    if headerless := (
+        _rows_matching(lines, _HEADERLESS_JUDGEMENTS, _QRELS_COLUMNS)
+        or _rows_matching(_below_title(lines), _HEADERLESS_JUDGEMENTS[:1], _QRELS_COLUMNS)
     ):
-        return bare
-    odd = [n for n, line in lines.items() if not re.fullmatch(_BARE_JUDGEMENTS[0], line)]
-    if len(odd) < len(lines) and not _has_header(lines, _QRELS_COLUMNS, optional="score"):
+        return headerless
+    malformed = [
+        n for n, line in lines.items() if not re.fullmatch(_HEADERLESS_JUDGEMENTS[0], line)
+    ]
+    if len(malformed) < len(lines) and not _has_header(lines, _QRELS_COLUMNS, optional="score"):
         raise LinkvaneError(
-            f"{path}, line {odd[0]}: a TREC judgement has the form QUERY 0 PAGE GRADE."
+            f"{path}, line {malformed[0]}: a TREC judgement has the form QUERY 0 PAGE GRADE."
         )
     return read_table(path, _QRELS_COLUMNS, optional=("score",), headerless=True)
 
 
-def _filled_lines(text: str) -> dict[int, str]:
+def _content_lines(text: str) -> dict[int, str]:
     lines = enumerate(map(str.strip, text.split("\n")), 1)
-    return {number: line for number, line in lines if line and not _REMARK.match(line)}
+    return {number: line for number, line in lines if line and not _COMMENT.match(line)}
 
 
 def _below_title(lines: dict[int, str]) -> dict[int, str]:
@@ -131,7 +136,7 @@ def _has_header(lines: dict[int, str], columns: Mapping[str, Sequence[str]], opt
     return False
 
 
-def _rows_of_one_form(
+def _rows_matching(
     lines: dict[int, str], forms: Iterable[str], columns: Iterable[str]
 ) -> list[Row]:
     for form in map(re.compile, forms):
@@ -165,7 +170,7 @@ def _json_records(lines: dict[int, str], path: Path) -> Records:
     return records
 
 
-def _spread_queries(records: Records) -> Records:
+def _expand_queries(records: Records) -> Records:
     """A file may hold one object, with each query's text under its id."""
     (line, first), *others = records
     if others or find_columns(list(first), _QUERY_COLUMNS):
@@ -173,7 +178,7 @@ def _spread_queries(records: Records) -> Records:
     return [(line, {"id": key, "text": text}) for key, text in first.items()]
 
 
-def _spread_judgements(records: Records) -> Records:
+def _expand_judgements(records: Records) -> Records:
     """A file may hold one object, with each query's grades by page under its id."""
     if len(records) != 1 or not all(isinstance(pages, dict) for pages in records[0][1].values()):
         return records
@@ -204,9 +209,37 @@ def _grade(row: Row, path: Path) -> int:
         grade = float(_GRADE_WORDS.get(written.lower(), written.replace(",", ".")))
     except ValueError:
         grade = math.nan
-    if not grade.is_integer() or abs(grade) > LARGEST_GRADE:
+    if not grade.is_integer() or abs(grade) > MAX_GRADE:
         raise LinkvaneError(
             f"{path}, line {row.line}: the grade {written!r} is not a whole number up to "
-            f"{LARGEST_GRADE}. Use 0 for not relevant, and 1 or more for relevant."
+            f"{MAX_GRADE}. Use 0 for not relevant, and 1 or more for relevant."
         )
     return int(grade)
+
+
+def write_trec_files(folder: Path, runs: Mapping[str, Run], qrels: Qrels) -> None:
+    """Write MODEL.run for each model and qrels.txt, which any standard evaluator can score."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for model, run in runs.items():
+        lines = "".join(_run_lines(run, _trec_field(model)))
+        (folder / f"{quote(model, safe='')}.run").write_text(lines, "utf-8", "backslashreplace")
+    judgements = "".join(
+        f"{_trec_field(query_id)} 0 {_trec_field(page)} {grade}\n"
+        for query_id, grades in qrels.items()
+        for page, grade in grades.items()
+    )
+    (folder / "qrels.txt").write_text(judgements, "utf-8", "backslashreplace")
+
+
+def _run_lines(run: Run, tag: str) -> Iterator[str]:
+    """Evaluators sort again by score, in single precision, so ties are broken downward here."""
+    for query_id, hits in run.items():
+        ceiling = math.inf
+        for rank, (page, score) in enumerate(hits, 1):
+            written = min(score, ceiling)
+            ceiling = written - max(abs(written) * 1e-6, 1e-12)
+            yield f"{_trec_field(query_id)} Q0 {_trec_field(page)} {rank} {written:.9g} {tag}\n"
+
+
+def _trec_field(text: str) -> str:
+    return re.sub(r"\s", lambda space: quote(space[0]), text)

@@ -9,12 +9,12 @@ import numpy as np
 
 from crawler import LinkvaneError
 from indexer import Index
-from ranker.evaluation.judgements.files import Qrels, Queries
+from ranker.evaluation.judgements import Qrels, Queries
 
-MOST_QUERIES = 500
-LARGEST_SHARE = 0.2
-MOST_ANSWERS = 3
-MOST_WORDS = 12
+MAX_QUERIES = 500
+MAX_SHARE = 0.2
+MAX_TARGETS = 3
+MAX_WORDS = 12
 
 LINK_BIAS = (
     "These queries are the text of withheld links, so every answer is a page that somebody "
@@ -30,10 +30,10 @@ class LinkSample(NamedTuple):
     withheld: list[tuple[str, str]]
 
 
-def sample_links(index: Index, size: int = MOST_QUERIES) -> LinkSample:
-    """The same sample each time, of at most a fifth of the distinct link texts.
+def sample_links(index: Index, size: int = MAX_QUERIES) -> LinkSample:
+    """Choose up to a fifth of the distinct link texts as queries, the same ones on every call.
 
-    Every link with a chosen text is withheld, or its twins would give the answer away.
+    Every link with a chosen text is withheld: one left in the index would give the answer away.
     """
     links, page_id = index.links, index.pages.id
     edges_by_text = defaultdict(list)
@@ -42,7 +42,7 @@ def sample_links(index: Index, size: int = MOST_QUERIES) -> LinkSample:
     usable = [
         text
         for text, edges in edges_by_text.items()
-        if len(set(links.target[edges].tolist())) <= MOST_ANSWERS and _could_be_a_query(text, index)
+        if len(set(links.target[edges].tolist())) <= MAX_TARGETS and _could_be_a_query(text, index)
     ]
     if not usable:
         raise LinkvaneError(
@@ -51,7 +51,7 @@ def sample_links(index: Index, size: int = MOST_QUERIES) -> LinkSample:
         )
     usable.sort(key=lambda text: (zlib.crc32(text.encode()), text))
     sample = LinkSample({}, {}, [])
-    for number, text in enumerate(usable[: min(size, max(1, int(len(usable) * LARGEST_SHARE)))]):
+    for number, text in enumerate(usable[: min(size, max(1, int(len(usable) * MAX_SHARE)))]):
         edges = edges_by_text[text]
         pairs = [(page_id(links.source[edge]), page_id(links.target[edge])) for edge in edges]
         sample.queries[f"link-{number}"] = links.text(edges[0])
@@ -62,7 +62,7 @@ def sample_links(index: Index, size: int = MOST_QUERIES) -> LinkSample:
 
 def _could_be_a_query(text: str, index: Index) -> bool:
     """Not an address, a bare number, a whole paragraph, or stop words alone such as "here"."""
-    if "://" in text or len(text.split()) > MOST_WORDS:
+    if "://" in text or len(text.split()) > MAX_WORDS:
         return False
     words = index.analyser.query_words(text, index.languages)
     numbered = re.fullmatch(r"\w+ [a-z]?[\d.]+", text)

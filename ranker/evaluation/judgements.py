@@ -8,16 +8,20 @@ from urllib.parse import unquote, urldefrag
 
 from crawler import LinkvaneError, normalise_url, resolve_link
 from indexer import Index
-from ranker.evaluation.judgements.files import Qrels, Queries
 
-EXAMPLES = 3
+Queries = dict[str, str]
+"""Each query's text, by its id."""
+Qrels = dict[str, dict[str, int]]
+"""Relevance judgements: by query id, the grade of each judged page."""
+
+MAX_EXAMPLES = 3
 
 
 @dataclass(frozen=True)
 class Judged:
-    """Queries that have judgements, which name pages by id.
+    """The queries that have judgements, and those judgements with each page named by its id.
 
-    A judgement that matches no page keeps its name, and so counts as an answer never found.
+    A judged page that is not in the index keeps the name it was given, so no run retrieves it.
     """
 
     queries: Queries
@@ -29,26 +33,26 @@ class Judged:
 def match_judgements(
     index: Index, queries: Mapping[str, str], qrels: Mapping[str, Mapping[str, int]]
 ) -> Judged:
-    ids = {_loose(name): key for key, text in queries.items() for name in (text, key)}
+    ids = {_normalised_id(name): key for key, text in queries.items() for name in (text, key)}
     ids_by_text = {text: key for key, text in queries.items()}
     finder = PageFinder(index)
     matched: Qrels = {}
-    unmatched, unasked = set(), []
+    unmatched, unknown_queries = set(), []
     for key, grades in qrels.items():
-        query_id = key if key in queries else ids_by_text.get(key) or ids.get(_loose(key))
+        query_id = key if key in queries else ids_by_text.get(key) or ids.get(_normalised_id(key))
         if query_id is None:
-            unasked.append(key)
+            unknown_queries.append(key)
             continue
         for name, grade in grades.items():
             if (page_id := finder.id_of(name)) is None:
                 unmatched.add(page_id := name)
             judgements = matched.setdefault(query_id, {})
             judgements[page_id] = max(grade, judgements.get(page_id, grade))
-    _require_overlap(index, queries, matched, unmatched, unasked)
+    _require_overlap(index, queries, matched, unmatched, unknown_queries)
     findings = {
         "Judged pages that are not in the index, and count as never found": sorted(unmatched),
         "Queries with no judgement, left out": [key for key in queries if key not in matched],
-        "Judged queries that are not among the queries, left out": unasked,
+        "Judged queries that are not among the queries, left out": unknown_queries,
         "Queries with no relevant page, which count as 0": [
             key for key, grades in matched.items() if max(grades.values()) <= 0
         ],
@@ -57,37 +61,46 @@ def match_judgements(
         {key: text for key, text in queries.items() if key in matched},
         matched,
         sorted(unmatched),
-        [f"{what}: {len(names)} ({_some(names)})." for what, names in findings.items() if names],
+        [
+            f"{what}: {len(names)} ({_examples(names)})."
+            for what, names in findings.items()
+            if names
+        ],
     )
 
 
-def _loose(name: str) -> str:
+def _normalised_id(name: str) -> str:
     """TREC's topic 051 is query 51 in its judgements, and a spreadsheet may make it 51.0."""
     return re.sub(r"^0*(\d+)(?:\.0+)?$", r"\1", name.casefold())
 
 
 def _require_overlap(
-    index: Index, queries: Mapping[str, str], qrels: Qrels, unmatched: set[str], unasked: list[str]
+    index: Index,
+    queries: Mapping[str, str],
+    qrels: Qrels,
+    unmatched: set[str],
+    unknown_queries: list[str],
 ) -> None:
     if not qrels:
         raise LinkvaneError(
-            f"No query has a judgement: the queries have ids such as {_some(list(queries))}, "
-            f"the judgements such as {_some(unasked)}. Use the same ids in both."
+            f"No query has a judgement: the queries have ids such as {_examples(list(queries))}, "
+            f"the judgements such as {_examples(unknown_queries)}. Use the same ids in both."
         )
     if all(name in unmatched for grades in qrels.values() for name in grades):
         example = f", such as {index.pages.id(0)!r}" if index.page_count else ""
         raise LinkvaneError(
-            f"No judgement names a page of this index: they name {_some(sorted(unmatched))}. "
+            f"No judgement names a page of this index: they name {_examples(sorted(unmatched))}. "
             f"Use a page's id{example}, its URL, or its path below the start URL."
         )
 
 
-def _some(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:EXAMPLES])) + (" and more" if len(names) > EXAMPLES else "")
+def _examples(names: list[str]) -> str:
+    more = " and more" if len(names) > MAX_EXAMPLES else ""
+    return ", ".join(map(repr, names[:MAX_EXAMPLES])) + more
 
 
 class PageFinder:
-    """Finds a page by its id, by any URL folded into it, or by its path below a start URL."""
+    """Finds a page by its id, by any of its URLs, or by its path below a start URL."""
 
     def __init__(self, index: Index) -> None:
         self._pages = index.pages
@@ -132,7 +145,7 @@ class PageFinder:
 
 
 def _spellings(address: str) -> Iterator[str]:
-    """A folder's page may be named in ways that no link on the site used."""
+    """`a`, `a/` and `a/index.html` name one page, whichever of them the site's links use."""
     yield address
     if "/" in address:
         folder, _, file = address.rpartition("/")

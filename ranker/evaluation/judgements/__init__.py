@@ -1,1 +1,0 @@
-"""Where queries and their right answers come from, and which pages those answers name."""

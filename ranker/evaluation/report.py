@@ -1,0 +1,100 @@
+"""An evaluation as one HTML page. Charts are laid out here, and the template draws them as SVG."""
+
+import math
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import NamedTuple
+
+import jinja2
+
+WIDTH, HEIGHT = 480, 240
+
+
+class Curves(NamedTuple):
+    x: Sequence[float]
+    y_by_model: Mapping[str, Sequence[float]]
+
+
+class Axis(NamedTuple):
+    label: str
+    ticks: list[tuple[float, str]]
+
+
+class Chart(NamedTuple):
+    """Coordinates are pixels from the top left corner of the plot."""
+
+    x: Axis
+    y: Axis
+    series: dict[str, list[tuple[float, float]]]
+
+
+def render_report(
+    summary: Mapping[str, object],
+    *,
+    cutoff: str,
+    queries: Sequence[str],
+    values: Mapping[str, Sequence[float]],
+    precision: Curves,
+    link_weights: Curves,
+) -> str:
+    """`summary` is the evaluation's JSON. `values` holds each model's measure on each query."""
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = files("ranker.evaluation").joinpath("report.html").read_text("utf-8")
+    measure, baseline = str(summary["measure"]), values[str(summary["baseline"])]
+    return environment.from_string(template).render(
+        summary=summary,
+        cutoff=cutoff,
+        queries=queries,
+        values=values,
+        precision=_line_chart(precision, "Recall", "Precision"),
+        link_weights=_line_chart(link_weights, "link_weight", measure),
+        gains={model: _gain_chart(model, values[model], baseline, measure) for model in values},
+        width=WIDTH,
+        height=HEIGHT,
+    )
+
+
+def _line_chart(curves: Curves, x_label: str, y_label: str) -> Chart:
+    """Lines through evenly spaced points, on a scale rounded outward to tenths."""
+    x_values, lines = curves
+    values = [value for line in lines.values() for value in line]
+    top = max(math.ceil(max(values) * 10), 1)
+    bottom = min(math.floor(min(values) * 10), top - 1)
+    low, high, tenths = bottom / 10, top / 10, top - bottom
+    xs = [WIDTH * number / (len(x_values) - 1) for number in range(len(x_values))]
+    return Chart(
+        Axis(x_label, [(x, f"{value:g}") for x, value in zip(xs, x_values, strict=True)]),
+        _y_axis(y_label, low, high, steps={1: 5, 2: 4, 3: 6}.get(tenths, tenths)),
+        {
+            name: [(x, _height(value, low, high)) for x, value in zip(xs, line, strict=True)]
+            for name, line in lines.items()
+        },
+    )
+
+
+def _gain_chart(
+    model: str, values: Sequence[float], baseline: Sequence[float], y_label: str
+) -> Chart:
+    """The outline of one bar for each query, from the largest gain to the largest loss."""
+    gains = [value - base for value, base in zip(values, baseline, strict=True)]
+    step, zero = WIDTH / len(gains), HEIGHT / 2
+    outline = [(0.0, zero)]
+    for number, gain in enumerate(sorted(gains, reverse=True)):
+        height = _height(gain, -1, 1)
+        outline += [(number * step, height), ((number + 1) * step, height)]
+    return Chart(
+        Axis("Queries, from the largest gain to the largest loss", []),
+        _y_axis(y_label, -1, 1, steps=4),
+        {model: [*outline, (WIDTH, zero)]},
+    )
+
+
+def _y_axis(label: str, low: float, high: float, steps: int) -> Axis:
+    values = [low + (high - low) * step / steps for step in range(steps + 1)]
+    return Axis(label, [(_height(value, low, high), f"{value:.2f}") for value in values])
+
+
+def _height(value: float, low: float, high: float) -> float:
+    return HEIGHT * (high - value) / (high - low)

@@ -1,1 +1,0 @@
-"""What an evaluation leaves behind: an HTML report and TREC run files."""
