@@ -5,12 +5,12 @@ import gc
 import importlib
 import os
 import sys
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import click
 
 from crawler import LinkvaneError, UsageError
-from linkvane.terminal.output import prepare_streams, tell
+from linkvane.terminal import prepare_streams, tell
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 130, 141
 TRACEBACK_VARIABLE = "LINKVANE_TRACEBACK"
@@ -18,22 +18,22 @@ OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Each command's module and function, in the order of `linkvane --help`.
 COMMANDS = {
-    "run": "run:run",
-    "crawl": "gather:crawl",
-    "import": "gather:import_",
-    "index": "gather:index",
+    "run": "serve:run",
+    "crawl": "ingest:crawl",
+    "import": "ingest:import_",
+    "index": "ingest:index",
     "serve": "serve:serve",
     "search": "search:search",
     "compare": "search:compare",
     "similar": "search:similar",
     "vector": "search:vector",
     "models": "search:models",
-    "links": "inspect:links",
+    "links": "maintain:links",
     "eval": "evaluate:eval_",
     "tune": "evaluate:tune",
-    "pages": "inspect:pages",
-    "status": "inspect:status",
-    "why": "inspect:why",
+    "pages": "maintain:pages",
+    "status": "maintain:status",
+    "why": "maintain:why",
     "remove": "maintain:remove",
     "check": "maintain:check",
     "export": "maintain:export",
@@ -61,7 +61,8 @@ class LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module, _, function = COMMANDS[cmd_name].partition(":")
-        return getattr(importlib.import_module(f"linkvane.commands.{module}"), function)
+        commands = importlib.import_module(f"linkvane.commands.{module}")
+        return cast(click.Command, getattr(commands, function))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         try:

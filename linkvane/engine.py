@@ -2,108 +2,36 @@
 
 from __future__ import annotations
 
-import os
 import threading
-import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import crawler
-import indexer
 import ranker
 from crawler import LinkvaneError, NotFoundError, Progress, UsageError, no_progress
-from linkvane import building, exporting, inspection, measuring
-from linkvane.settings import Location, SearchOptions, checked_table, load_settings
+from linkvane import inspection
+from linkvane.data_folder import DataFolder, ModelSettings, flatten
+from linkvane.evaluation import Qrels, Queries, check_model_name, read_judgements, save_tuning
+from linkvane.settings import checked_table, load_settings
 
 __all__ = ["Engine", "LinkvaneError", "NotFoundError", "UsageError"]
 
-DATA_VARIABLE = "LINKVANE_DATA"
-STORE_VARIABLE = "LINKVANE_STORE"
-DEFAULT_DATA = "linkvane-data"
-SECONDS_BETWEEN_LOOKS = 0.01
 
-ModelSettings = Mapping[str, object] | None
-
-
-class Engine:
-    """A data folder: its stored pages, its index and its settings. Threads may share one."""
-
-    def __init__(self, data: Location | None = None, *, store: Location | None = None) -> None:
-        folder = data or os.environ.get(DATA_VARIABLE) or DEFAULT_DATA
-        self.data = Path(os.path.expanduser(folder)).absolute()  # noqa: PTH111 (never raises)
-        if self.data.exists() and not self.data.is_dir():
-            raise UsageError(f"{self.data} is a file. The data folder has to be a folder.")
-        self.settings = load_settings(self.data)
-        self.store_location = os.fspath(
-            store or os.environ.get(STORE_VARIABLE) or self.settings.store or self.data
-        )
-        self.default_model = SearchOptions(**self.settings.search).model
-        self._searcher: ranker.Searcher | None = None
-        self._next_look = 0.0
+class Engine(DataFolder):
+    """Crawls, indexes, searches and serves one data folder. Threads may share an engine."""
 
     def __repr__(self) -> str:
         return f"Engine({str(self.data)!r})"
 
-    def crawl(
-        self, *urls: str | Iterable[str], progress: Progress = no_progress, **options: Any
-    ) -> crawler.Report:
-        """Fetch sites into the store. The options are the keys of `[crawl]`."""
-        table = self.settings.crawl | checked_table("crawl", options, Path.cwd())
-        settings = crawler.CrawlSettings(**table)
-        return crawler.crawl(_flat(urls), self.store_location, settings, progress)
-
-    def import_paths(
-        self,
-        *paths: Location | Iterable[Location],
-        base_url: str | None = None,
-        force: bool = False,
-        progress: Progress = no_progress,
-    ) -> crawler.Report:
-        """Read folders, WARC, JSON Lines, CSV or BEIR collections into the store."""
-        files = [Path(path) for path in _flat(paths)]
-        with self.open_store(create=True) as store:
-            return crawler.import_paths(
-                files, store, base_url=base_url, force=force, progress=progress
-            )
-
-    def index(self, *, progress: Progress = no_progress, **options: Any) -> indexer.BuildReport:
-        """Build and publish the index. The options are the keys of `[index]`."""
-        options = checked_table("index", options, Path.cwd())
-        table = self.settings.index | options
-        report = building.build(self.store_location, self.data, table, progress=progress)
-        self._next_look = 0.0
-        building.remember_options(self.data, options)
-        return report
-
-    def reindex(self, *, progress: Progress = no_progress) -> indexer.BuildReport:
-        """Build the index again, with the options that `index` was last given."""
-        return self.index(progress=progress, **building.last_options(self.data))
-
     def serve(self, **options: Any) -> None:
         """Serve the search site until interrupted. The options are the keys of `[serve]`."""
-        import web
-        from linkvane.hosting import serve_site
+        from linkvane.hosting import listening
 
         if threading.current_thread() is not threading.main_thread():
             raise UsageError("Serving starts processes, so call it from the main thread.")
-        table = self.settings.serve | checked_table("serve", options, Path.cwd())
-        settings = web.WebSettings(**table)
-        with web.listen(settings.host, settings.port) as listener:
-            serve_site(self, settings, listener)
-
-    def prepare(
-        self,
-        model: str | None = None,
-        *,
-        settings: ModelSettings = None,
-        progress: Progress = no_progress,
-    ) -> None:
-        """Embed the pages now, if the model needs that. Otherwise its first search does."""
-        model = model or self.default_model
-        if self._current().model(model, settings).method in ("semantic", "hybrid"):
-            searcher = self._searcher = self.open_searcher(progress)
-            searcher.search("prepare", model, settings=settings, plain=True)
+        with listening(self, checked_table("serve", options, Path.cwd())) as serve:
+            serve(self)
 
     def search(
         self,
@@ -122,7 +50,7 @@ class Engine:
         """Rank the pages. `relevant` and `not_relevant` are ids, for Rocchio feedback."""
         feedback = None
         if relevant or not_relevant:
-            feedback = ranker.Feedback(tuple(_flat([relevant])), tuple(_flat([not_relevant])))
+            feedback = ranker.Feedback(tuple(flatten([relevant])), tuple(flatten([not_relevant])))
         return self._current().search(
             query,
             model or self.default_model,
@@ -146,7 +74,7 @@ class Engine:
     ) -> ranker.Comparison:
         """Two models' results for one query, with how far each page moved and why."""
         return self._current().compare(
-            query, _flat([models]), settings=settings, limit=limit, strict=strict
+            query, flatten([models]), settings=settings, limit=limit, strict=strict
         )
 
     def explain(
@@ -184,14 +112,12 @@ class Engine:
 
     def links(self) -> inspection.LinkReport:
         """Every page's link scores, the orphans and the broken links."""
-        scores = self._current().link_scores()
-        broken = inspection.ask_store(self.store_location, crawler.Store.broken_links)
-        return inspection.LinkReport(scores, broken or [])
+        return inspection.link_report(self, self._current())
 
     def evaluate(
         self,
-        queries: measuring.Queries | None = None,
-        qrels: measuring.Qrels | None = None,
+        queries: Queries | None = None,
+        qrels: Qrels | None = None,
         models: Sequence[str] = ("vsm", "linked"),
         *,
         from_links: bool = False,
@@ -207,17 +133,14 @@ class Engine:
         searcher = self.open_searcher(progress)
         if queries is None or qrels is None:
             queries, qrels, withheld = ranker.sample_links(searcher.index)
-            table = self.settings.index | building.last_options(self.data)
-            index = building.build_aside(
-                self.store_location, table, without_links=withheld, progress=progress
-            )
+            index = self._temporary_index(without_links=withheld, progress=progress)
             searcher = ranker.Searcher(index, models=self.settings.models, progress=progress)
         evaluation = ranker.evaluate(
             searcher,
-            *measuring.judgements(queries, qrels),
-            _flat([models]),
+            *read_judgements(queries, qrels),
+            flatten([models]),
             settings=settings,
-            measures=_flat([measures]),
+            measures=flatten([measures]),
             cutoff=ranker.Cutoff(cutoff, min_score),
             progress=progress,
         )
@@ -227,8 +150,8 @@ class Engine:
 
     def tune(
         self,
-        queries: measuring.Queries,
-        qrels: measuring.Qrels,
+        queries: Queries,
+        qrels: Qrels,
         model: str | None = None,
         *,
         name: str = "tuned",
@@ -238,17 +161,17 @@ class Engine:
         progress: Progress = no_progress,
     ) -> ranker.Tuning:
         """Fit a model to judgements and, if it gains on held-out queries, save it as `name`."""
-        measuring.check_model_name(name)
+        check_model_name(name)
         tuning = ranker.tune(
             self.open_searcher(progress),
-            *measuring.judgements(queries, qrels),
+            *read_judgements(queries, qrels),
             model or self.default_model,
             measure=measure,
             folds=folds,
             progress=progress,
         )
         if save and tuning.is_real_gain:
-            tuning = measuring.save_tuning(tuning, name, self.data, self.settings)
+            tuning = save_tuning(tuning, name, self.data, self.settings)
             self.settings, self._searcher = load_settings(self.data), None
         return tuning
 
@@ -266,60 +189,12 @@ class Engine:
 
     def status(self) -> inspection.Status:
         """What the store and the index hold."""
-        return inspection.status(self.data, self.store_location)
+        return inspection.status(self)
 
-    def why(self, url: str) -> inspection.Whereabouts:
+    def why(self, url: str) -> inspection.PageStatus:
         """Whether a page is indexed and, if not, which rule or error kept it out."""
-        with self.open_store() as store:
-            return inspection.whereabouts(self.data, store.why(url))
+        return inspection.page_status(self, url)
 
     def check(self) -> list[str]:
         """The faults of the store and the index, each with its remedy."""
-        return inspection.faults(self.data, self.store_location)
-
-    def remove(self, prefix: str, *, progress: Progress = no_progress) -> int:
-        """Take the pages whose address starts so out of the store and the index. Counts them."""
-        with self.open_store() as store:
-            removed = store.remove(prefix)
-        # Also with none removed, since the same call may have been cut short before its build.
-        if indexer.current_generation(self.data) and (
-            removed or indexer.open_index(self.data).pages.with_prefix(prefix)
-        ):
-            self.reindex(progress=progress)
-        return removed
-
-    def export(self, path: Location, format: str | None = None) -> int:
-        """Write the pages as `warc` or `jsonl`, or their links as `graphml`. Counts the pages."""
-        return exporting.export(self.data, self.store_location, Path(path), format)
-
-    def copy(self, target: Location, *, progress: Progress = no_progress) -> int:
-        """Copy the store into an empty one: a folder or a postgresql:// URL. Counts the pages."""
-        return crawler.copy_store(self.store_location, os.fspath(target), progress)
-
-    def open_store(self, *, create: bool = False) -> crawler.Store:
-        return crawler.open_store(self.store_location, create=create)
-
-    def open_searcher(self, progress: Progress = no_progress) -> ranker.Searcher:
-        """A searcher of the index as it is now. It needs no store, and writes nothing."""
-        return ranker.Searcher(
-            indexer.open_index(self.data),
-            models=self.settings.models,
-            cache=self.data / "cache",
-            progress=progress,
-        )
-
-    def _current(self) -> ranker.Searcher:
-        """The newest index. Looking for one costs a good part of a search, so it is rationed."""
-        searcher = self._searcher
-        if searcher is None or time.monotonic() >= self._next_look:
-            published = indexer.current_generation(self.data)
-            if searcher is None or published not in (None, searcher.index.generation):
-                searcher = self._searcher = self.open_searcher()
-            self._next_look = time.monotonic() + SECONDS_BETWEEN_LOOKS
-        return searcher
-
-
-def _flat(items: Iterable[Location | Iterable[Location]]) -> list[str]:
-    """Callers may give several names one by one or as a list."""
-    groups = ([item] if isinstance(item, str | os.PathLike) else item for item in items)
-    return [os.fspath(name) for group in groups for name in group]
+        return inspection.faults(self)

@@ -11,8 +11,9 @@ import crawler
 import indexer
 import ranker
 from crawler import LinkvaneError, NotFoundError
+from linkvane.data_folder import DataFolder
 
-Answer = TypeVar("Answer")
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Whereabouts:
+class PageStatus:
     """Whether a page can be found and, if not, what kept it out."""
 
     url: str
@@ -91,18 +92,22 @@ class LinkReport:
         }
 
 
-def ask_store(location: str, question: Callable[[crawler.Store], Answer]) -> Answer | None:
-    """The answer, or None where there is no store."""
+def _from_store(folder: DataFolder, read: Callable[[crawler.Store], Value]) -> Value | None:
+    """What `read` returns, or None where there is no store."""
     try:
-        store = crawler.open_store(location)
+        store = folder.open_store()
     except NotFoundError:
         return None
     with store:
-        return question(store)
+        return read(store)
 
 
-def status(data: Path, store_location: str) -> Status:
-    store = ask_store(store_location, crawler.Store.status)
+def link_report(folder: DataFolder, searcher: ranker.Searcher) -> LinkReport:
+    return LinkReport(searcher.link_scores(), _from_store(folder, crawler.Store.broken_links) or [])
+
+
+def status(folder: DataFolder) -> Status:
+    data, store = folder.data, _from_store(folder, crawler.Store.status)
     try:
         index = indexer.open_index(data)
     except LinkvaneError as error:
@@ -117,7 +122,9 @@ def status(data: Path, store_location: str) -> Status:
     return Status(data, store, IndexStatus.of(index), [advice] if behind else [])
 
 
-def whereabouts(data: Path, verdict: crawler.Verdict) -> Whereabouts:
+def page_status(folder: DataFolder, url: str) -> PageStatus:
+    with folder.open_store() as store:
+        data, verdict = folder.data, store.why(url)
     pages = indexer.open_index(data).pages if indexer.current_generation(data) else None
     indexed = pages is not None and pages.resolve(verdict.id or verdict.url) is not None
     explanation = verdict.explanation
@@ -125,13 +132,14 @@ def whereabouts(data: Path, verdict: crawler.Verdict) -> Whereabouts:
         explanation += " Run `linkvane index`: it adds the page, or says why it cannot read it."
     elif indexed and not verdict.stored:
         explanation += " It leaves the index with the next `linkvane index`."
-    return Whereabouts(indexed=indexed, **asdict(replace(verdict, explanation=explanation)))
+    return PageStatus(indexed=indexed, **asdict(replace(verdict, explanation=explanation)))
 
 
-def faults(data: Path, store_location: str) -> list[str]:
+def faults(folder: DataFolder) -> list[str]:
     """A store that is not indexed yet is sound, and so is an index copied without its store."""
+    data = folder.data
     try:
-        in_store = ask_store(store_location, crawler.Store.check)
+        in_store = _from_store(folder, crawler.Store.check)
     except LinkvaneError as error:
         in_store = [str(error)]
     if (data / "index").exists():

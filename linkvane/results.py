@@ -1,4 +1,4 @@
-"""The types that a search returns, for annotations."""
+"""The types that a search returns. They stand apart so that `Engine` loads the ranker late."""
 
 from ranker import Explanation, Hit, Results
 

@@ -1,4 +1,4 @@
-"""Lasting settings: linkvane.toml in the working folder, and over it the one in the data folder."""
+"""Reads and checks linkvane.toml. The data folder's file wins over the working folder's."""
 
 import dataclasses
 import difflib
@@ -60,7 +60,7 @@ def table_shape(name: str) -> type:
 
 
 def settings_files(data_folder: Path) -> list[Path]:
-    """The files that exist, the one that wins last."""
+    """The files that exist. A later one wins over an earlier one."""
     paths = dict.fromkeys(folder.resolve() / FILE_NAME for folder in (Path(), data_folder))
     return [path for path in paths if path.is_file()]
 
@@ -79,7 +79,7 @@ def save_model(data_folder: Path, name: str, table: Mapping[str, object]) -> Pat
     files = settings_files(data_folder)
     path = files[-1] if files else data_folder / FILE_NAME
     document = tomlkit.parse(crawler.read_text_file(path) if files else "")
-    models = next((key for key in document if _spelling(key) == "models"), "models")
+    models = next((key for key in document if _normal_key(key) == "models"), "models")
     document.setdefault(models, tomlkit.table(is_super_table=True))[name] = dict(table)
     draft = path.resolve().with_suffix(".draft")
     draft.touch(mode=path.stat().st_mode if files else 0o666)
@@ -95,7 +95,7 @@ def checked_table(name: str, table: Mapping[str, object], folder: Path) -> Table
     known = [field.name for field in dataclasses.fields(shape)]
     checked = {}
     for written, value in table.items():
-        key = _known(written, known, f"{name} setting")
+        key = _known_key(written, known, f"{name} setting")
         checked[key] = _typed(key, value, hints[key])
         if key.endswith("_file") and value:
             checked[key] = str(_path(folder, checked[key]))
@@ -109,7 +109,7 @@ def _read(path: Path) -> Table:
     try:
         document = tomllib.loads(text)
         sections = [field.name for field in dataclasses.fields(Settings)]
-        named = {_known(key, sections, "section"): value for key, value in document.items()}
+        named = {_known_key(key, sections, "section"): value for key, value in document.items()}
         return {name: _section(name, value, path.parent) for name, value in named.items()}
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(f"{path} is not valid TOML: {error}.{_syntax_hint(text)}") from error
@@ -140,7 +140,7 @@ def _model(name: str, table: object, folder: Path) -> Table:
     """The ranker checks a model's settings. Paths among them start from the file's folder."""
     if not isinstance(table, dict):
         raise UsageError(f"Each model is a table of its own: put {name} under [models.NAME].")
-    settings = {_spelling(key): value for key, value in table.items()}
+    settings = {_normal_key(key): value for key, value in table.items()}
     for key in _MODEL_PATHS:
         if isinstance(settings.get(key), str) and settings[key]:
             path = _path(folder, settings[key])
@@ -152,20 +152,20 @@ def _path(folder: Path, written: str) -> Path:
     return folder / os.path.expanduser(written)  # noqa: PTH111 (Path's raises on ~nobody)
 
 
-def _spelling(key: str) -> str:
+def _normal_key(key: str) -> str:
     return key.strip().lower().replace("-", "_").replace(" ", "_")
 
 
-def _known(written: str, known: Iterable[str], kind: str) -> str:
-    names, key = list(known), _spelling(written)
+def _known_key(written: str, known: Iterable[str], kind: str) -> str:
+    names, key = list(known), _normal_key(written)
     if key in names:
         return key
     nearest = difflib.get_close_matches(key, names, n=1)
-    hint = f" Did you mean '{nearest[0]}'?" if nearest else _home_of(key)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else _table_hint(key)
     raise UsageError(f"There is no {kind} {written!r}.{hint} Choose from: {', '.join(names)}.")
 
 
-def _home_of(key: str) -> str:
+def _table_hint(key: str) -> str:
     for name in ("crawl", "index", "search", "serve"):
         if key in typing.get_type_hints(table_shape(name)):
             return f" It belongs under [{name}]."

@@ -1,1 +1,1 @@
-"""The commands, one module for each group of them. `linkvane.cli` loads only the one in use."""
+"""The commands in groups, each with its output. `linkvane.cli` loads only the group in use."""

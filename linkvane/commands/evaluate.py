@@ -1,6 +1,9 @@
 """Commands that measure rankings: eval and tune."""
 
+from __future__ import annotations
+
 import math
+import textwrap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,9 +21,14 @@ from linkvane.commands.options import (
     with_engine,
 )
 from linkvane.engine import Engine
-from linkvane.terminal.evaluation import show_evaluation, show_tuning
-from linkvane.terminal.output import show_result, tell
-from linkvane.terminal.progress import shown_progress
+from linkvane.terminal import (
+    counted,
+    show,
+    show_result,
+    show_table,
+    shown_progress,
+    tell,
+)
 
 judgement_options = together(
     click.option("--queries", metavar="FILE", help="Queries in BEIR, TREC or CSV form."),
@@ -28,15 +36,17 @@ judgement_options = together(
 )
 
 
-class Floor(NamedTuple):
-    """The least that a model may score. With no measure, on the one that decides."""
+class Threshold(NamedTuple):
+    """The least that a model may score. With no measure, it is the one that decides the verdict."""
 
     measure: str | None
     value: float
 
 
-def _floors(context: click.Context, option: click.Parameter, texts: list[str]) -> list[Floor]:
-    floors = []
+def _thresholds(
+    context: click.Context, option: click.Parameter, texts: list[str]
+) -> list[Threshold]:
+    thresholds = []
     for text in texts:
         measure, _, number = text.rpartition("=")
         try:
@@ -45,8 +55,8 @@ def _floors(context: click.Context, option: click.Parameter, texts: list[str]) -
             value = math.nan
         if not math.isfinite(value):
             raise click.BadParameter(f"{text!r} is neither a number nor like RR@10=0.8.")
-        floors.append(Floor(ranker.measure_name(measure) if measure else None, value))
-    return floors
+        thresholds.append(Threshold(ranker.measure_name(measure) if measure else None, value))
+    return thresholds
 
 
 @click.command("eval")
@@ -69,10 +79,10 @@ def _floors(context: click.Context, option: click.Parameter, texts: list[str]) -
 @click.option("--runs", type=click.Path(file_okay=False), help="Write TREC run files here.")
 @click.option(
     "--fail-under",
-    "floors",
+    "thresholds",
     multiple=True,
     metavar="[MEASURE=]VALUE",
-    callback=_floors,
+    callback=_thresholds,
     help="Exit with status 1 if a model scores less. Repeatable.",
 )
 @json_option
@@ -84,7 +94,7 @@ def eval_(
     measures: list[str],
     report: str | None,
     runs: str | None,
-    floors: list[Floor],
+    thresholds: list[Threshold],
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -96,12 +106,15 @@ def eval_(
     with shown_progress() as progress:
         evaluation = engine.evaluate(
             models=[baseline, *models] if baseline else models,
-            measures=[*measures, *(floor.measure for floor in floors if floor.measure)],
+            measures=[
+                *measures,
+                *(each.measure for each in thresholds if each.measure),
+            ],
             progress=progress,
             **options,
         )
     tell(*evaluation.notices)
-    show_result(evaluation, show_evaluation, as_json)
+    show_result(evaluation, _show_evaluation, as_json)
     if runs:
         evaluation.write_runs(runs)
         tell(f"Wrote the run files into {runs}.")
@@ -109,16 +122,18 @@ def eval_(
         Path(report).parent.mkdir(parents=True, exist_ok=True)
         Path(report).write_text(evaluation.html(), "utf-8", "replace")
         tell(f"Wrote {report}.")
-    _require_floors(evaluation, guarded, floors)
+    _require_thresholds(evaluation, guarded, thresholds)
 
 
-def _require_floors(
-    evaluation: "ranker.Evaluation", models: list[str], floors: list[Floor]
+def _require_thresholds(
+    evaluation: ranker.Evaluation, models: list[str], thresholds: list[Threshold]
 ) -> None:
     shortfalls = [
         f"{model} scores {score:.4f} {measure}, under the {least:g} that --fail-under asks."
         for model in models
-        for measure, least in ((each.measure or evaluation.measure, each.value) for each in floors)
+        for measure, least in (
+            (each.measure or evaluation.measure, each.value) for each in thresholds
+        )
         if round(score := evaluation.models[model][measure], 9) < least
     ]
     if shortfalls:
@@ -150,4 +165,50 @@ def tune(engine: Engine, as_json: bool, **options: Any) -> None:
     with shown_progress() as progress:
         tuning = engine.tune(progress=progress, **options)
     tell(*tuning.notices)
-    show_result(tuning, show_tuning, as_json)
+    show_result(tuning, _show_tuning, as_json)
+
+
+def _show_evaluation(evaluation: ranker.Evaluation) -> None:
+    show(f"Means over {counted(len(evaluation.judged.queries), 'query', 'queries')}:")
+    _show_by_model(evaluation.models)
+    show("", f"Set measures, cut off at {evaluation.cutoff}:")
+    _show_by_model({model: matrix.to_json() for model, matrix in evaluation.sets.items()})
+    for model, contrast in evaluation.contrasts.items():
+        show("", contrast.verdict, _evidence(contrast.difference))
+        rows = [
+            [f"{query.baseline:.3f}", f"{query.value:.3f}", textwrap.shorten(query.text, 80)]
+            for query in (*contrast.gained, *contrast.lost)
+        ]
+        if rows:
+            show_table([evaluation.baseline, model, "queries that moved most"], rows)
+
+
+def _show_by_model(figures: dict[str, dict[str, float]]) -> None:
+    rows = [
+        [*(f"{n:,}" if isinstance(n, int) else f"{n:.3f}" for n in row.values()), model]
+        for model, row in figures.items()
+    ]
+    show_table([*next(iter(figures.values())), "model"], rows)
+
+
+def _evidence(difference: ranker.Difference) -> str:
+    return (
+        f"{counted(difference.wins, 'win')}, {counted(difference.ties, 'tie')}, "
+        f"{counted(difference.losses, 'loss', 'losses')}; "
+        f"95% interval {difference.low:+.3f} to {difference.high:+.3f}."
+    )
+
+
+def _show_tuning(tuning: ranker.Tuning) -> None:
+    settings = " ".join(f"{key}={value:g}" for key, value in tuning.settings.items())
+    show(
+        f"{tuning.measure} on {tuning.queries:,} held-out queries in {tuning.folds} folds: "
+        f"{tuning.before:.3f} for {tuning.base}, {tuning.after:.3f} tuned.",
+        tuning.verdict[0].upper() + tuning.verdict[1:],
+        _evidence(tuning.difference),
+        f"Fitted to all queries: {settings or 'no change'}",
+    )
+    if tuning.saved_as:
+        show(f"Saved in {tuning.saved_in}. Search with --model {tuning.saved_as}.")
+    elif not tuning.is_real_gain:
+        show(f"Nothing was saved. Keep {tuning.base}, or judge more queries.")

@@ -1,13 +1,72 @@
-"""Commands that look after the data: remove, check, export and copy."""
+"""Commands that look into a data folder and look after it."""
+
+from __future__ import annotations
+
+from datetime import datetime
 
 import click
 
+import crawler
 from crawler import LinkvaneError
 from linkvane.commands.options import json_option, with_engine
+from linkvane.data_folder import EXPORT_FORMATS
 from linkvane.engine import Engine
-from linkvane.exporting import FORMATS
-from linkvane.terminal.output import counted, show, show_json, tell
-from linkvane.terminal.progress import shown_progress
+from linkvane.inspection import IndexStatus, LinkReport, PageStatus, Status
+from linkvane.terminal import (
+    counted,
+    file_size,
+    show,
+    show_json,
+    show_result,
+    show_table,
+    shown_progress,
+    tell,
+)
+
+MAX_REFERRERS = 3
+
+
+@click.command()
+@json_option
+@with_engine
+def pages(engine: Engine, as_json: bool) -> None:
+    """List the pages that the store holds for indexing."""
+    entries = engine.pages()
+    if as_json:
+        rows = [{"id": page.id, "url": page.url, "source": page.source} for page in entries]
+        show_json({"pages": rows})
+    else:
+        show(*(page.id for page in entries))
+
+
+@click.command()
+@json_option
+@with_engine
+def status(engine: Engine, as_json: bool) -> None:
+    """Say what the store and the index hold."""
+    show_result(engine.status(), _show_status, as_json)
+
+
+@click.command()
+@click.argument("url")
+@json_option
+@with_engine
+def why(engine: Engine, url: str, as_json: bool) -> None:
+    """Say whether a page is indexed and, if not, what kept it out."""
+    show_result(engine.why(url), _show_page_status, as_json)
+
+
+@click.command()
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="Only the first N of each list.")
+@json_option
+@with_engine
+def links(engine: Engine, limit: int | None, as_json: bool) -> None:
+    """List link scores, orphans and broken links."""
+    report = engine.links()
+    if as_json:
+        show_json({name: rows[:limit] for name, rows in report.to_json().items()})
+    else:
+        _show_links(report, limit)
 
 
 @click.command()
@@ -45,7 +104,7 @@ def check(engine: Engine, as_json: bool) -> None:
 @click.argument("path", type=click.Path(dir_okay=False))
 @click.option(
     "--format",
-    type=click.Choice(FORMATS, case_sensitive=False),
+    type=click.Choice(EXPORT_FORMATS, case_sensitive=False),
     help="By default, the one that PATH's ending names.",
 )
 @json_option
@@ -77,3 +136,69 @@ def _show_count(verb: str, pages: int, as_json: bool) -> None:
         show_json({verb: pages})
     else:
         show(f"{verb.capitalize()} {counted(pages, 'page')}.")
+
+
+def _show_status(status: Status) -> None:
+    show(f"Data folder: {status.data}")
+    if store := status.store:
+        elsewhere = f" in {store.location}" if store.location != str(status.data) else ""
+        queued = f", {counted(store.queued, 'URL')} still to fetch" if store.queued else ""
+        show(f"Store{elsewhere}: {counted(store.pages, 'page')}, {file_size(store.size)}{queued}")
+        for source in store.sources:
+            pages = counted(store.pages_by_source.get(source.name, 0), "page")
+            show(f"  {source.name}: {pages}, {_history(source)}")
+    if status.index:
+        _show_index(status.index)
+    show(*status.notices)
+
+
+def _history(source: crawler.Source) -> str:
+    if source.finished is None:
+        return "under way or cut short (the same crawl continues it)"
+    if source.failure:
+        return f"failed {_moment(source.finished)}: {source.failure}"
+    failed = sum(source.report.failed.values()) if source.report else 0
+    verb = "imported" if source.imported else "crawled"
+    return f"{verb} {_moment(source.finished)}" + (f", {failed:,} failed" if failed else "")
+
+
+def _show_index(index: IndexStatus) -> None:
+    analyser = index.analyser
+    show(
+        f"Index: {counted(index.pages, 'page')}, {counted(index.terms, 'term')}, "
+        f"{counted(index.links, 'link')}, {file_size(index.size)}, built {_moment(index.built)}",
+        f"  languages: {', '.join(filter(None, index.languages)) or 'unknown'}; "
+        f"stemming {'on' if analyser.stemming else 'off'}; "
+        f"stop words {'on' if analyser.stopwords else 'off'}",
+    )
+
+
+def _show_page_status(page: PageStatus) -> None:
+    show(f"{page.url} is {'indexed' if page.indexed else 'not indexed'}.", page.explanation)
+    if page.linked_from:
+        show(f"Linked from {page.linked_from}")
+
+
+def _show_links(report: LinkReport, limit: int | None) -> None:
+    rows = (
+        [
+            *(f"{score:.6f}" for score in (page.pagerank, page.authority, page.hub)),
+            *(page.inlinks, page.menu_inlinks, page.outlinks, page.id),
+        ]
+        for page in report.pages[:limit]
+    )
+    show_table(["PageRank", "authority", "hub", "in", "in menus", "out", "page"], rows)
+    if orphans := report.orphans:
+        show("", f"{counted(len(orphans), 'orphan')}, which no other page links to:")
+        show(*(f"  {page}" for page in orphans[:limit]))
+    if report.broken:
+        show("", f"{counted(len(report.broken), 'broken link')}:")
+    for link in report.broken[:limit]:
+        show(f"  {link.url} ({link.reason})")
+        show(*(f"      on {page}" for page in link.linked_from[:MAX_REFERRERS]))
+        if len(link.linked_from) > MAX_REFERRERS:
+            show("      and on more pages, which --json lists")
+
+
+def _moment(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds):%Y-%m-%d %H:%M}"

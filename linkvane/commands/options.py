@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from linkvane.engine import DATA_VARIABLE, DEFAULT_DATA, STORE_VARIABLE, Engine
+from linkvane.data_folder import DATA_VARIABLE, DEFAULT_DATA, STORE_VARIABLE
+from linkvane.engine import Engine
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

@@ -1,10 +1,13 @@
 """Commands that ask the index: search, compare, similar, vector and models."""
 
+from __future__ import annotations
+
 import shlex
 from typing import Any
 
 import click
 
+import ranker
 from linkvane.commands.options import (
     json_option,
     model_option,
@@ -13,9 +16,20 @@ from linkvane.commands.options import (
     with_engine,
 )
 from linkvane.engine import Engine
-from linkvane.terminal import results as display
-from linkvane.terminal.output import show_json, show_result
-from linkvane.terminal.progress import shown_progress
+from linkvane.terminal import (
+    counted,
+    sanitised,
+    show,
+    show_json,
+    show_result,
+    show_table,
+    shown_progress,
+    styled,
+    tell,
+    wrapped,
+)
+
+INDENT = " " * 4
 
 
 class QueryCommand(click.Command):
@@ -83,11 +97,11 @@ def search(
             answer = {"query": query, "id": why, "matches": explanation.matches}
             show_json(answer | {"explanation": explanation.to_json()})
         else:
-            display.show_explanation(explanation)
+            _show_explanation(explanation)
     elif as_json:
         show_json(engine.search(query, **options).to_json(explain=explain))
     else:
-        display.show_results(engine.search(query, **options), explain=explain)
+        _show_results(engine.search(query, **options), explain=explain)
 
 
 @click.command(cls=QueryCommand)
@@ -106,7 +120,7 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
     for model, settings in zip(options["models"], [None, options["settings"]], strict=False):
         _prepare(engine, model, settings)
     comparison = engine.compare(query, **options)
-    show_result(comparison, display.show_comparison, as_json)
+    show_result(comparison, _show_comparison, as_json)
 
 
 @click.command()
@@ -119,7 +133,7 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
 def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
     """List the pages most like one page."""
     results = engine.similar(page, **options)
-    show_result(results, display.show_results, as_json)
+    show_result(results, _show_results, as_json)
 
 
 @click.command()
@@ -131,7 +145,7 @@ def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
 def vector(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
     """Print a page's terms with their counts and weights."""
     table = engine.vector(page, **options)
-    show_result(table, display.show_vector, as_json)
+    show_result(table, _show_vector, as_json)
 
 
 @click.command()
@@ -149,6 +163,95 @@ def models(engine: Engine, name: str | None, as_json: bool) -> None:
     if as_json:
         show_json({"default": engine.default_model, "models": known})
     elif name is None:
-        display.show_models(known, engine.default_model)
+        _show_models(known, engine.default_model)
     else:
-        display.show_settings(known[name])
+        _show_settings(known[name])
+
+
+def _show_results(results: ranker.Results, *, explain: bool = False) -> None:
+    tell(*results.notices)
+    if results.suggestion:
+        tell(f"Did you mean: {results.suggestion}")
+    if results.added_words:
+        show(f"Feedback added: {', '.join(results.added_words)}", "")
+    for hit in results.hits:
+        _show_hit(hit)
+        if explain:
+            _show_explanation(hit.explanation, INDENT)
+        show("")
+    if results.total:
+        show(f"{counted(results.total, 'page matches', 'pages match')} ({results.model}).")
+    else:
+        show("No page matches.")
+
+
+def _show_hit(hit: ranker.Hit) -> None:
+    title = styled(hit.title or hit.id, bold=True)
+    print(f"{hit.rank:>2}. {title}  {styled(f'({hit.score:.3f})', dim=True)}")
+    print(INDENT + styled(hit.url or hit.id, fg="green"))
+    if hit.url and not hit.url.startswith(hit.id):
+        show(f"{INDENT}id: {hit.id}")
+    if hit.snippet:
+        print(wrapped(_highlighted(hit.snippet, hit.marks), INDENT))
+    for duplicate in hit.duplicates:
+        show(f"{INDENT}also at {duplicate.url}")
+
+
+def _highlighted(text: str, spans: list[tuple[int, int]]) -> str:
+    pieces, shown = [], 0
+    for start, end in spans:
+        pieces += [sanitised(text[shown:start]), styled(text[start:end], fg="yellow", bold=True)]
+        shown = end
+    return "".join(pieces) + sanitised(text[shown:])
+
+
+def _show_explanation(explanation: ranker.Explanation, indent: str = "") -> None:
+    show(*(indent + line for line in explanation.lines()))
+
+
+def _show_comparison(comparison: ranker.Comparison) -> None:
+    tell(*dict.fromkeys(notice for results in comparison.results for notice in results.notices))
+    if not comparison.moves:
+        show("No page matches.")
+        return
+    rows = []
+    for move in comparison.moves:
+        ranks = [rank or "-" for rank in move.ranks]
+        rows.append([*ranks, f"{move.moved:+}" if move.moved else "", move.title or move.id])
+        rows += [["", "", "", f"  {detail}"] for detail in (move.id, move.reason) if detail]
+    show_table([*(results.model for results in comparison.results), "moved", "page"], rows)
+
+
+def _show_vector(vector: ranker.PageVector) -> None:
+    rows = [
+        [
+            f"{row.boosted:.4f}",
+            f"{row.weight:.4f}",
+            f"{row.tf:.4f}",
+            f"{row.idf:.4f}",
+            row.count,
+            row.term,
+            ", ".join(f"{field} {count}" for field, count in row.counts.items()),
+        ]
+        for row in vector.terms
+    ]
+    show_table(["boosted", "weight", "tf", "idf", "count", "term", "where"], rows, text=2)
+
+
+def _show_models(models: dict[str, dict[str, Any]], default: str) -> None:
+    keys = ("method", "tf", "idf", "similarity", "anchor", "link_weight")
+    rows = [
+        [f"{name} (default)" if name == default else name, *(_value(model[key]) for key in keys)]
+        for name, model in models.items()
+    ]
+    show_table(["model", *keys], rows, text=1 + len(keys))
+    tell("`linkvane models NAME` explains every setting of one.")
+
+
+def _show_settings(model: dict[str, Any]) -> None:
+    rows = [[f"{key}={_value(model[key])}", meaning] for key, meaning in ranker.SETTINGS.items()]
+    show_table(["setting", "meaning"], rows, text=2)
+
+
+def _value(setting: object) -> str:
+    return f"{setting:g}" if isinstance(setting, float) else str(setting)

@@ -26,7 +26,7 @@ def missing_from(page, names):
     """The names that the page does not set as code."""
     text = PAGES[page].read_text("utf-8")
     code = " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL))
-    return set(names) - set(re.findall(r"\w+", code))
+    return set(names) - {*re.findall(r"\w+", code), *re.findall(r"[\w-]+", code)}
 
 
 def code_blocks(page, *languages):

@@ -6,7 +6,7 @@ import pytest
 
 import linkvane as package
 from linkvane import Engine, NotFoundError, UsageError
-from linkvane.engine import SECONDS_BETWEEN_LOOKS
+from linkvane.data_folder import RELOAD_INTERVAL_SECONDS
 from tests.support.commands import linkvane_json, write_collection
 
 
@@ -44,7 +44,7 @@ def test_follows_an_index_published_by_another_while_old_results_live_on(own_kit
     for number in range(3):
         writer.import_paths(write_collection(Path(f"more{number}"), {f"dip{number}": "onions"}))
         writer.index()
-        time.sleep(SECONDS_BETWEEN_LOOKS)
+        time.sleep(RELOAD_INTERVAL_SECONDS)
         assert reader.search("onions").total == 3 + number
     assert "onions" in old.hits[0].snippet
 

@@ -1,15 +1,24 @@
 """Commands that fill the data folder: crawl, import and index."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import click
 
 import crawler
+import indexer
 from linkvane.commands.options import given, json_option, together, with_engine
 from linkvane.engine import Engine
-from linkvane.terminal.output import show_json, show_result, tell
-from linkvane.terminal.progress import shown_progress
-from linkvane.terminal.reports import show_build, show_report
+from linkvane.terminal import (
+    counted,
+    file_size,
+    show,
+    show_json,
+    show_result,
+    shown_progress,
+    tell,
+)
 
 force_option = click.option(
     "--force", is_flag=True, help="Go ahead even if that removes or replaces many pages."
@@ -97,7 +106,7 @@ def import_(engine: Engine, paths: tuple[str, ...], as_json: bool, **options: An
     _conclude(report, as_json)
 
 
-def _conclude(report: "crawler.Report", as_json: bool) -> None:
+def _conclude(report: crawler.Report, as_json: bool) -> None:
     tell(*report.notices)
     if as_json:
         show_json(report.to_json())
@@ -119,3 +128,29 @@ def index(engine: Engine, as_json: bool, **options: Any) -> None:
     with shown_progress() as progress:
         report = engine.index(progress=progress, **given(options))
     show_result(report, show_build, as_json)
+
+
+def show_report(report: crawler.Report) -> None:
+    show(
+        f"{counted(report.stored, 'page')} stored, {report.unchanged:,} unchanged, "
+        f"{report.removed:,} removed."
+    )
+    for heading, counts in (("Skipped", report.skipped), ("Failed", report.failed)):
+        if counts:
+            reasons = sorted(counts, key=lambda reason: (-counts[reason], reason))
+            show(f"{heading}:", *(f"{counts[reason]:>8,}  {reason}" for reason in reasons))
+
+
+def show_build(report: indexer.BuildReport) -> None:
+    show(
+        f"Indexed {counted(report.pages, 'page')} with {counted(report.terms, 'term')} and "
+        f"{counted(report.links, 'link')} in {report.seconds:.1f} s ({file_size(report.size)})."
+    )
+    if report.reused:
+        show(f"Unchanged, and not read again: {report.reused:,}")
+    if report.near_duplicates:
+        show(f"Near-duplicates, shown under another page: {report.near_duplicates:,}")
+    if len(report.languages) > 1:
+        counts = (f"{code or 'unknown'} {count:,}" for code, count in report.languages.items())
+        show(f"Languages: {', '.join(counts)}")
+    tell(*(f"Left out {page}: {cause}" for page, cause in report.unreadable.items()))

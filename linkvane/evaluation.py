@@ -1,4 +1,4 @@
-"""What stands between the engine and the ranker's evaluation: inputs, and keeping a tuned model."""
+"""The input and output of evaluation: queries and judgements come in, a tuned model is saved."""
 
 from __future__ import annotations
 
@@ -15,7 +15,9 @@ Queries = Location | Mapping[str, str]
 Qrels = Location | Mapping[str, Mapping[str, int] | Iterable[str]]
 
 
-def judgements(queries: Queries, qrels: Qrels) -> tuple[dict[str, str], dict[str, dict[str, int]]]:
+def read_judgements(
+    queries: Queries, qrels: Qrels
+) -> tuple[dict[str, str], dict[str, dict[str, int]]]:
     """Read the files, or take the dicts. Ids may be numbers, and a list of pages has grade 1."""
     if not isinstance(queries, Mapping):
         queries = ranker.read_queries(Path(queries))

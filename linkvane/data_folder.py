@@ -1,0 +1,193 @@
+"""A data folder: where its store, index and settings are, and the work that changes them."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import crawler
+import indexer
+import ranker
+from crawler import Progress, UsageError, no_progress
+from linkvane.settings import (
+    IndexOptions,
+    Location,
+    SearchOptions,
+    Table,
+    checked_table,
+    load_settings,
+)
+
+DATA_VARIABLE = "LINKVANE_DATA"
+STORE_VARIABLE = "LINKVANE_STORE"
+DEFAULT_DATA = "linkvane-data"
+LAST_INDEX_OPTIONS = "index-options.json"
+EXPORT_FORMATS = ("warc", "jsonl", "graphml")
+RELOAD_INTERVAL_SECONDS = 0.01
+
+ModelSettings = Mapping[str, object] | None
+
+
+class DataFolder:
+    """The half of `Engine` that writes. The search site's jobs need no more than this."""
+
+    def __init__(self, data: Location | None = None, *, store: Location | None = None) -> None:
+        folder = data or os.environ.get(DATA_VARIABLE) or DEFAULT_DATA
+        self.data = Path(os.path.expanduser(folder)).absolute()  # noqa: PTH111 (never raises)
+        if self.data.exists() and not self.data.is_dir():
+            raise UsageError(f"{self.data} is a file. The data folder has to be a folder.")
+        self.settings = load_settings(self.data)
+        self.store_location = os.fspath(
+            store or os.environ.get(STORE_VARIABLE) or self.settings.store or self.data
+        )
+        self.default_model = SearchOptions(**self.settings.search).model
+        self._searcher: ranker.Searcher | None = None
+        self._next_reload = 0.0
+
+    def crawl(
+        self, *urls: str | Iterable[str], progress: Progress = no_progress, **options: Any
+    ) -> crawler.Report:
+        """Fetch sites into the store. The options are the keys of `[crawl]`."""
+        table = self.settings.crawl | checked_table("crawl", options, Path.cwd())
+        settings = crawler.CrawlSettings(**table)
+        return crawler.crawl(flatten(urls), self.store_location, settings, progress)
+
+    def import_paths(
+        self,
+        *paths: Location | Iterable[Location],
+        base_url: str | None = None,
+        force: bool = False,
+        progress: Progress = no_progress,
+    ) -> crawler.Report:
+        """Read folders, WARC, JSON Lines, CSV or BEIR collections into the store."""
+        files = [Path(path) for path in flatten(paths)]
+        with self.open_store(create=True) as store:
+            return crawler.import_paths(
+                files, store, base_url=base_url, force=force, progress=progress
+            )
+
+    def index(self, *, progress: Progress = no_progress, **options: Any) -> indexer.BuildReport:
+        """Build and publish the index. The options are the keys of `[index]`."""
+        options = checked_table("index", options, Path.cwd())
+        report = self._build(self.data, options, progress=progress)
+        self._next_reload = 0.0
+        self._save_index_options(options)
+        return report
+
+    def reindex(self, *, progress: Progress = no_progress) -> indexer.BuildReport:
+        """Build the index again, with the options that `index` was last given."""
+        return self.index(progress=progress, **self._last_index_options())
+
+    def prepare(
+        self,
+        model: str | None = None,
+        *,
+        settings: ModelSettings = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Embed the pages now, if the model needs that. Otherwise its first search does."""
+        model = model or self.default_model
+        if needs_embeddings(self._current().model(model, settings)):
+            searcher = self._searcher = self.open_searcher(progress)
+            searcher.search("prepare", model, settings=settings, plain=True)
+
+    def remove(self, prefix: str, *, progress: Progress = no_progress) -> int:
+        """Take the pages whose address starts so out of the store and the index. Counts them."""
+        with self.open_store() as store:
+            removed = store.remove(prefix)
+        # Also with none removed, since the same call may have been cut short before its build.
+        if indexer.current_generation(self.data) and (
+            removed or indexer.open_index(self.data).pages.with_prefix(prefix)
+        ):
+            self.reindex(progress=progress)
+        return removed
+
+    def export(self, path: Location, format: str | None = None) -> int:
+        """Write the pages as `warc` or `jsonl`, or their links as `graphml`. Counts the pages."""
+        path = Path(path)
+        endings = path.name.lower().split(".")[1:]
+        format = format or next((name for name in EXPORT_FORMATS if name in endings), None)
+        if format not in EXPORT_FORMATS:
+            raise UsageError(
+                "End the file's name in .warc.gz, .jsonl or .graphml, or give --format."
+            )
+        if format == "graphml":
+            index = indexer.open_index(self.data)
+            indexer.write_graphml(index, path)
+            return index.page_count
+        with self.open_store() as store:
+            return crawler.export_pages(store, path, format)
+
+    def copy(self, target: Location, *, progress: Progress = no_progress) -> int:
+        """Copy the store into an empty one: a folder or a postgresql:// URL. Counts the pages."""
+        return crawler.copy_store(self.store_location, os.fspath(target), progress)
+
+    def open_store(self, *, create: bool = False) -> crawler.Store:
+        return crawler.open_store(self.store_location, create=create)
+
+    def open_searcher(self, progress: Progress = no_progress) -> ranker.Searcher:
+        """A searcher of the index as it is now. It needs no store, and writes nothing."""
+        return ranker.Searcher(
+            indexer.open_index(self.data),
+            models=self.settings.models,
+            cache=self.data / "cache",
+            progress=progress,
+        )
+
+    def _current(self) -> ranker.Searcher:
+        """A searcher of the newest index. Checking for one is too slow to do on every search."""
+        searcher = self._searcher
+        if searcher is None or time.monotonic() >= self._next_reload:
+            published = indexer.current_generation(self.data)
+            if searcher is None or published not in (None, searcher.index.generation):
+                searcher = self._searcher = self.open_searcher()
+            self._next_reload = time.monotonic() + RELOAD_INTERVAL_SECONDS
+        return searcher
+
+    def _build(self, folder: Path, options: Table, **more: Any) -> indexer.BuildReport:
+        chosen = IndexOptions(**self.settings.index | options)
+        settings = indexer.IndexSettings(
+            indexer.AnalyserSettings(chosen.language, chosen.stemming, chosen.stopwords),
+            indexer.ReadingSettings(chosen.keep, chosen.drop),
+        )
+        derive = ranker.derive_arrays
+        with self.open_store() as store:
+            return indexer.build_index(
+                store, folder, settings, derive=derive, scheduler=chosen.scheduler, **more
+            )
+
+    def _temporary_index(self, **more: Any) -> indexer.Index:
+        """An index that is never published. Its deleted files last as long as they are mapped."""
+        import tempfile
+
+        with tempfile.TemporaryDirectory(prefix="linkvane-", ignore_cleanup_errors=True) as folder:
+            self._build(Path(folder), self._last_index_options(), **more)
+            return indexer.open_index(folder)
+
+    def _save_index_options(self, options: Table) -> None:
+        """A scheduler is left out: it says where one build runs, not what the index holds."""
+        lasting = {key: value for key, value in options.items() if key != "scheduler"}
+        if lasting != self._last_index_options():
+            draft = self.data / f"{LAST_INDEX_OPTIONS}.{os.getpid()}"
+            draft.write_text(json.dumps(lasting))
+            draft.replace(self.data / LAST_INDEX_OPTIONS)
+
+    def _last_index_options(self) -> Table:
+        try:
+            return dict(json.loads((self.data / LAST_INDEX_OPTIONS).read_bytes()))
+        except (FileNotFoundError, ValueError):
+            return {}
+
+
+def needs_embeddings(model: ranker.Model) -> bool:
+    return model.method in ("semantic", "hybrid")
+
+
+def flatten(items: Iterable[Location | Iterable[Location]]) -> list[str]:
+    """Callers may give several names one by one or as a list."""
+    groups = ([item] if isinstance(item, str | os.PathLike) else item for item in items)
+    return [os.fspath(name) for group in groups for name in group]

@@ -1,1 +1,0 @@
-"""What the commands show: results on standard output, everything else on standard error."""
