@@ -8,8 +8,7 @@ from .formats.errors import UnreadableError
 from .formats.markup import parse_html
 from .formats.media import KINDS, media_type_of, to_html
 from .formats.record import Record
-from .formats.tables import Row, find_columns, read_table
-from .formats.user_files import read_text_file, read_url_list
+from .formats.user_files import Row, find_columns, read_table, read_text_file, read_url_list
 from .progress import Progress, no_progress
 from .report import Report
 from .settings import CrawlSettings

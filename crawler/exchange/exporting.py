@@ -14,7 +14,7 @@ from crawler.exchange.warc import write_warc
 from crawler.store.pages import StoredPage, batched
 from crawler.store.store import Store
 
-_PAGES_AT_A_TIME = 100
+_BATCH_SIZE = 100
 
 
 def export_pages(store: Store, path: Path, format: str) -> int:
@@ -45,7 +45,7 @@ def _pages_with_aliases(store: Store, ids: list[str]) -> Iterator[tuple[StoredPa
     aliases = defaultdict(list)
     for url, page_id in sorted(store.aliases().items()):
         aliases[page_id].append(url)
-    for batch in batched(ids, _PAGES_AT_A_TIME):
+    for batch in batched(ids, _BATCH_SIZE):
         for page in sorted(store.pages(batch), key=lambda page: page.id):
             yield page, aliases[page.id]
 

@@ -1,15 +1,17 @@
-"""`linkvane import`: each path is one source, whose pages replace those it gave before."""
+"""`linkvane import`: reads files and folders, each as a source that replaces its earlier pages."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
+from urllib.parse import quote
 
 from crawler.errors import LinkvaneError, UsageError
-from crawler.exchange.folders import read_file, read_folder
+from crawler.exchange.import_log import ImportLog
 from crawler.exchange.records import corpus_in, holds_records, read_records
-from crawler.exchange.tally import Tally
 from crawler.exchange.warc import is_warc, read_warc
 from crawler.formats.errors import UnreadableError
+from crawler.formats.media import MAX_FILE_BYTES, SNIFFED_BYTES, media_type_of
 from crawler.progress import Progress, no_progress
 from crawler.reasons import Reason
 from crawler.report import Report
@@ -17,7 +19,10 @@ from crawler.store.pages import StoredPage
 from crawler.store.store import Store
 from crawler.urls import normalise_url
 
-_CAUSES_SHOWN = 5
+_MAX_CAUSES_SHOWN = 5
+_INDEX_FILE = re.compile(r"(?:^|(?<=/))index\.html?$")
+_PAGE_SUFFIX = re.compile(r"\.(?:html?|md)$")
+_NEVER_PAGES = frozenset({"node_modules", "__MACOSX", "robots.txt", "404.html", "sitemap.txt"})
 
 
 def import_paths(
@@ -32,20 +37,22 @@ def import_paths(
     base_url = _folder_url(base_url) if base_url else None
     report = Report()
     for path in dict.fromkeys(path.resolve() for path in paths):
-        tally = Tally()
-        pages = _counted(_pages_in(path, base_url, tally), progress)
+        log = ImportLog()
+        pages = _counted(_pages_in(path, base_url, log), progress)
         try:
-            # A source that gives nothing keeps the pages that it gave before.
+            # A source that now yields no page keeps its earlier ones.
             if first := next(pages, None):
                 pages = chain([first], pages)
-                report += store.replace_source(str(path), pages, aliases=tally.aliases, force=force)
-            elif not tally.failed:
-                tally.notices.append(f"{path} holds no page in a format that linkvane reads.")
+                report += store.replace_source(str(path), pages, aliases=log.aliases, force=force)
+            elif not log.failed:
+                log.notices.append(f"{path} holds no page in a format that linkvane reads.")
         except UnreadableError as error:
-            tally.fail(Reason.UNREADABLE, str(error))
-        report += tally.report()
+            log.fail(Reason.UNREADABLE, str(error))
+        report += log.report()
     if not report.stored + report.unchanged:
-        raise LinkvaneError(" ".join(["Nothing was imported.", *report.notices[:_CAUSES_SHOWN]]))
+        raise LinkvaneError(
+            " ".join(["Nothing was imported.", *report.notices[:_MAX_CAUSES_SHOWN]])
+        )
     return report
 
 
@@ -56,23 +63,104 @@ def _folder_url(base_url: str) -> str:
     return url.removesuffix("/") + "/"
 
 
-def _pages_in(path: Path, base_url: str | None, tally: Tally) -> Iterator[StoredPage]:
+def _pages_in(path: Path, base_url: str | None, log: ImportLog) -> Iterator[StoredPage]:
     if not path.exists():
         raise UnreadableError(f"There is no file or folder {path}.")
-    if path.is_dir():
-        if corpus := corpus_in(path):
-            yield from read_records(corpus, str(path), base_url, tally)
-        else:
-            yield from read_folder(path, base_url, tally)
-    elif holds_records(path):
-        yield from read_records(path, str(path), base_url, tally)
-    elif is_warc(path):
-        yield from read_warc(path, str(path), tally)
+    source = str(path)
+    if not path.is_dir():
+        yield from _pages_in_file(path, path.parent, source, base_url, log)
+    elif corpus := corpus_in(path):
+        yield from read_records(corpus, source, base_url, log)
     else:
-        yield from read_file(path, base_url, tally)
+        files = list(_files_below(path, (), log))
+        # On a site, a CSV or JSON file is a download or a script's data, and holds no pages.
+        is_site = any(file.suffix.lower() in (".html", ".htm") for file in files)
+        for file in files:
+            try:
+                yield from _pages_in_file(file, path, source, base_url, log, records=not is_site)
+            except UnreadableError as error:
+                log.fail(Reason.UNREADABLE, str(error))
+
+
+def _pages_in_file(
+    path: Path,
+    root: Path,
+    source: str,
+    base_url: str | None,
+    log: ImportLog,
+    *,
+    records: bool = True,
+) -> Iterator[StoredPage]:
+    if is_warc(path):
+        return read_warc(path, source, log)
+    if records and holds_records(path):
+        return read_records(path, source, base_url, log)
+    return _read_file(path, root, source, base_url, log)
 
 
 def _counted(pages: Iterable[StoredPage], progress: Progress) -> Iterator[StoredPage]:
     for count, page in enumerate(pages, 1):
         progress("Importing", count, None)
         yield page
+
+
+def _files_below(folder: Path, above: tuple[Path, ...], log: ImportLog) -> Iterator[Path]:
+    """Follows symbolic links, except those that lead back to a folder above."""
+    real = folder.resolve()
+    if real in above:
+        return
+    try:
+        paths = sorted(folder.iterdir())
+        if (folder / "store.sqlite").exists():  # a data folder
+            return
+    except OSError as error:
+        log.unreadable(folder, error.strerror)
+        return
+    for path in paths:
+        if path.name.startswith((".", "~$")) or path.name in _NEVER_PAGES:
+            continue
+        if path.name == "_sources" and (folder / "_static").is_dir():
+            continue  # Sphinx publishes a second copy of each page, as its source
+        if path.is_dir():
+            yield from _files_below(path, (*above, real), log)
+        elif path.is_file() or not path.exists():  # keeps broken links, to report them
+            yield path
+
+
+def _read_file(
+    path: Path, root: Path, source: str, base_url: str | None, log: ImportLog
+) -> Iterator[StoredPage]:
+    relative = quote(bytes(path.relative_to(root)).replace(b"\\", b"/"), safe="/!$&'()*+,;=:@[]")
+    try:
+        media_type = _media_type(path, relative)
+        if media_type is None:
+            log.skipped[Reason.FILE_TYPE] += 1
+            return
+        with path.open("rb") as file:
+            body = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        log.unreadable(path, error.strerror)
+        return
+    base = base_url or root.as_uri().removesuffix("/") + "/"
+    address = base + relative
+    url = base + _INDEX_FILE.sub("", relative) if base_url else address
+    headers = {} if base_url else {"content-base": base}
+    page = StoredPage(url, url, source, media_type, body, headers, imported=True)
+    if log.admits(page, str(path)):
+        log.aliases |= dict.fromkeys(_aliases(address) - {url}, url)
+        yield page
+
+
+def _media_type(path: Path, name: str) -> str | None:
+    """A file's content decides only where its name does not, as with `about` or `a.html.en`."""
+    if path.suffix and ".html." not in name.lower() and not media_type_of(name, "", b""):
+        return None
+    with path.open("rb") as file:
+        return media_type_of(name, "", file.read(SNIFFED_BYTES))
+
+
+def _aliases(address: str) -> set[str]:
+    """How links spell a file on hosts that leave out `index.html`, `.html` or the last slash."""
+    short = _INDEX_FILE.sub("", address)
+    short = short.removesuffix("/") if short != address else _PAGE_SUFFIX.sub("", address)
+    return {address, short, f"{short}/"}

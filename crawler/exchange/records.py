@@ -8,15 +8,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from crawler.exchange.import_log import ImportLog
 from crawler.exchange.snapshot import is_snapshot, page_from_snapshot
-from crawler.exchange.tally import Tally
 from crawler.formats.dates import parse_date
-from crawler.formats.documents.head import html_head
 from crawler.formats.errors import UnreadableError
+from crawler.formats.markup import html_head
 from crawler.formats.media import HTML, MAX_FILE_BYTES
 from crawler.formats.record import Record, RecordLink
-from crawler.formats.tables import find_columns, read_table
-from crawler.formats.user_files import read_lines, read_text_file
+from crawler.formats.user_files import find_columns, read_lines, read_table, read_text_file
 from crawler.store.pages import RECORD_TYPE, StoredPage
 from crawler.urls import normalise_url, resolve_link
 
@@ -36,21 +35,25 @@ _LINK_COLUMNS = {
     "target": ("to", "target_id", "dst"),
     "text": ("anchor", "anchor_text"),
 }
-_MOST_NAMED_FIELDS = 10
+_MAX_FIELDS_REPORTED = 10
 _HTML_START = re.compile(
     r"\s*<(?:!-- wp:|(?:!doctype|html|body|main|article|section|div|p|h[1-6]|[ou]l|table)[\s>])",
     re.IGNORECASE,
 )
 _HTML_END = re.compile(r"(?:</\w+|--)>$")
-_REMARKS = ("#", "//", "```")
-_LEADING_REMARKS = re.compile(r"\A(?:\s*(?:#|//).*)+")
+_COMMENTS = ("#", "//", "```")
+_LEADING_COMMENTS = re.compile(r"\A(?:\s*(?:#|//).*)+")
 _ARRAY_START = re.compile(r"\[\s*(?:\{|$)")
 _JSON_FILE = re.compile(r".*\.(?:jsonl|ndjson|json)(?:\.gz)?", re.IGNORECASE)
 _TABLE_FILE = re.compile(r".*\.[ct]sv(?:\.gz)?", re.IGNORECASE)
 
 
 def holds_records(path: Path) -> bool:
-    return bool(_JSON_FILE.fullmatch(path.name) or _TABLE_FILE.fullmatch(path.name))
+    return bool(_JSON_FILE.fullmatch(path.name) or _is_table(path))
+
+
+def _is_table(path: Path) -> bool:
+    return bool(_TABLE_FILE.fullmatch(path.name))
 
 
 def corpus_in(folder: Path) -> Path | None:
@@ -59,16 +62,16 @@ def corpus_in(folder: Path) -> Path | None:
 
 
 def read_records(
-    path: Path, source: str, base_url: str | None, tally: Tally
+    path: Path, source: str, base_url: str | None, log: ImportLog
 ) -> Iterator[StoredPage]:
     links = _links_beside(path)
-    rows = _table_rows(path) if _TABLE_FILE.fullmatch(path.name) else _json_rows(path, tally)
-    unread_dates = []
+    rows = _table_rows(path) if _is_table(path) else _json_rows(path, log)
+    unclear_dates = []
     labels: set[tuple[str, ...]] = set()
     for ordinal, (line, row) in enumerate(rows, 1):
         try:
             if is_snapshot(row):
-                yield page_from_snapshot(row, source, tally.aliases)
+                yield page_from_snapshot(row, source, log.aliases)
                 continue
             fields = _named_fields(row)
             labels.add(tuple(label for label, value in row.items() if _is_prose(value)))
@@ -76,25 +79,25 @@ def read_records(
             own_links = [*_written_links(row.get("links")), *links.pop(page_id, ())]
             page = _page(page_id, fields, own_links, source, base_url)
         except ValueError as error:
-            tally.fail("bad record", f"{path}, line {line}: {error}.")
+            log.fail("bad record", f"{path}, line {line}: {error}.")
             continue
         if fields["date"] and page.modified is None:
-            unread_dates.append(f"line {line} has {fields['date'][:40]!r}")
+            unclear_dates.append(f"line {line} has {fields['date'][:40]!r}")
         if "://" in page.url and (url := normalise_url(page.url)):
-            tally.aliases.setdefault(url, page.id)
+            log.aliases.setdefault(url, page.id)
         yield page
-    if unread := _unread_labels(labels):
-        tally.notices.append(
-            f"{path}: {', '.join(unread)} will not be searched. "
+    if ignored := _ignored_fields(labels):
+        log.notices.append(
+            f"{path}: {', '.join(ignored)} will not be searched. "
             "Only title, text, description and html are."
         )
-    if unread_dates:
-        tally.notices.append(
-            f"{path}: left out {len(unread_dates)} dates that are unclear ({unread_dates[0]}). "
+    if unclear_dates:
+        log.notices.append(
+            f"{path}: left out {len(unclear_dates)} dates that are unclear ({unclear_dates[0]}). "
             "Write them as year-month-day."
         )
     if links:
-        tally.notices.append(
+        log.notices.append(
             f"{path.parent}: left out the links of {len(links)} sources that are not in "
             f"{path.name}, such as {next(iter(links))!r}."
         )
@@ -104,22 +107,18 @@ def _is_prose(value: object) -> bool:
     return isinstance(value, str) and " " in value
 
 
-def _unread_labels(labels: set[tuple[str, ...]]) -> list[str]:
-    unread = {label for row in labels for label in set(row) - {*_keys_of_fields(row).values()}}
-    return sorted(unread)[:_MOST_NAMED_FIELDS]
+def _ignored_fields(labels: set[tuple[str, ...]]) -> list[str]:
+    ignored = {label for row in labels for label in set(row) - {*_keys_of_fields(row).values()}}
+    return sorted(ignored)[:_MAX_FIELDS_REPORTED]
 
 
 def _links_beside(corpus: Path) -> dict[str, list[RecordLink]]:
     links = defaultdict(list)
     if corpus.name.startswith("corpus."):
-        for path in filter(_is_links_table, sorted(corpus.parent.glob("links.*"))):
+        for path in filter(_is_table, sorted(corpus.parent.glob("links.*"))):
             for row in read_table(path, _LINK_COLUMNS, optional=("text",), headerless=True):
                 links[row["source"]].append(RecordLink(row["target"], row["text"]))
     return links
-
-
-def _is_links_table(path: Path) -> bool:
-    return bool(_TABLE_FILE.fullmatch(path.name))
 
 
 def _table_rows(path: Path) -> Iterator[tuple[int, Mapping[str, Any]]]:
@@ -127,11 +126,11 @@ def _table_rows(path: Path) -> Iterator[tuple[int, Mapping[str, Any]]]:
     return ((row.line, row.cells) for row in rows)
 
 
-def _json_rows(path: Path, tally: Tally) -> Iterator[tuple[int, Mapping[str, Any]]]:
+def _json_rows(path: Path, log: ImportLog) -> Iterator[tuple[int, Mapping[str, Any]]]:
     is_first = True
     for number, line in enumerate(read_lines(path), 1):
         line = line.strip("\ufeff\x1a \t\n,")
-        if not line or line.startswith(_REMARKS):
+        if not line or line.startswith(_COMMENTS):
             continue
         may_be_whole = line.startswith("[") or line == "{" or ".json" in path.suffixes
         if is_first and may_be_whole and (rows := _json_document(path, line)):
@@ -142,21 +141,21 @@ def _json_rows(path: Path, tally: Tally) -> Iterator[tuple[int, Mapping[str, Any
             row = json.loads(line, strict=False)
         except (ValueError, RecursionError) as error:
             cause = getattr(error, "msg", "nested too deeply")
-            tally.fail("bad record", f"{path}, line {number}: not JSON ({cause}).")
+            log.fail("bad record", f"{path}, line {number}: not JSON ({cause}).")
             continue
         if isinstance(row, dict):
             yield number, row
         else:
-            tally.fail("bad record", f"{path}, line {number}: not a JSON object.")
+            log.fail("bad record", f"{path}, line {number}: not a JSON object.")
 
 
 def _json_document(path: Path, first_line: str) -> list[dict[str, Any]]:
     """The records of a file that is one JSON value: an array, an object around one, or a record."""
-    text = _LEADING_REMARKS.sub(lambda found: "\n" * found[0].count("\n"), read_text_file(path))
+    text = _LEADING_COMMENTS.sub(lambda found: "\n" * found[0].count("\n"), read_text_file(path))
     try:
         value = json.loads(text, strict=False)
     except json.JSONDecodeError as error:
-        if first_line == "{" or _ARRAY_START.match(first_line):  # its lines are no records
+        if first_line == "{" or _ARRAY_START.match(first_line):  # so not JSON Lines
             raise UnreadableError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from None
         return []
     except (ValueError, RecursionError):
@@ -195,11 +194,11 @@ def _named_fields(row: Mapping[str, Any]) -> dict[str, str]:
 
 @lru_cache(maxsize=256)
 def _keys_of_fields(keys: tuple[str, ...]) -> dict[str, str]:
-    return {name: keys[place] for name, place in find_columns(keys, _FIELDS).items()}
+    return {name: keys[index] for name, index in find_columns(keys, _FIELDS).items()}
 
 
 def _as_text(value: object) -> str:
-    """Also of a list of paragraphs, and of a wrapper such as WordPress's `{"rendered": ...}`."""
+    """A value as text. It may be a list of paragraphs, or a wrapper like `{"rendered": ...}`."""
     if isinstance(value, list | dict):
         items = value.values() if isinstance(value, dict) else value
         value = "\n".join(item for item in items if isinstance(item, str))

@@ -4,8 +4,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from crawler.formats.encoding import decode_html, decode_text
-from crawler.formats.media import HTML, KINDS, MARKDOWN, TEXT
+from crawler.formats.media import HTML, KINDS, MEDIA_TYPES
 from crawler.formats.record import Record, RecordLink
 from crawler.store.pages import RECORD_TYPE, StoredPage
 
@@ -32,12 +31,13 @@ def snapshot_of(page: StoredPage, aliases: Sequence[str]) -> dict[str, object]:
     if page.media_type == RECORD_TYPE:
         record = Record.from_bytes(page.body)
         return snapshot | vars(record) | {"links": [link._asdict() for link in record.links]}
-    if page.media_type not in (HTML, TEXT, MARKDOWN):
+    found = MEDIA_TYPES.get(page.media_type)
+    if not (found and found.decode):
         return snapshot | {"base64": b64encode(page.body).decode()}
-    key, decode = ("html", decode_html) if page.media_type == HTML else ("text", decode_text)
+    key = "html" if page.media_type == HTML else "text"
     return snapshot | {
         "headers": {**page.headers, "content-type": f"{page.media_type}; charset=utf-8"},
-        key: decode(page.body, page.headers.get("content-type", "")),
+        key: found.decode(page.body, page.headers.get("content-type", "")),
     }
 
 

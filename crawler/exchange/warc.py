@@ -11,17 +11,18 @@ from typing import Any, BinaryIO
 from urllib.parse import quote
 
 from crawler.errors import import_extra
+from crawler.exchange.import_log import ImportLog
 from crawler.exchange.snapshot import describe_page, page_from_snapshot
-from crawler.exchange.tally import Tally
-from crawler.formats.errors import import_reader
-from crawler.formats.media import MAX_FILE_BYTES, media_type_of
+from crawler.formats.media import MAX_FILE_BYTES, media_type_of, require_library
 from crawler.reasons import Reason, http_reason
 from crawler.store.pages import StoredPage
 from crawler.urls import normalise_url, resolve_link
 
+WarcRecord = Any  # of warcio, which ships no types
+
 _WARC_FILE = re.compile(r".*\.warc(?:\.gz)?", re.IGNORECASE)
 _PAGE_FIELD = "Linkvane-Page"  # what WARC has no field for: the id, other URLs, the sitemap's date
-_READING_HEADERS = ("content-type", "content-language", "last-modified", "x-robots-tag")
+_KEPT_HEADERS = ("content-type", "content-language", "last-modified", "x-robots-tag")
 _CAPTURES = ("response", "resource", "revisit")
 
 
@@ -29,24 +30,24 @@ def is_warc(path: Path) -> bool:
     return bool(_WARC_FILE.fullmatch(path.name))
 
 
-def read_warc(path: Path, source: str, tally: Tally) -> Iterator[StoredPage]:
+def read_warc(path: Path, source: str, log: ImportLog) -> Iterator[StoredPage]:
     """The last good capture of each URL, as far as the file can be read."""
     last_capture = {
-        _address(record): number
-        for number, record in enumerate(_captures(path, Tally()))
+        _capture_key(record): number
+        for number, record in enumerate(_captures(path, ImportLog()))
         if _status(record) == 200 and record.rec_type != "revisit"
     }
-    for number, record in enumerate(_captures(path, tally)):
-        url = _address(record)
+    for number, record in enumerate(_captures(path, log)):
+        url = _capture_key(record)
         if url not in last_capture:
-            _note_other_answer(record, url, tally)
+            _note_non_page(record, url, log)
         elif last_capture[url] != number:
-            tally.skipped[Reason.DUPLICATE] += 1
+            log.skipped[Reason.DUPLICATE] += 1
         else:
             try:
-                yield from _page_in(record, url, source, tally)
+                yield from _page_in(record, url, source, log)
             except (ValueError, EOFError, OSError, zlib.error) as error:
-                tally.unreadable(f"{url} in {path}", error)
+                log.unreadable(f"{url} in {path}", error)
 
 
 def write_warc(
@@ -73,31 +74,33 @@ def write_warc(
         writer.write_record(record)
 
 
-def _captures(path: Path, tally: Tally) -> Iterator[Any]:
-    iterator = import_reader("warcio.archiveiterator").WARCIterator
+def _captures(path: Path, log: ImportLog) -> Iterator[WarcRecord]:
+    require_library("warcio", "files")
+    from warcio.archiveiterator import WARCIterator
+
     try:
         with path.open("rb") as packed:
             # warcio would refuse a file that was compressed whole and not record by record.
             is_compressed = packed.peek(2).startswith(b"\x1f\x8b")
-            records = iterator(gzip.open(packed) if is_compressed else packed)  # noqa: SIM115
+            records = WARCIterator(gzip.open(packed) if is_compressed else packed)  # noqa: SIM115
             yield from (record for record in records if record.rec_type in _CAPTURES)
     except Exception as error:  # warcio lets through whatever a damaged file causes
-        tally.unreadable(f"all of {path}", " ".join(str(error).split())[:200])
+        log.unreadable(f"all of {path}", " ".join(str(error).split())[:200])
 
 
-def _address(record: Any) -> str:
-    """With the id of an exported page, since two records may have one URL."""
+def _capture_key(record: WarcRecord) -> str:
+    """The URL or, for a page that linkvane exported, its description: pages may share a URL."""
     uri = (record.rec_headers.get_header("WARC-Target-URI") or "").strip("<>")
     return record.rec_headers.get_header(_PAGE_FIELD) or normalise_url(uri) or uri
 
 
-def _status(record: Any) -> int:
+def _status(record: WarcRecord) -> int:
     code = record.http_headers.get_statuscode() if record.http_headers else "200"
     return int(code) if code.isdecimal() else 0
 
 
-def _note_other_answer(record: Any, url: str, tally: Tally) -> None:
-    """A redirect, or a repeat of another URL's content, gives a page another address."""
+def _note_non_page(record: WarcRecord, url: str, log: ImportLog) -> None:
+    """A redirect, or a repeat of another URL's content, is an alias of that page."""
     status = _status(record)
     if 300 <= status < 400:
         reason, target = Reason.REDIRECT, record.http_headers.get_header("Location")
@@ -107,34 +110,34 @@ def _note_other_answer(record: Any, url: str, tally: Tally) -> None:
             record.rec_headers.get_header("WARC-Refers-To-Target-URI"),
         )
     if target and (resolved := resolve_link(url, target)):
-        tally.aliases[url] = resolved[0]
-    tally.skipped[reason if target or status == 200 else http_reason(status)] += 1
+        log.aliases[url] = resolved[0]
+    log.skipped[reason if target or status == 200 else http_reason(status)] += 1
 
 
-def _page_in(record: Any, url: str, source: str, tally: Tally) -> Iterator[StoredPage]:
+def _page_in(record: WarcRecord, url: str, source: str, log: ImportLog) -> Iterator[StoredPage]:
     body = record.content_stream().read(MAX_FILE_BYTES + 1)
     if len(body) <= MAX_FILE_BYTES and _is_cut_short(record):
         raise ValueError("the archive ends inside this record")
     if description := record.rec_headers.get_header(_PAGE_FIELD):
-        yield page_from_snapshot(json.loads(description), source, tally.aliases, body)
+        yield page_from_snapshot(json.loads(description), source, log.aliases, body)
         return
     headers = _headers(record)
     media_type = media_type_of(url, headers.get("content-type", ""), body)
     if media_type is None or normalise_url(url) is None or url.endswith("/robots.txt"):
-        tally.skipped[Reason.FILE_TYPE] += 1
+        log.skipped[Reason.FILE_TYPE] += 1
         return
     page = StoredPage(url, url, source, media_type, body, headers)
-    if tally.admits(page, url):
+    if log.admits(page, url):
         yield page
 
 
-def _is_cut_short(record: Any) -> bool:
+def _is_cut_short(record: WarcRecord) -> bool:
     record.raw_stream.read(MAX_FILE_BYTES)
     return bool(getattr(record.raw_stream, "limit", 0))
 
 
-def _headers(record: Any) -> Mapping[str, str]:
+def _headers(record: WarcRecord) -> Mapping[str, str]:
     if not record.http_headers:
         return {"content-type": record.content_type or ""}
-    values = {name: record.http_headers.get_header(name) for name in _READING_HEADERS}
+    values = {name: record.http_headers.get_header(name) for name in _KEPT_HEADERS}
     return {name: value for name, value in values.items() if value}

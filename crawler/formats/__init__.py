@@ -1,1 +1,1 @@
-"""Bytes to text: encodings, media types, and every readable format as HTML."""
+"""Bytes to text: encodings, one reader for each file format, and the files that users supply."""

@@ -7,17 +7,17 @@ from email.utils import parsedate_to_datetime
 
 _YEAR_AND_MONTH = re.compile(r"(\d{4})(?:[-/](\d\d?))?")
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3}|\.\d+)?")
-_DAY_AND_MONTH_IN_DOUBT = re.compile(r"(0?[1-9]|1[0-2])[/-](?!0?\1\b)(0?[1-9]|1[0-2])[/-]\d{4}")
-_LONGEST_DATE = 60
+_AMBIGUOUS_DATE = re.compile(r"(0?[1-9]|1[0-2])[/-](?!0?\1\b)(0?[1-9]|1[0-2])[/-]\d{4}")
+_MAX_DATE_LENGTH = 60
 
 
 def parse_date(text: str) -> int | None:
-    """Seconds since 1970; None for what is not a date, or could be two, like 01/02/2024.
+    """Seconds since 1970; None for what is not a date, or is ambiguous, like 01/02/2024.
 
     A date with no time zone is taken as UTC.
     """
     text = text.strip()
-    if not 4 <= len(text) <= _LONGEST_DATE or _DAY_AND_MONTH_IN_DOUBT.match(text):
+    if not 4 <= len(text) <= _MAX_DATE_LENGTH or _AMBIGUOUS_DATE.match(text):
         return None
     if found := _UNIX_TIME.fullmatch(text):
         return int(found[1])

@@ -19,7 +19,7 @@ _BYTE_ORDER_MARKS = (
 _CHARSET = re.compile(r"""charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;"'][^\s;]*))""", re.IGNORECASE)
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)""")
 _RAW_TEXT_TAG = re.compile(rb"<(?:script|style|title)", re.IGNORECASE)
-_FIRST_LOOK_BYTES = 1024
+_PRESCAN_BYTES = 1024
 _META_SEARCH_BYTES = 65536
 # The encodings that pages are found in. Rarer ones would only win by chance on short texts.
 _DETECTABLE = (
@@ -48,13 +48,13 @@ _USUAL_ENCODINGS = {
     for language in languages.split()
 }
 _PAGE_LANGUAGE = re.compile(rb"""<html[^>]{0,500}?lang=["']?([a-z]{2})\b""", re.IGNORECASE)
-_AS_GOOD_A_GUESS = 0.8  # of the best guess's confidence
+_MIN_CONFIDENCE = 0.8  # as a share of the best guess's
 # Python's codecs of these names lack characters that browsers read.
 _WIDER_CODECS = {"gbk": "gb18030", "euc-jp": "euc_jis_2004", "iso-2022-jp": "iso2022_jp_ext"}
 _WORDS_BEYOND_ASCII = re.compile(rb"[^<>\x80-\xff]{0,40}[\x80-\xff][^<>]{0,400}")
 _DETECTION_BYTES = 20_000
-_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-_AS_WESTERN = dict(enumerate(bytes(range(0x80, 0x100)).decode("cp1252", "replace"), 0xDC80))
+_INVALID_BYTES = re.compile("[\udc80-\udcff]+")
+_AS_CP1252 = dict(enumerate(bytes(range(0x80, 0x100)).decode("cp1252", "replace"), 0xDC80))
 
 
 def decode_html(body: bytes, content_type: str = "") -> str:
@@ -65,15 +65,15 @@ def decode_html(body: bytes, content_type: str = "") -> str:
 
 def decode_text(body: bytes, content_type: str = "") -> str:
     """Decode a format that cannot declare its own encoding. Every line end becomes a newline."""
-    encoding = _marked_encoding(body) or _named_encoding(content_type) or _detected_encoding(body)
+    encoding = _bom_encoding(body) or _header_encoding(content_type) or _detected_encoding(body)
     return _decoded(body, encoding).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def html_encoding(body: bytes, content_type: str = "") -> str:
     """The name of the Python codec that reads the page."""
     return (
-        _marked_encoding(body)
-        or _named_encoding(content_type)
+        _bom_encoding(body)
+        or _header_encoding(content_type)
         or _meta_encoding(body)
         or _xml_encoding(body)
         or _detected_encoding(body)
@@ -81,7 +81,7 @@ def html_encoding(body: bytes, content_type: str = "") -> str:
 
 
 def _decoded(body: bytes, encoding: str) -> str:
-    """A stray byte in UTF-8 is nearly always a letter that was pasted in as Windows-1252."""
+    """An invalid byte in UTF-8 is nearly always a letter that was pasted in as Windows-1252."""
     try:
         return body.decode(encoding)
     except UnicodeDecodeError:
@@ -89,7 +89,7 @@ def _decoded(body: bytes, encoding: str) -> str:
             return body.decode(encoding, "replace")
     # An incremental decoder keeps back a character that the end of the body cuts off.
     text = codecs.getincrementaldecoder(encoding)("surrogateescape").decode(body)
-    return _STRAY_BYTES.sub(lambda strays: strays[0].translate(_AS_WESTERN), text)
+    return _INVALID_BYTES.sub(lambda invalid: invalid[0].translate(_AS_CP1252), text)
 
 
 def _codec(label: str) -> str | None:
@@ -102,11 +102,11 @@ def _codec(label: str) -> str | None:
     return _WIDER_CODECS.get(encoding.name, encoding.codec_info.name)
 
 
-def _marked_encoding(body: bytes) -> str | None:
+def _bom_encoding(body: bytes) -> str | None:
     return next((name for mark, name in _BYTE_ORDER_MARKS if body.startswith(mark)), None)
 
 
-def _named_encoding(content_type: str) -> str | None:
+def _header_encoding(content_type: str) -> str | None:
     found = _CHARSET.search(content_type)
     return _codec(found[1] or found[2] or found[3] or "") if found else None
 
@@ -114,9 +114,9 @@ def _named_encoding(content_type: str) -> str | None:
 def _meta_encoding(body: bytes) -> str | None:
     from selectolax.lexbor import LexborHTMLParser
 
-    # A browser's first look, unlike its parser, also sees tags inside scripts and styles.
-    first_look = _RAW_TEXT_TAG.sub(b"<span", body[:_FIRST_LOOK_BYTES])
-    for start in (first_look, body[:_META_SEARCH_BYTES]):
+    # A browser's prescan, unlike its parser, also sees tags inside scripts and styles.
+    prescan = _RAW_TEXT_TAG.sub(b"<span", body[:_PRESCAN_BYTES])
+    for start in (prescan, body[:_META_SEARCH_BYTES]):
         if b"charset" not in start.lower():
             continue
         for meta in LexborHTMLParser(start.decode("latin-1")).css("meta"):
@@ -129,7 +129,7 @@ def _declared_encoding(meta: dict[str, str | None]) -> str | None:
     if encoding := _codec(meta.get("charset") or ""):
         return encoding
     is_pragma = (meta.get("http-equiv") or "").lower() == "content-type"
-    return _named_encoding(meta.get("content") or "") if is_pragma else None
+    return _header_encoding(meta.get("content") or "") if is_pragma else None
 
 
 def _xml_encoding(body: bytes) -> str | None:
@@ -139,13 +139,13 @@ def _xml_encoding(body: bytes) -> str | None:
 
 
 def _detected_encoding(body: bytes) -> str:
-    if encoding := _unmarked_utf16(body):
+    if encoding := _utf16_without_bom(body):
         return encoding
     if body.isascii():
         return "iso2022_jp_ext" if b"\x1b$B" in body else "cp1252"
     if _is_mostly_utf8(body):
         return "utf-8"
-    declared = _PAGE_LANGUAGE.search(body, 0, _FIRST_LOOK_BYTES)
+    declared = _PAGE_LANGUAGE.search(body, 0, _PRESCAN_BYTES)
     usual = _USUAL_ENCODINGS.get(declared[1].decode().lower()) if declared else None
     if usual and len(usual) == 1:
         return usual[0]
@@ -160,7 +160,7 @@ def _likeliest(sample: bytes, encodings: Sequence[str]) -> str:
     guesses = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=encodings, no_match_encoding=encodings[0]
     )
-    enough = _AS_GOOD_A_GUESS * guesses[0]["confidence"]
+    enough = _MIN_CONFIDENCE * guesses[0]["confidence"]
     names = [
         guess["encoding"] or encodings[0] for guess in guesses if guess["confidence"] >= enough
     ]
@@ -168,7 +168,7 @@ def _likeliest(sample: bytes, encodings: Sequence[str]) -> str:
     return "cp1252" if "cp1252" in likely else likely[0]
 
 
-def _unmarked_utf16(body: bytes) -> str | None:
+def _utf16_without_bom(body: bytes) -> str | None:
     """Recognise UTF-16 with no byte-order mark by the zero that goes with each ASCII character."""
     start = body[:2000]
     even, odd = start[::2].count(0), start[1::2].count(0)
@@ -178,7 +178,7 @@ def _unmarked_utf16(body: bytes) -> str | None:
 
 
 def _is_mostly_utf8(body: bytes) -> bool:
-    """Whether the bytes are UTF-8, allowing for a cut-off end or a few pasted-in strays."""
+    """Whether the bytes are UTF-8, allowing for a cut-off end or a few invalid bytes."""
     text = body.decode("utf-8", "replace")
     faults = text.removesuffix("\ufffd").count("\ufffd")
     beyond_ascii = len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")

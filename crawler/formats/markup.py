@@ -1,12 +1,13 @@
-"""Parses HTML in time proportional to its size, however it is nested."""
+"""Parses HTML in linear time however it is nested, and writes the head of a converted file."""
 
 import re
 from collections import Counter
+from html import escape
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser
 
 MAX_NESTING = 512
-"""Open elements of one name beyond which, as in browsers, further ones no longer nest."""
+"""How deep elements of one name may nest. Deeper ones are flattened, as in browsers."""
 
 # The parser's time per tag grows with the depth. Down to this depth a page takes under a second.
 _HARMLESS_DEPTH = 15_000
@@ -17,7 +18,7 @@ _SELF_CLOSED = re.compile(
     r"<(script|style|title|textarea|iframe|noscript|video|audio|canvas)((?:\s[^<>]*)?)/>"
 )
 _SHADOW_ROOT = re.compile(r"<template(?=\s[^<>]*shadowrootmode)")
-_MOST_OPEN_STYLES = 50
+_MAX_OPEN_STYLES = 50
 _STYLED_TAG = re.compile(r"<(font|FONT|[biuBIU]|em|strong|big|small)\s[^<>]*>")
 _NEVER_NESTED = frozenset({
     "a", "area", "base", "br", "col", "dd", "dt", "embed", "hr", "img", "input", "li", "link",
@@ -36,6 +37,16 @@ def parse_html(html: str) -> LexborHTMLParser:
     return LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
 
 
+def html_head(*, title: str = "", description: str = "", language: str = "", date: str = "") -> str:
+    """The start of an HTML page that carries a file's metadata."""
+    root = f'<html lang="{escape(language)}">' if language else "<html>"
+    return (
+        f"{root}<head><title>{escape(title)}</title>"
+        f'<meta name="description" content="{escape(description)}">'
+        f'<meta name="date" content="{escape(date)}"></head><body>'
+    )
+
+
 def _as_rendered(html: str) -> str:
     """Rewrite what a browser shows and a plain HTML parser would swallow."""
     if _XHTML.search(html, 0, _PROLOGUE_LENGTH):
@@ -44,14 +55,17 @@ def _as_rendered(html: str) -> str:
 
 
 def _leaves_styles_open(html: str) -> bool:
-    """The parser opens each unclosed `<font>` again in every paragraph, unless they are alike."""
+    """Whether so many tags like `<font color=...>` stay open that parsing would be quadratic.
+
+    The parser reopens each in every paragraph, but at most three that have equal attributes.
+    """
     opened = Counter(_STYLED_TAG.findall(html))
     unclosed = (count - html.count(f"</{name}>") for name, count in opened.items())
-    return opened.total() > _MOST_OPEN_STYLES and sum(unclosed) > _MOST_OPEN_STYLES
+    return opened.total() > _MAX_OPEN_STYLES and sum(unclosed) > _MAX_OPEN_STYLES
 
 
 def _may_nest_deeply(markup: bytes) -> bool:
-    """A quick bound on the depth, which tells tags apart by their first two letters."""
+    """A quick upper bound on the depth. It identifies a tag by its first two letters."""
     if markup.count(b"<") <= _HARMLESS_DEPTH:
         return False
     import numpy as np
@@ -59,7 +73,7 @@ def _may_nest_deeply(markup: bytes) -> bool:
     data = np.frombuffer(markup + b"   ", np.uint8)
     after_bracket = np.flatnonzero(data == ord("<")) + 1
     is_end_tag = data[after_bracket] == ord("/")
-    first, second = (data[after_bracket + is_end_tag + place] | 0x20 for place in (0, 1))
+    first, second = (data[after_bracket + is_end_tag + at] | 0x20 for at in (0, 1))
     names = first.astype(np.uint16) << 8 | np.where(second >= ord("a"), second, 0)
     order = np.argsort(names, kind="stable")
     steps = np.where(is_end_tag[order], -1, 1)

@@ -1,13 +1,19 @@
-"""Which format a body is in, and that format as HTML.
+"""The table of file formats, how a body's format is recognised, and its conversion to HTML.
 
-Every format becomes HTML, so that finding links and extracting content exist only once.
+Every format becomes HTML, so that links and content are extracted by one piece of code.
 """
 
 import re
+from collections.abc import Callable
 from pathlib import PurePosixPath
+from pkgutil import resolve_name
+from typing import NamedTuple
 
+from crawler.errors import LinkvaneError, import_extra
 from crawler.formats.encoding import decode_html, decode_text
 from crawler.formats.errors import UnreadableError
+
+MAX_FILE_BYTES = 64 * 2**20
 
 HTML = "text/html"
 TEXT = "text/plain"
@@ -15,26 +21,67 @@ MARKDOWN = "text/markdown"
 PDF = "application/pdf"
 DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
-KINDS = {HTML: "html", TEXT: "text", MARKDOWN: "markdown", PDF: "pdf", DOCX: "docx"}
-"""The short name of each readable format, as `type:` filters spell it."""
 
-MAX_FILE_BYTES = 64 * 2**20
+class Format(NamedTuple):
+    name: str  # as a `type:` filter spells it
+    media_types: tuple[str, ...]  # pages are stored under the first
+    extensions: tuple[str, ...]
+    reader: str | None = None  # "module:function" that returns HTML; imported at first use
+    decode: Callable[[bytes, str], str] | None = None  # if set, the reader gets text, not bytes
+    library: str | None = None  # an optional package that the reader imports
+    extra: str = "files"  # the extra that installs that package
+    signature: bytes | None = None  # first bytes that prove the format, whatever the header says
+    zip_member: bytes | None = None  # a file name that tells it from other zip archives
 
-_BY_HEADER = {
-    **{media_type: media_type for media_type in KINDS},
-    "application/xhtml+xml": HTML,
-    "text/x-markdown": MARKDOWN,
-    "application/x-pdf": PDF,
-}
-_BY_SUFFIX = {
-    **dict.fromkeys((".html", ".htm", ".xhtml", ".shtml"), HTML),
-    **dict.fromkeys((".txt", ".text", ".rst"), TEXT),
-    **dict.fromkeys((".md", ".markdown", ".mdown", ".mdx"), MARKDOWN),
-    ".pdf": PDF,
-    ".docx": DOCX,
-}
-# What servers send when they do not know.
-_VAGUE_HEADERS = frozenset(
+    @property
+    def media_type(self) -> str:
+        return self.media_types[0]
+
+
+FORMATS = (
+    Format(
+        "html",
+        (HTML, "application/xhtml+xml"),
+        (".html", ".htm", ".xhtml", ".shtml"),
+        decode=decode_html,
+    ),
+    Format(
+        "text",
+        (TEXT,),
+        (".txt", ".text", ".rst"),
+        reader="crawler.formats.plain:plain_text_to_html",
+        decode=decode_text,
+    ),
+    Format(
+        "markdown",
+        (MARKDOWN, "text/x-markdown"),
+        (".md", ".markdown", ".mdown", ".mdx"),
+        reader="crawler.formats.markdown:markdown_to_html",
+        decode=decode_text,
+    ),
+    Format(
+        "pdf",
+        (PDF, "application/x-pdf"),
+        (".pdf",),
+        reader="crawler.formats.pdf:pdf_to_html",
+        library="pypdf",
+        signature=b"%PDF-",
+    ),
+    Format(
+        "docx",
+        (DOCX,),
+        (".docx",),
+        reader="crawler.formats.word:docx_to_html",
+        library="docx",
+        zip_member=b"word/document.xml",
+    ),
+)
+MEDIA_TYPES = {media_type: each for each in FORMATS for media_type in each.media_types}
+EXTENSIONS = {extension: each for each in FORMATS for extension in each.extensions}
+KINDS = {each.media_type: each.name for each in FORMATS}
+
+# What servers send when they do not know a file's type.
+_GENERIC_TYPES = frozenset(
     {"", "application/octet-stream", "binary/octet-stream", "application/unknown", "*/*"}
     | {"application/download", "application/force-download", "application/x-download"}
     | {"application/zip", "application/msword"}
@@ -44,60 +91,59 @@ _HTML_START = re.compile(
     r"<(?:!doctype\s+html|html|head|body|title|meta|h1|div|table|p|a)[\s>]",
     re.IGNORECASE | re.DOTALL,
 )
-_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
-_SNIFFED_BYTES = 1024
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
+SNIFFED_BYTES = 1024
 
 
 def media_type_of(url: str, content_type: str, body: bytes) -> str | None:
-    """The readable format that the header, the address and the first bytes point to, if any."""
-    if body.startswith(b"%PDF-"):
-        return PDF
-    header = re.split("[;,]", content_type)[0].strip().lower()
-    by_suffix = _BY_SUFFIX.get(PurePosixPath(re.split("[?#]", url)[0]).suffix.lower())
-    if header in _VAGUE_HEADERS:
-        media_type = by_suffix or _sniffed_type(body)
-    elif header == TEXT and by_suffix in (MARKDOWN, DOCX):
-        media_type = by_suffix
-    else:
-        media_type = _BY_HEADER.get(header)
-    return None if media_type in (TEXT, MARKDOWN) and _is_binary(body) else media_type
+    """The readable format that the header, the URL and the first bytes point to, if any."""
+    found = _format_of(url, re.split("[;,]", content_type)[0].strip().lower(), body)
+    if found is None or (found.decode is decode_text and _is_binary(body)):
+        return None
+    return found.media_type
 
 
 def to_html(body: bytes, media_type: str, content_type: str = "") -> str:
     """The body as an HTML page. Raises `UnreadableError` with the cause."""
     if len(body) > MAX_FILE_BYTES:
         raise UnreadableError(f"larger than {MAX_FILE_BYTES >> 20} MB")
-    if media_type == HTML:
-        return decode_html(body, content_type)
-    if media_type == TEXT:
-        from crawler.formats.documents.plain import plain_text_to_html
-
-        return plain_text_to_html(decode_text(body, content_type))
-    if media_type == MARKDOWN:
-        from crawler.formats.documents.markdown import markdown_to_html
-
-        return markdown_to_html(decode_text(body, content_type))
-    if media_type == PDF:
-        from crawler.formats.documents.pdf import pdf_to_html
-
-        return pdf_to_html(body)
-    if media_type == DOCX:
-        from crawler.formats.documents.word import docx_to_html
-
-        return docx_to_html(body)
-    raise UnreadableError(f"not a format that linkvane reads ({media_type})")
+    if media_type not in KINDS:
+        raise UnreadableError(f"not a format that linkvane reads ({media_type})")
+    found = MEDIA_TYPES[media_type]
+    if found.library:
+        require_library(found.library, found.extra)
+    read: Callable[[str | bytes], str] = resolve_name(found.reader) if found.reader else str
+    return read(found.decode(body, content_type) if found.decode else body)
 
 
-def _first_characters(body: bytes) -> str:
-    return decode_text(body[:_SNIFFED_BYTES])
+def require_library(library: str, extra: str) -> None:
+    """A missing optional package makes the files that need it unreadable, and stops no run."""
+    try:
+        import_extra(library, extra)
+    except LinkvaneError as error:
+        raise UnreadableError(str(error)) from error
 
 
-def _sniffed_type(body: bytes) -> str | None:
+def _format_of(url: str, header: str, body: bytes) -> Format | None:
+    for each in FORMATS:
+        if each.signature and body.startswith(each.signature):
+            return each
+    named = EXTENSIONS.get(PurePosixPath(re.split("[?#]", url)[0]).suffix.lower())
+    if header in _GENERIC_TYPES:
+        return named or _sniffed_format(body)
+    # Some servers call every unknown file text/plain. HTML sent that way is meant as source code,
+    # and a format with a signature would have been recognised above.
+    if header == TEXT and named and named.media_type != HTML and not named.signature:
+        return named
+    return MEDIA_TYPES.get(header)
+
+
+def _sniffed_format(body: bytes) -> Format | None:
     if body.startswith(b"PK\x03\x04"):
-        return DOCX if b"word/document.xml" in body else None
-    return HTML if _HTML_START.match(_first_characters(body)) else None
+        return next((each for each in FORMATS if each.zip_member and each.zip_member in body), None)
+    return MEDIA_TYPES[HTML] if _HTML_START.match(decode_text(body[:SNIFFED_BYTES])) else None
 
 
 def _is_binary(body: bytes) -> bool:
-    start = _first_characters(body)
-    return len(_BINARY.findall(start)) * 50 > len(start)
+    start = decode_text(body[:SNIFFED_BYTES])
+    return len(_CONTROL_CHARACTER.findall(start)) * 50 > len(start)

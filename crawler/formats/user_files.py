@@ -1,4 +1,4 @@
-"""Text files that users hand over, however their editor or spreadsheet saved them."""
+"""Text, URL lists and tables that users supply, however their editor or spreadsheet saved them."""
 
 import codecs
 import csv
@@ -6,9 +6,11 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from io import BufferedIOBase
+from itertools import islice
 from pathlib import Path
 
 from crawler.errors import LinkvaneError
@@ -23,8 +25,24 @@ _ADDRESS = re.compile(
     r"https?://\S.*|(?:localhost|[\w-]+(?:\.[\w-]+)*\.(?:[^\W\d_]{2,}|\d+))(?::\d+)?(?:/.*)?",
     re.IGNORECASE,
 )
-# A comma or semicolon may be part of an address, so it ends one only where it cannot be.
+# A comma or semicolon may be part of an address, so it ends one only in these contexts.
 _CELL_BREAK = re.compile(r"""\t|\s+#|[,;|]*\s*"|[,;|]+(?:\s|$)|[,;|](?=https?://)""")
+_SEPARATORS = "\t,;|"
+_ROWS_SEARCHED_FOR_HEADER = 20
+_MAX_CELL_LENGTH = 2**30
+_SENTINEL_ROW = "end"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row of a table: its line in the file, and its cells by column name."""
+
+    line: int
+    cells: Mapping[str, str]
+
+    def __getitem__(self, column: str) -> str:
+        """The cell without surrounding space; empty if the row or the table lacks the column."""
+        return self.cells.get(column, "")
 
 
 def read_text_file(path: str | Path) -> str:
@@ -42,7 +60,7 @@ def read_text_file(path: str | Path) -> str:
 
 
 def _without_fence(text: str) -> str:
-    """Take off the Markdown fence around text that was copied from a web page. Lines stay put."""
+    """Remove a Markdown code fence around the whole text, without changing line numbers."""
     opening = _FENCE.match(text)
     if opening and (rest := text[opening.end() :].rstrip()).endswith("\n```"):
         return opening[1] + rest.removesuffix("```")
@@ -92,7 +110,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _address_among(cells: list[str]) -> str | None:
-    """A whole address comes before what may be a site's name, such as `Node.js`."""
+    """Prefer a URL with a scheme to a bare host name, which may be a title such as `Node.js`."""
     found = [cell for cell in map(str.strip, cells) if _ADDRESS.fullmatch(cell)]
     return min(found, key=lambda cell: "://" not in cell, default=None)
 
@@ -120,3 +138,131 @@ def _is_utf8(path: Path) -> bool:
         except UnicodeDecodeError:
             return False
     return True
+
+
+def read_table(
+    path: str | Path,
+    columns: Mapping[str, Sequence[str]],
+    *,
+    optional: Sequence[str] = (),
+    headerless: bool = False,
+    others: bool = False,
+) -> list[Row]:
+    """The rows below the header.
+
+    `columns` maps each column's name to the other names that a header may give it, best first;
+    case, spaces and punctuation make no difference. With `headerless`, a file that has no such
+    header is read as holding the columns in the order given. With `others`, further columns are
+    kept too, under the header's own labels.
+    """
+    text = read_text_file(path)
+    csv.field_size_limit(_MAX_CELL_LENGTH)
+    required = [name for name in columns if name not in optional]
+    if header := _find_header(text, columns, required):
+        if others:
+            header.name_other_columns()
+        return _rows_below(header, text, path)
+    if headerless and (header := _assume_header(text, list(columns), len(required))):
+        return _rows_below(header, text, path)
+    raise UnreadableError(
+        f"{path} has no header row that names the columns {', '.join(required or columns)}. "
+        "Add one, with commas, semicolons or tabs between the names."
+    )
+
+
+def find_columns(header: Sequence[str], columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    """The index in the header of each column that it names."""
+    labels = [_label_key(cell) for cell in header]
+    return {
+        name: labels.index(found[0])
+        for name, others in columns.items()
+        if (found := [label for label in map(_label_key, (name, *others)) if label in labels])
+    }
+
+
+@dataclass(frozen=True)
+class _Header:
+    separator: str
+    line: int
+    indexes: dict[str, int]
+    labels: list[str]
+
+    def name_other_columns(self) -> None:
+        for index, label in enumerate(self.labels):
+            if label and index not in self.indexes.values():
+                self.indexes.setdefault(label, index)
+
+
+def _find_header(
+    text: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+) -> _Header | None:
+    """Of the first rows, split at each separator in turn, the one that names the most columns."""
+    candidates = []
+    for separator in _SEPARATORS:
+        for line, cells in _first_rows(text, separator):
+            indexes = find_columns(cells, columns)
+            if indexes and all(name in indexes for name in required):
+                candidates.append(_Header(separator, line, indexes, cells))
+    return max(candidates, key=lambda each: (len(each.indexes), -each.line), default=None)
+
+
+def _assume_header(text: str, names: list[str], min_width: int) -> _Header | None:
+    for separator in _SEPARATORS:
+        widths = [len(cells) for _, cells in _first_rows(text, separator)]
+        if widths and min(widths) >= min_width:
+            indexes = {name: index for index, name in enumerate(names)}
+            return _Header(separator, 0, indexes, [""] * max(widths))
+    return None
+
+
+def _rows_below(header: _Header, text: str, path: str | Path) -> list[Row]:
+    rows, width = [], len(header.labels)
+    for line, cells in _all_rows(text, header.separator, path):
+        if line <= header.line:
+            continue
+        if any(cells[width:]):
+            raise UnreadableError(
+                f"{path}, line {line}: {len(cells)} cells in a table of {width} columns. "
+                f"Put double quotes around a cell that contains {header.separator!r}."
+            )
+        cells += [""] * width
+        rows.append(Row(line, {name: cells[index] for name, index in header.indexes.items()}))
+    return rows
+
+
+def _all_rows(text: str, separator: str, path: str | Path) -> list[tuple[int, list[str]]]:
+    """An unclosed quote swallows the rest of the file, which shows when the sentinel is gone."""
+    *rows, (line, last) = _nonblank_rows(f"{text}\n{_SENTINEL_ROW}", separator)
+    if last == [_SENTINEL_ROW]:
+        return rows
+    if separator == "\t":  # such files are often written with no quoting at all
+        return list(_nonblank_rows(text, separator, quoted=False))
+    raise UnreadableError(
+        f"{path}, line {line}: a double quote is never closed. "
+        "Close it, and write one that is part of the text twice."
+    )
+
+
+def _first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    return islice(_nonblank_rows(text[:100_000], separator), _ROWS_SEARCHED_FOR_HEADER)
+
+
+def _nonblank_rows(
+    text: str, separator: str, *, quoted: bool = True
+) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(
+        io.StringIO(text),
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
+    line = 1
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if any(cells):
+            yield line, cells
+        line = reader.line_num + 1
+
+
+def _label_key(label: str) -> str:
+    return re.sub(r"[\W_]+", "", label).casefold()

@@ -1,11 +1,11 @@
 import io
+import sys
 import zipfile
 
 import pytest
 
 from crawler import UnreadableError, media_type_of, parse_html, to_html
-from crawler.formats import markup, media
-from crawler.formats.documents import pdf, word
+from crawler.formats import markup, media, pdf, word
 from crawler.formats.media import DOCX, HTML, MARKDOWN, PDF, TEXT
 from tests.support.reading import pdf_file
 
@@ -30,6 +30,29 @@ from tests.support.reading import pdf_file
 )
 def test_media_types(name, header, body, expected):
     assert media_type_of(f"https://example.org/{name}", header, body) == expected
+
+
+@pytest.mark.parametrize("row", media.FORMATS, ids=lambda row: row.name)
+def test_every_format_is_found_by_each_of_its_types_and_extensions(row):
+    found = {media_type_of("a", header, b"") for header in row.media_types}
+    found |= {media_type_of(f"a{extension}", "", b"") for extension in row.extensions}
+    assert found == {row.media_type}
+
+
+@pytest.mark.parametrize("row", media.FORMATS, ids=lambda row: row.name)
+def test_every_reader_gives_html_or_the_cause(row):
+    try:
+        assert "words" in to_html(b"words", row.media_type)
+    except UnreadableError as error:
+        assert str(error)
+        assert row.name not in ("html", "text", "markdown")
+
+
+@pytest.mark.parametrize("row", [row for row in media.FORMATS if row.library], ids=lambda r: r.name)
+def test_a_missing_library_is_named_with_its_extra(row, monkeypatch):
+    monkeypatch.setitem(sys.modules, row.library, None)
+    with pytest.raises(UnreadableError, match=rf"'{row.library}'.*linkvane\[{row.extra}\]"):
+        to_html(b"words", row.media_type)
 
 
 def test_the_limit_on_size(monkeypatch):

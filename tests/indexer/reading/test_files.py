@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from crawler import UnreadableError
-from crawler.formats.documents import markdown, pdf, word
+from crawler.formats import markdown, pdf, word
 from crawler.formats.media import DOCX, MARKDOWN, PDF, TEXT
 from indexer import Field
 from tests.support.reading import links_of, pdf_file, read, section_text, text_of, word_file

@@ -7,11 +7,18 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from crawler.formats.documents.head import html_head
-from crawler.formats.errors import UnreadableError, import_reader
+import docx
+from docx.document import Document
+from docx.opc.part import Part
+from docx.oxml import parse_xml
+
+from crawler.formats.errors import UnreadableError
+from crawler.formats.markup import html_head
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_TEXT_PART_BYTES = 64 * 2**20
+
+Element = Any  # of lxml, which ships no types
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _RELATION_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
@@ -27,7 +34,6 @@ _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def docx_to_html(body: bytes) -> str:
-    docx = import_reader("docx")
     if body.startswith(_OLD_OFFICE_FILE):
         raise UnreadableError("the Word file is protected by a password, or in the old .doc format")
     try:
@@ -48,7 +54,7 @@ def _check_size(body: bytes) -> None:
         raise UnreadableError(f"the Word file has more than {MAX_TEXT_PART_BYTES >> 20} MB of XML")
 
 
-def _head(document: Any) -> str:
+def _head(document: Document) -> str:
     if not any(r.reltype.endswith("/core-properties") for r in document.part.package.rels.values()):
         return html_head()  # python-docx would make some up
     properties = document.core_properties
@@ -60,18 +66,18 @@ def _head(document: Any) -> str:
     )
 
 
-def _parts(document: Any) -> Iterator[str]:
+def _parts(document: Document) -> Iterator[str]:
     levels = _heading_levels(document.styles.element)
     yield _Converter(document.part, levels).children(document.element.body)
     for relation in document.part.rels.values():
         if relation.reltype.endswith(("/footnotes", "/endnotes")):
             notes = relation.target_part
-            root = import_reader("docx.oxml").parse_xml(notes.blob)
+            root = parse_xml(notes.blob)
             yield _Converter(notes, levels).children(root)
 
 
-def _heading_levels(styles: Any) -> dict[str, int]:
-    """By style id, which Word translates; the names of its built-in styles stay English."""
+def _heading_levels(styles: Element) -> dict[str, int]:
+    """Each heading style's level, by id. Word translates the ids, but not the built-in names."""
     levels = {}
     for style in styles.iter(f"{_W}style"):
         name = (_value(style, "name") or "").lower()
@@ -82,25 +88,25 @@ def _heading_levels(styles: Any) -> dict[str, int]:
     return levels
 
 
-def _outline_level(element: Any) -> int:
+def _outline_level(element: Element) -> int:
     level = _value(element, "pPr", "outlineLvl") or ""
     return int(level) + 1 if level.isdigit() and level != "9" else 0
 
 
-def _value(element: Any, *path: str) -> str | None:
+def _value(element: Element, *path: str) -> str | None:
     found = element.find("/".join(_W + name for name in path))
     return None if found is None else found.get(f"{_W}val", "1")
 
 
 class _Converter:
-    def __init__(self, part: Any, heading_levels: dict[str, int]) -> None:
+    def __init__(self, part: Part, heading_levels: dict[str, int]) -> None:
         self._relations = part.rels
         self._heading_levels = heading_levels
 
-    def children(self, element: Any) -> str:
+    def children(self, element: Element) -> str:
         return "".join(self._element(child) for child in element if child.tag not in _NOT_TEXT)
 
-    def _element(self, element: Any) -> str:
+    def _element(self, element: Element) -> str:
         tag = element.tag
         if tag in (f"{_W}t", _MATH_TEXT):
             return escape(element.text or "")
@@ -116,13 +122,13 @@ class _Converter:
             return (f'<area href="{escape(field[1])}">' if field else "") + self.children(element)
         return _CHARACTERS.get(tag) or self.children(element)
 
-    def _paragraph(self, paragraph: Any) -> str:
+    def _paragraph(self, paragraph: Element) -> str:
         style = _value(paragraph, "pPr", "pStyle") or ""
         level = _outline_level(paragraph) or self._heading_levels.get(style)
         name = f"h{min(level, 6)}" if level else "div"
         return f"<{name}>{self.children(paragraph)}</{name}>\n"
 
-    def _run(self, run: Any) -> str:
+    def _run(self, run: Element) -> str:
         def has(format_name: str) -> bool:
             return _value(run, "rPr", format_name) not in (None, "0", "false", "off")
 

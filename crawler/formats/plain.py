@@ -1,12 +1,12 @@
-"""Plain text as HTML: paragraphs, underlined headings and the addresses written out in it."""
+"""Plain text as HTML: paragraphs, underlined headings and the URLs written out in it."""
 
 import re
 from collections.abc import Iterator
 from html import escape
 
-_ADDRESS = re.compile(r"(https?://[^\s<>\"']*[^\s<>\"'.,;:!?)\]])")
+_URL = re.compile(r"(https?://[^\s<>\"']*[^\s<>\"'.,;:!?)\]])")
 _UNDERLINE = re.compile(r"([=\-~*^#+])\1{2,}")
-_LONGEST_HEADING = 120
+_MAX_HEADING_LENGTH = 120
 
 
 def plain_text_to_html(text: str) -> str:
@@ -16,9 +16,9 @@ def plain_text_to_html(text: str) -> str:
 
 
 def linked_text(text: str) -> str:
-    """The text escaped for HTML, with each web address in it made a link."""
-    pieces = [escape(piece) for piece in _ADDRESS.split(text)]
-    pieces[1::2] = [f'<a href="{address}">{address}</a>' for address in pieces[1::2]]
+    """The text escaped for HTML, with each URL in it made a link."""
+    pieces = [escape(piece) for piece in _URL.split(text)]
+    pieces[1::2] = [f'<a href="{url}">{url}</a>' for url in pieces[1::2]]
     return "".join(pieces)
 
 
@@ -27,7 +27,7 @@ def _blocks(paragraph: str, levels: dict[str, int]) -> Iterator[str]:
     lines = [line.strip() for line in paragraph.strip().split("\n")]
     if _UNDERLINE.fullmatch(lines[0]):
         del lines[0]
-    if len(lines) > 1 and len(lines[0]) <= _LONGEST_HEADING and _UNDERLINE.fullmatch(lines[1]):
+    if len(lines) > 1 and len(lines[0]) <= _MAX_HEADING_LENGTH and _UNDERLINE.fullmatch(lines[1]):
         level = levels.setdefault(lines[1][0], min(len(levels) + 1, 6))
         yield f"<h{level}>{escape(lines[0])}</h{level}>"
         del lines[:2]

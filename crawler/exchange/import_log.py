@@ -1,4 +1,4 @@
-"""What an import finds besides pages: other names for them, and what it had to leave out."""
+"""Decides which imported files are pages, and records aliases, skips and failures."""
 
 import re
 from collections import Counter
@@ -17,12 +17,12 @@ from crawler.visits.page import Page
 from crawler.visits.visit import Answer
 
 MAX_NAMED_FAILURES = 200
-_MAY_STEP_ASIDE = re.compile(rb"<meta[^>]{1,200}?(?:noindex|none|refresh)", re.IGNORECASE)
-_STAND_IN_URL = "http://folder.invalid/any/page"
+_MAY_OPT_OUT = re.compile(rb"<meta[^>]{1,200}?(?:noindex|none|refresh)", re.IGNORECASE)
+_PLACEHOLDER_URL = "http://folder.invalid/any/page"
 
 
 @dataclass
-class Tally:
+class ImportLog:
     aliases: dict[str, str] = field(default_factory=dict)
     skipped: Counter[str] = field(default_factory=Counter)
     failed: Counter[str] = field(default_factory=Counter)
@@ -37,7 +37,7 @@ class Tally:
         self.fail(Reason.UNREADABLE, f"Cannot read {name}: {str(cause).rstrip('.')}.")
 
     def admits(self, page: StoredPage, name: str) -> bool:
-        """Whether a file is a page to index. If it is not, this notes why."""
+        """Whether a file is a page to index. If it is not, the reason is recorded."""
         if not page.body.strip():
             self.skipped["empty"] += 1
             return False
@@ -46,15 +46,15 @@ class Tally:
         except UnreadableError as error:
             self.unreadable(name, error)
             return False
-        return not self._steps_aside(page)
+        return not self._opts_out(page)
 
-    def _steps_aside(self, page: StoredPage) -> bool:
-        """Whether a page asks not to be indexed, or only sends its visitors on."""
+    def _opts_out(self, page: StoredPage) -> bool:
+        """Whether a page asks not to be indexed, or only redirects."""
         header = page.headers.get("x-robots-tag", "")
-        if not header and not (page.media_type == HTML and _MAY_STEP_ASIDE.search(page.body)):
+        if not header and not (page.media_type == HTML and _MAY_OPT_OUT.search(page.body)):
             return False
         is_on_the_web = normalise_url(page.url) is not None
-        url = page.url if is_on_the_web else _STAND_IN_URL
+        url = page.url if is_on_the_web else _PLACEHOLDER_URL
         headers = CIMultiDictProxy(CIMultiDict(page.headers))
         said = Page(Answer(url, 200, headers, page.body), page.media_type)
         if said.redirect:

@@ -12,8 +12,8 @@ from markdown_it.rules_block import StateBlock
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
-from crawler.formats.documents.head import html_head
 from crawler.formats.errors import UnreadableError
+from crawler.formats.markup import html_head
 
 MAX_SECONDS = 60
 
@@ -23,15 +23,15 @@ _EXPLICIT_ANCHOR = re.compile(r"\s\{:? ?#([\w.:-]+) ?\}$")
 _PARSER = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
 
 
-def _watch_the_time(state: StateBlock | StateInline, *_: object) -> bool:
-    """A parser rule that matches nothing. Some runs of brackets take very long to refute."""
+def _check_deadline(state: StateBlock | StateInline, *_: object) -> bool:
+    """A parser rule that only checks the clock: long runs of brackets are very slow to parse."""
     if time.thread_time() > state.env["deadline"]:
         raise UnreadableError(f"the Markdown takes more than {MAX_SECONDS} s to read")
     return False
 
 
-_PARSER.block.ruler.before("table", "deadline", _watch_the_time)
-_PARSER.inline.ruler.after("text", "deadline", _watch_the_time)
+_PARSER.block.ruler.before("table", "deadline", _check_deadline)
+_PARSER.inline.ruler.after("text", "deadline", _check_deadline)
 
 
 def markdown_to_html(text: str) -> str:

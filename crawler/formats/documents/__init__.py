@@ -1,1 +1,0 @@
-"""One converter to HTML for each format other than HTML."""
