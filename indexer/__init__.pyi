@@ -1,24 +1,20 @@
-from .build.build import build_index
-from .build.settings import BuildReport, IndexSettings
+from .analysis.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings, QueryWord, TokenTerms
+from .analysis.finder import Occurrence
+from .analysis.languages import language_code
+from .analysis.terms import Layer, fold, term_text
+from .analysis.tokeniser import Role
+from .building.build import build_index
 from .check import check_index
 from .document import Document, Field, Link, Run, Section
+from .extraction.page import read_page
+from .extraction.template import Template, learn_template, template_group, template_sample
 from .graphml import write_graphml
 from .index.generations import current_generation, open_index
 from .index.index import Index
 from .index.pages import NO_DATE, PageInfo
 from .index.postings import LONG_GAP, SLOTS, Postings
 from .index.stored import StoredSection, StoredText
-from .reading.page import read_page
-from .reading.settings import ReadingSettings
-from .reading.template.learning import learn_template
-from .reading.template.sampling import template_group, template_sample
-from .reading.template.template import Template
-from .terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings, QueryWord, TokenTerms
-from .terms.finder import Occurrence
-from .terms.folding import fold
-from .terms.keys import Layer, term_text
-from .terms.languages import language_code
-from .terms.tokeniser import Role
+from .settings import BuildReport, IndexSettings, ReadingSettings
 
 __all__ = [
     "ANALYSER_VERSION",

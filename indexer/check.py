@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from crawler import LinkvaneError
-from indexer.build.ragged import row_ranges, starts_of
+from indexer.analysis.terms import Layer
 from indexer.index.arrays import DamagedIndexError
 from indexer.index.generations import POINTER, REPAIR, generations, index_folder, published
 from indexer.index.index import Index
 from indexer.index.postings import SLOTS, Postings
-from indexer.terms.keys import Layer
+from indexer.ragged import row_ranges, starts_of
 
 _POSTINGS_AT_ONCE = 2_000_000
 

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from crawler import LinkvaneError
+from indexer.analysis.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings
 from indexer.index.arrays import ArrayFolder
 from indexer.index.links import Links
 from indexer.index.pages import Pages, Sections
 from indexer.index.postings import SLOTS, Postings, decode_positions
 from indexer.index.stored import stored_texts
 from indexer.index.strings import Dictionary
-from indexer.terms.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings
 
 DERIVED = "derived."
 

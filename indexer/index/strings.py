@@ -1,10 +1,11 @@
 """Tables of strings in flat arrays: by number, and for sorted tables also by value."""
 
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from zlib import crc32
 
 import numpy as np
+from xxhash import xxh3_64_intdigest
 
 from indexer.index.arrays import Arrays
 
@@ -90,3 +91,17 @@ class Dictionary(Strings):
 def string_hashes(data: bytes) -> np.ndarray:
     """The hash by which a `Dictionary` finds each of the joined strings."""
     return np.fromiter(map(crc32, data.split(END)[:-1]), np.uint32)
+
+
+def string_starts(data: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.flatnonzero(data == END[0]) + 1])
+
+
+def string_arrays(name: str, strings: Sequence[str]) -> dict[str, np.ndarray]:
+    """The arrays from which `Strings(arrays, name)` reads these strings."""
+    data = np.frombuffer(join_strings(strings), np.uint8)
+    return {name: data, f"{name}.starts": string_starts(data)}
+
+
+def hash_strings(strings: Iterable[str]) -> np.ndarray:
+    return np.fromiter(map(xxh3_64_intdigest, encode_all(list(strings))), np.uint64)

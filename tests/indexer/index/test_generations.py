@@ -8,9 +8,9 @@ import pytest
 
 from crawler import LinkvaneError
 from indexer import check_index, current_generation, open_index
-from indexer.build.files.writer import ArrayWriter
+from indexer.building.writer import ArrayWriter
 from indexer.index import generations
-from tests.indexer.build.sites import linked_site
+from tests.indexer.building.sites import linked_site
 from tests.support.corpus import build, index_of
 
 

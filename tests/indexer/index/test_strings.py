@@ -4,7 +4,7 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexer.build.files.writer import ArrayWriter
+from indexer.building.writer import ArrayWriter
 from indexer.index.arrays import ArrayFolder
 from indexer.index.strings import Dictionary, join_strings, string_hashes
 

@@ -1,1 +1,0 @@
-"""The steps of a build that decide what must be analysed, and hand it to the workers."""

@@ -1,0 +1,206 @@
+"""The task that reads a batch of stored pages and inverts it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from os.path import commonprefix
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from crawler import LinkvaneError, StoredPage, open_store
+from indexer.building.duplicates import duplicate_keys
+from indexer.building.inversion.lexicon import Lexicon, borrow_lexicon
+from indexer.building.inversion.positions import Layout, TokenSequence
+from indexer.building.inversion.postings import invert
+from indexer.document import Document, Link, Section
+from indexer.extraction.page import read_page
+from indexer.extraction.template import Template
+from indexer.index.arrays import Arrays
+from indexer.index.pages import NO_DATE, title_hash
+from indexer.index.stored import compress_text
+from indexer.index.strings import hash_strings, string_arrays
+from indexer.ragged import number_hashes, starts_of
+from indexer.settings import IndexSettings
+
+LANGUAGE_SAMPLE = 2000  # characters
+
+_ADDRESS = re.compile(
+    r"(?P<origin>(?:https?|file)://(?:[^/?#]*@)?(?P<site>[^/?#]*))?(?P<path>[^?#]*)"
+)
+_FILE_ENDING = re.compile(
+    r"(?:(?:^|/)index)?\.(?:[sx]?html?|php|aspx?|jsp|cfm|cgi|txt|md|markdown|rst|pdf|docx)$",
+    re.IGNORECASE,
+)
+
+
+class PageOrder(NamedTuple):
+    """What a worker must know of a page besides what the store holds."""
+
+    template: Template
+    path: str  # below the site's root
+
+
+@dataclass(frozen=True)
+class PageBatch:
+    store_location: str = field(repr=False)
+    settings: IndexSettings
+    orders: dict[str, PageOrder]  # by page id
+
+
+class AnalysedPages(NamedTuple):
+    segment: Arrays
+    ids: list[str]  # of the segment's pages
+    unreadable: dict[str, str]
+
+
+def analyse_pages(batch: PageBatch) -> AnalysedPages:
+    with open_store(batch.store_location) as store:
+        pages = sorted(store.pages(list(batch.orders)), key=lambda page: page.id)
+    unreadable: dict[str, str] = {}
+    # One kind of work at a time keeps its code and tables in the processor's cache.
+    documents = list(_documents(pages, batch, unreadable))
+    with borrow_lexicon(batch.settings.analyser) as lexicon:
+        segment = _Segment(lexicon)
+        for page, document in documents:
+            segment.add(page, document, batch.orders[page.id].path)
+        return AnalysedPages(segment.arrays(), segment.ids, unreadable)
+
+
+def _documents(
+    pages: Iterable[StoredPage], batch: PageBatch, unreadable: dict[str, str]
+) -> Iterator[tuple[StoredPage, Document]]:
+    for page in pages:
+        try:
+            document = read_page(page, batch.orders[page.id].template, batch.settings.reading)
+        except LinkvaneError as error:
+            unreadable[page.id] = str(error)
+        except Exception as error:  # parsers fail in many ways, and one page must not stop all
+            unreadable[page.id] = f"reading failed with {type(error).__name__}: {error}"
+        else:
+            document.sections = document.sections or [Section()]
+            yield page, document
+
+
+class _Segment:
+    """Takes documents one by one, and keeps of each only what the index needs."""
+
+    _STRINGS = ("pages.id", "pages.url", "pages.title", "language", "kind", "site", "source")
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.ids: list[str] = []
+        self._lexicon = lexicon
+        self._sequence = TokenSequence(lexicon)
+        self._strings: list[tuple[str, ...]] = []
+        self._dates: list[int] = []
+        self._title_hashes: list[int] = []
+        self._stored: list[bytes] = []
+        self._duplicate_keys: list[str] = []
+        self._imported: list[bool] = []
+        self._links: list[tuple[str, str, bool]] = []
+        self._link_counts: list[int] = []
+
+    def add(self, page: StoredPage, document: Document, path: str) -> None:
+        language = self._lexicon.analyser.language_of(document.language, _sample(document))
+        url, title, kind = document.url, document.title, document.kind
+        self.ids.append(page.id)
+        self._sequence.add(document, language, url_words(url, path, kind))
+        own_url = "" if url == page.id else url
+        self._strings.append((page.id, own_url, title, language, kind, site_of(url), page.source))
+        self._dates.append(NO_DATE if document.date is None else document.date)
+        self._title_hashes.append(title_hash(document.full_title))
+        self._stored.append(compress_text(document.description, document.sections))
+        self._duplicate_keys += duplicate_keys(document)
+        self._imported.append(page.imported)
+        links = _distinct_links(document.links, page.id)
+        self._links += links
+        self._link_counts.append(len(links))
+
+    def arrays(self) -> Arrays:
+        layout = Layout(self._sequence)
+        arrays = {
+            **layout.arrays,
+            **invert(layout, self._lexicon),
+            **self._link_arrays(),
+            "pages.date": np.array(self._dates, np.int64),
+            "pages.title_hash": np.array(self._title_hashes, np.uint32),
+            "stored": np.frombuffer(b"".join(self._stored), np.uint8),
+            "stored.starts": starts_of([len(text) for text in self._stored]),
+            "duplicate_keys": hash_strings(self._duplicate_keys).reshape(-1, 2),
+            "imported": np.array(self._imported, bool),
+        }
+        for column, name in enumerate(self._STRINGS):
+            arrays |= string_arrays(name, [row[column] for row in self._strings])
+        return arrays
+
+    def _link_arrays(self) -> Arrays:
+        """Targets are kept as hashes until all pages are known; each text is kept once."""
+        texts = [text for _, text, _ in self._links]
+        text_hashes = hash_strings(texts)
+        _, examples = number_hashes(text_hashes)
+        return {
+            "found_links.starts": starts_of(self._link_counts),
+            "found_links.target": hash_strings([target for target, _, _ in self._links]),
+            "found_links.text": text_hashes,
+            "found_links.in_content": np.array([link[2] for link in self._links], bool),
+            "link_texts.hash": text_hashes[examples],
+            **string_arrays("link_texts", [texts[link] for link in examples.tolist()]),
+        }
+
+
+def _distinct_links(links: list[Link], page_id: str) -> list[tuple[str, str, bool]]:
+    """Links to other pages, with the one that best describes a target before the others."""
+    found = dict.fromkeys(
+        [(target, text, in_content) for target, _, text, in_content in links if target != page_id]
+    )
+    return sorted(found, key=lambda link: 2 * link[2] + bool(link[1]), reverse=True)
+
+
+def _sample(document: Document) -> str:
+    """The start of a page's text, from which its language is told."""
+    pieces, length = [document.title, " "], 0
+    for section in document.sections:
+        for text in (section.heading, " ", *(run.text for run in section.runs), " "):
+            pieces.append(text[:LANGUAGE_SAMPLE])
+            length += len(text)
+            if length >= LANGUAGE_SAMPLE:
+                return "".join(pieces)
+    return "".join(pieces)
+
+
+def _split(url: str) -> tuple[str, str, str]:
+    match = _ADDRESS.match(url)
+    assert match, "every part of the pattern is optional"
+    origin, site, path = match.groups("")
+    return origin, site, path
+
+
+def site_of(url: str) -> str:
+    """The host and port, or nothing for a page that is not on the web."""
+    return _split(url)[1]
+
+
+def site_roots(urls: Iterable[str]) -> dict[str, str]:
+    """For each origin, the deepest folder that holds all its pages.
+
+    The root does not depend on how the pages came, so a crawl and its export have the same terms.
+    """
+    paths = defaultdict(list)
+    for origin, _, path in map(_split, urls):
+        paths[origin].append(path)
+    prefixes = {origin: commonprefix(found) for origin, found in paths.items()}  # noqa: RUF071
+    return {origin: prefix[: prefix.rfind("/") + 1] for origin, prefix in prefixes.items()}
+
+
+def path_below_root(url: str, roots: dict[str, str]) -> str:
+    origin, _, path = _split(url)
+    return path.removeprefix(roots[origin])
+
+
+def url_words(url: str, path: str, kind: str) -> str:
+    """The words of a page's path below its root. A record's id is no address, and has none."""
+    if kind == "record" and not site_of(url):
+        return ""
+    return _FILE_ENDING.sub("", unquote(path)).replace("/", " ")

@@ -1,0 +1,143 @@
+"""Turns a batch's token sequence into postings, by sorting."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from indexer.analysis.terms import Layer
+from indexer.building.duplicates import text_signatures
+from indexer.building.inversion.lexicon import Expansion, Lexicon, Vocabulary
+from indexer.building.inversion.positions import Layout
+from indexer.document import Field
+from indexer.index.postings import LONG_GAP, SLOTS
+from indexer.ragged import (
+    distinct,
+    find,
+    is_first,
+    narrow,
+    number_hashes,
+    row_numbers,
+    scramble,
+    spans,
+    stable_order,
+    starts_of,
+)
+
+EARLY_POSITIONS = 60
+
+# An occurrence's traits are its field, plus these flags.
+_FIELD_BITS, _EARLY, _LABEL, _LEAD = 0x0F, 0x10, 0x20, 0x40
+
+
+def _trait_counts() -> np.ndarray:
+    """For each value of the traits, what one such occurrence adds to each column of counts."""
+    traits = np.arange(2 * _LEAD)
+    counts = (traits[:, None] & _FIELD_BITS) == np.arange(SLOTS + 1)
+    counts[:, Field.EARLY] = traits & _EARLY
+    counts[:, Field.LABEL] = traits & _LABEL
+    counts[:, Field.LEAD] = traits & _LEAD
+    return counts
+
+
+_TRAIT_COUNTS = _trait_counts()
+_COLUMN_HASHES = scramble(np.arange(1, SLOTS + 2))
+_TRAIT_HASHES = _TRAIT_COUNTS.astype(np.uint64) @ _COLUMN_HASHES
+
+
+class Occurrences(NamedTuple):
+    term: np.ndarray
+    page: np.ndarray
+    position: np.ndarray
+    traits: np.ndarray
+
+    def by_term(self) -> "Occurrences":
+        order = stable_order(self.term)
+        return Occurrences(*(column[order] for column in self))
+
+
+def invert(layout: Layout, lexicon: Lexicon) -> dict[str, np.ndarray]:
+    """The batch's terms, postings and positions, and the signature of each page's text."""
+    found, vocabulary = lexicon.expand(np.append(layout.tokens, layout.anchor_tokens))
+    in_pages = np.searchsorted(found.token, np.int32(len(layout.tokens)))
+    token, term, offset = (column[:in_pages] for column in found)
+    anchors = Expansion(*(column[in_pages:] for column in found))
+    page, traits = layout.page[token], layout.field[token]
+    position = layout.position[token] + offset
+
+    in_text = traits - np.uint8(Field.HEADING1) <= Field.BODY - Field.HEADING1
+    leading = layout.leads[token] & (offset == 0)
+    traits[leading & in_text & (traits >= Field.EMPHASIS)] |= _LEAD
+    traits[in_text & (position < (layout.text_start + EARLY_POSITIONS)[page])] |= _EARLY
+    traits[_labels(layout, anchors, token, term)] |= _LABEL
+
+    one_per_word = vocabulary.in_layer(Layer.STEM) | vocabulary.in_layer(Layer.STOP)
+    words = np.flatnonzero(in_text & one_per_word[term])
+    signatures = text_signatures(
+        vocabulary.arrays["terms"], term[words], page[words], layout.page_count
+    )
+    postings = _postings(Occurrences(term, page, position, traits).by_term(), vocabulary)
+    return {**vocabulary.arrays, **postings, "signature": signatures}
+
+
+def _labels(layout: Layout, anchors: Expansion, token: np.ndarray, term: np.ndarray) -> np.ndarray:
+    """The occurrences in a heading whose term is also in that section's anchor."""
+    sections = layout.anchor_section[anchors.token - len(layout.tokens)]
+    in_anchors = sections.astype(np.int64) << 32 | anchors.term
+    first = np.searchsorted(token, layout.section_start)
+    lengths = np.searchsorted(token, layout.heading_end) - first
+    headings = spans(first, lengths)
+    in_headings = row_numbers(lengths).astype(np.int64) << 32 | term[headings]
+    return headings[find(distinct(in_anchors), in_headings) >= 0]
+
+
+def _postings(found: Occurrences, vocabulary: Vocabulary) -> dict[str, np.ndarray]:
+    starts = np.append(np.flatnonzero(is_first(found.term, found.page)), len(found.term))
+    firsts = starts[:-1]
+    term_starts = np.searchsorted(found.term[firsts], np.arange(len(vocabulary) + 1))
+
+    has_place = found.traits & _FIELD_BITS <= Field.DESCRIPTION
+    is_exact = vocabulary.in_layer(Layer.EXACT)[found.term]
+    placed = has_place & ~is_exact
+    gaps, slots = _gaps(row_numbers(np.diff(starts))[placed], found.position[placed], len(firsts))
+    # An exact form has no gaps, but is counted as if it had: it then shares its stem's row.
+    as_if = np.add.reduceat(has_place, firsts, dtype=np.int64)
+    codes, counts = _count_table(found.traits, starts, np.where(is_exact[firsts], as_if, slots))
+    return {
+        "text.starts": term_starts,
+        "text.pages": narrow(found.page[firsts]),
+        "text.codes": narrow(codes),
+        "text.counts": counts,
+        "gaps": gaps,
+        "gaps.starts": starts_of(slots)[term_starts],
+    }
+
+
+def _gaps(posting: np.ndarray, position: np.ndarray, total: int) -> tuple[np.ndarray, np.ndarray]:
+    """Positions as differences within each posting, and the number of entries per posting."""
+    gaps = np.where(is_first(posting), position, np.diff(position, prepend=np.int32(0)))
+    long = np.flatnonzero(gaps >= LONG_GAP)
+    if len(long):
+        places = np.repeat(long, gaps[long] // LONG_GAP)
+        gaps = np.insert(gaps % LONG_GAP, places, LONG_GAP)
+        posting = np.insert(posting, places, posting[places])
+    return gaps.astype(np.uint16), np.bincount(posting, minlength=total)
+
+
+def _count_table(
+    traits: np.ndarray, starts: np.ndarray, slots: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each posting's code, and the distinct rows of counts.
+
+    A row's hash is the sum of its occurrences' hashes, so only one posting per row is counted.
+    """
+    hashes = np.add.reduceat(_TRAIT_HASHES[traits], starts[:-1])
+    hashes += slots.astype(np.uint64) * _COLUMN_HASHES[SLOTS]
+    codes, examples = number_hashes(hashes)
+
+    lengths = starts[examples + 1] - starts[examples]
+    kinds = len(_TRAIT_COUNTS)
+    cells = row_numbers(lengths) * kinds + traits[spans(starts[examples], lengths)]
+    tally = np.bincount(cells, minlength=len(examples) * kinds).reshape(-1, kinds)
+    counts = (tally @ _TRAIT_COUNTS.astype(float)).astype(np.int32)  # faster than in integers
+    counts[:, SLOTS] = slots[examples]
+    return codes, counts

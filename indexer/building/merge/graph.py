@@ -1,0 +1,104 @@
+"""Resolves the links found in pages to page numbers, and writes the link graph."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from indexer.building.segments import Part
+from indexer.building.writer import ArrayWriter
+from indexer.index.strings import hash_strings
+from indexer.ragged import distinct, find, is_first, narrow, row_numbers, row_ranges, spans
+
+LINKS_AT_ONCE = 500_000
+
+
+class PageLinks(NamedTuple):
+    """Links between pages of the index, in order of source."""
+
+    source: np.ndarray
+    target: np.ndarray
+    text: np.ndarray  # numbers in the table of link texts
+
+
+def merge_link_texts(parts: list[Part], index: ArrayWriter, notes: ArrayWriter) -> None:
+    """Write each text that some link has, once, in the order of their hashes."""
+    wanted = distinct(notes.read("found_links.text"))
+    lengths = np.zeros(len(wanted), np.int64)
+    supplies = []
+    for segment, _, release in parts:
+        places = find(wanted, segment["link_texts.hash"])
+        rows = np.flatnonzero(places >= 0)
+        rows = rows[lengths[places[rows]] == 0]
+        lengths[places[rows]] = np.diff(segment["link_texts.starts"])[rows]
+        supplies.append((rows, places[rows]))
+        release()
+
+    starts = np.cumsum(lengths) - lengths
+    texts = np.empty(lengths.sum(), np.uint8)
+    for (segment, _, release), (rows, places) in zip(parts, supplies, strict=True):
+        for first in range(0, len(rows), LINKS_AT_ONCE // 10):
+            some = slice(first, first + LINKS_AT_ONCE // 10)
+            sizes = lengths[places[some]]
+            found = spans(segment["link_texts.starts"][rows[some]], sizes)
+            texts[spans(starts[places[some]], sizes)] = segment["link_texts"][found]
+        release()
+    index.append("link_texts", texts)
+    index.append_rows("link_texts", lengths)
+    notes.append("link_texts.hash", wanted)
+
+
+def write_graph(
+    addresses: Mapping[str, int],
+    without: Collection[tuple[str, str]],
+    index: ArrayWriter,
+    notes: ArrayWriter,
+) -> PageLinks:
+    """`addresses` gives the page of each id and alias; `without` names pairs to leave out.
+
+    Returns the links that are in content.
+    """
+    resolver = _Resolver(addresses, without, notes)
+    content = []
+    edge_texts = []
+    for first, stop in row_ranges(resolver.starts, LINKS_AT_ONCE):
+        links, in_content = resolver.links_of(first, stop)
+        content.append([column[in_content] for column in links])
+        pairs = _pair_keys(links.source, links.target)
+        order = np.argsort(pairs, kind="stable")
+        edges = order[is_first(pairs[order])]  # a page's best link to each target comes first
+        index.append_rows("links", np.bincount(links.source[edges] - first, None, stop - first))
+        index.add({"links.target": links.target[edges], "links.in_content": in_content[edges]})
+        edge_texts.append(links.text[edges])
+    index.append("links.text", narrow(np.concatenate(edge_texts)))
+    return PageLinks(*map(np.concatenate, zip(*content, strict=True)))
+
+
+class _Resolver:
+    def __init__(
+        self, addresses: Mapping[str, int], without: Collection[tuple[str, str]], notes: ArrayWriter
+    ) -> None:
+        hashes = hash_strings(addresses)
+        order = np.argsort(hashes)
+        self._hashes = hashes[order]
+        self._pages = np.append(np.fromiter(addresses.values(), np.int32)[order], np.int32(-1))
+        known = [(addresses[a], addresses[b]) for a, b in without if addresses.keys() >= {a, b}]
+        self._without = distinct(_pair_keys(*np.array(known, np.int64).reshape(-1, 2).T))
+        self._notes = notes
+        self.starts = notes.read("found_links.starts")
+
+    def links_of(self, first: int, stop: int) -> tuple[PageLinks, np.ndarray]:
+        """The links of a range of pages that belong in the graph, and which are in content."""
+        rows = slice(self.starts[first], self.starts[stop])
+        read = self._notes.read
+        source = row_numbers(np.diff(self.starts[first : stop + 1])) + np.int32(first)
+        target = self._pages[find(self._hashes, read("found_links.target")[rows])]
+        kept = (target >= 0) & (target != source)
+        kept &= find(self._without, _pair_keys(source, target)) < 0
+        text = find(read("link_texts.hash"), read("found_links.text")[rows][kept])
+        links = PageLinks(source[kept], target[kept], text.astype(np.int32))
+        return links, read("found_links.in_content")[rows][kept]
+
+
+def _pair_keys(source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    return source.astype(np.int64) << 32 | target

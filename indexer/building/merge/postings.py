@@ -1,0 +1,208 @@
+"""Merges the segments' postings, one range of terms at a time."""
+
+from collections.abc import Iterator
+from itertools import compress, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from crawler import Progress
+from indexer.building.segments import Part, release_all
+from indexer.building.workers import Workers
+from indexer.building.writer import ArrayWriter
+from indexer.index.postings import SLOTS
+from indexer.index.strings import END, Strings, string_hashes
+from indexer.ragged import distinct, is_first, narrow, number_type, spans, starts_of
+
+RANGE_SIZE = 1_000_000  # postings and positions in one task
+_TERM_COST = 8  # a term takes about as much work as this many postings
+_SAMPLES_PER_RANGE = 8
+_TEXT_STARTS = ("text.starts", "gaps.starts")
+
+
+class Unsorted(NamedTuple):
+    """The segments' pieces end to end. Link text has no slots or gaps."""
+
+    terms: np.ndarray  # joined strings; a term comes once for each segment that has it
+    lengths: np.ndarray  # postings of each
+    pages: np.ndarray  # new numbers; -1 for a page that is dropped
+    codes: np.ndarray
+    slots: np.ndarray
+    gaps: np.ndarray
+
+
+class TermRange(NamedTuple):
+    text: Unsorted
+    anchors: Unsorted
+    page_count: int
+
+
+class Sorted(NamedTuple):
+    lengths: np.ndarray
+    pages: np.ndarray
+    codes: np.ndarray
+    gap_lengths: np.ndarray
+    gaps: np.ndarray
+
+
+class SortedRange(NamedTuple):
+    terms: bytes
+    hashes: np.ndarray
+    text: Sorted
+    anchors: Sorted
+
+
+class _Source:
+    """One kind of postings, text or anchors, in all the segments that have it."""
+
+    def __init__(self, name: str, parts: list[Part]) -> None:
+        self.name = name
+        self.parts = parts
+        self.terms = [Strings(part.segment, "terms") for part in parts]
+        self.counts, self._new_codes = self._merge_count_tables()
+
+    def _merge_count_tables(self) -> tuple[np.ndarray, list[np.ndarray]]:
+        """The distinct rows in use, sorted, and each segment's map from its codes to these."""
+        tables = [part.segment[f"{self.name}.counts"] for part in self.parts]
+        rows = np.concatenate(tables, dtype=np.int32)
+        used = np.flatnonzero(np.concatenate([self._codes_in_use(part) for part in self.parts]))
+        used = used[np.lexsort(rows[used].T)]
+        is_new = is_first(*rows[used].T)
+        codes = np.zeros(len(rows), number_type(int(is_new.sum())))
+        codes[used] = np.cumsum(is_new) - 1
+        return rows[used[is_new]], np.split(codes, starts_of([len(t) for t in tables])[1:-1])
+
+    def _codes_in_use(self, part: Part) -> np.ndarray:
+        kept = part.numbers >= 0
+        in_use = np.full(len(part.segment[f"{self.name}.counts"]), kept.all())
+        if not kept.all():
+            pages, codes = part.segment[f"{self.name}.pages"], part.segment[f"{self.name}.codes"]
+            for start in range(0, len(pages), RANGE_SIZE):
+                piece = slice(start, start + RANGE_SIZE)
+                in_use[codes[piece][kept[pages[piece]]]] = True
+                part.release()
+        return in_use
+
+    def samples(self) -> Iterator[tuple[bytes, int]]:
+        """Evenly spread terms of each segment, with the work from each up to the next."""
+        step = max(RANGE_SIZE // (_SAMPLES_PER_RANGE * len(self.parts)), 1)
+        for part, terms in zip(self.parts, self.terms, strict=True):
+            work = part.segment[f"{self.name}.starts"] + _TERM_COST * np.arange(len(terms) + 1)
+            if self.name == "text":
+                work += part.segment["gaps.starts"]
+            picked = distinct(np.searchsorted(work, np.arange(0, work[-1], step), "right") - 1)
+            amounts = np.diff(work[picked], append=work[-1])
+            yield from zip(map(terms.encoded, picked.tolist()), amounts.tolist(), strict=True)
+            part.release()
+
+    def between(self, low: bytes, high: bytes) -> Unsorted:
+        pieces = [
+            self._piece(part, codes, terms.count_below(low), terms.count_below(high))
+            for part, codes, terms in zip(self.parts, self._new_codes, self.terms, strict=True)
+        ]
+        unsorted = Unsorted(*map(np.concatenate, zip(*pieces, strict=True)))
+        release_all(self.parts)
+        return unsorted
+
+    def _piece(self, part: Part, new_codes: np.ndarray, first: int, stop: int) -> Unsorted:
+        def rows(name: str, starts: str) -> np.ndarray:
+            return part.segment[name][part.segment[starts][first] : part.segment[starts][stop]]
+
+        name, starts = self.name, f"{self.name}.starts"
+        codes = rows(f"{name}.codes", starts)
+        has_gaps = name == "text"
+        return Unsorted(
+            terms=rows("terms", "terms.starts"),
+            lengths=np.diff(part.segment[starts][first : stop + 1]),
+            pages=part.numbers.take(rows(f"{name}.pages", starts)),
+            codes=new_codes.take(codes),
+            slots=_slots(part, codes, first, stop) if has_gaps else codes[:0],
+            gaps=rows("gaps", "gaps.starts") if has_gaps else codes[:0],
+        )
+
+
+def _slots(part: Part, codes: np.ndarray, first: int, stop: int) -> np.ndarray:
+    """The number of gaps of each posting of a range of terms."""
+    starts, gap_starts = (part.segment[name][first : stop + 1] for name in _TEXT_STARTS)
+    has_gaps = np.repeat(np.diff(gap_starts) > 0, np.diff(starts))
+    return np.multiply(part.segment["text.counts"][:, SLOTS][codes], has_gaps, dtype=np.int32)
+
+
+def merge_postings(
+    text_parts: list[Part],
+    anchor_parts: list[Part],
+    page_count: int,
+    index: ArrayWriter,
+    workers: Workers,
+    progress: Progress,
+) -> None:
+    text, anchors = _Source("text", text_parts), _Source("anchors", anchor_parts)
+    index.add({"text.counts": narrow(text.counts), "anchors.counts": narrow(anchors.counts)})
+    bounds = list(pairwise(_range_bounds([*text.samples(), *anchors.samples()])))
+    tasks = (TermRange(text.between(*pair), anchors.between(*pair), page_count) for pair in bounds)
+    hashes = []
+    for done, merged in enumerate(workers.map(sort_range, tasks), 1):
+        index.append_strings("terms", merged.terms)
+        hashes.append(merged.hashes)
+        for name, postings in ("text", merged.text), ("anchors", merged.anchors):
+            index.append_rows(name, postings.lengths)
+            index.add({f"{name}.pages": postings.pages, f"{name}.codes": postings.codes})
+        index.append_rows("gaps", merged.text.gap_lengths)
+        index.append("gaps", merged.text.gaps)
+        progress("Merging", done, len(bounds))
+    index.add_hash_table("terms", np.concatenate(hashes))
+    for name in "terms", "text", "anchors", "gaps":
+        index.narrow_starts(name)
+
+
+def _range_bounds(samples: list[tuple[bytes, int]]) -> list[bytes]:
+    """Terms that cut the dictionary into ranges of about equal work."""
+    bounds, work = [b""], 0
+    for term, amount in sorted(samples):
+        if work >= RANGE_SIZE and term != bounds[-1]:
+            bounds.append(term)
+            work = 0
+        work += amount
+    return [*bounds, END]
+
+
+def sort_range(task: TermRange) -> SortedRange:
+    text_keys, text_lengths = _kept_terms(task.text)
+    anchor_keys, anchor_lengths = _kept_terms(task.anchors)
+    keys = sorted(dict.fromkeys(text_keys + anchor_keys))
+    numbers = dict(zip(keys, range(len(keys)), strict=True))
+
+    def arrange(postings: Unsorted, kept_keys: list[bytes], lengths: np.ndarray) -> Sorted:
+        terms = np.repeat(np.fromiter(map(numbers.get, kept_keys), np.int64), lengths)
+        return _sort(postings, terms, len(keys), task.page_count)
+
+    joined = END.join([*keys, b""])
+    return SortedRange(
+        joined,
+        string_hashes(joined),
+        arrange(task.text, text_keys, text_lengths),
+        arrange(task.anchors, anchor_keys, anchor_lengths),
+    )
+
+
+def _kept_terms(postings: Unsorted) -> tuple[list[bytes], np.ndarray]:
+    """The terms that still have postings, and how many each has."""
+    dropped = np.flatnonzero(postings.pages < 0)
+    lengths = postings.lengths - np.diff(np.searchsorted(dropped, starts_of(postings.lengths)))
+    keys = postings.terms.tobytes().split(END)
+    return list(compress(keys, lengths.tolist())), lengths[lengths > 0]
+
+
+def _sort(postings: Unsorted, terms: np.ndarray, term_count: int, page_count: int) -> Sorted:
+    """`terms` has the new term number of each posting that is kept."""
+    kept = np.flatnonzero(postings.pages >= 0)
+    # Each segment's postings are in order already, which the stable sort makes use of.
+    order = kept[np.argsort(terms << 32 | postings.pages[kept], kind="stable")]
+    lengths = np.bincount(terms, minlength=term_count)
+    gap_lengths, gaps = np.zeros(term_count, np.int64), postings.gaps
+    if len(gaps):
+        slots = postings.slots[order]
+        gaps = gaps[spans(starts_of(postings.slots)[order], slots)]
+        gap_lengths = np.diff(starts_of(slots)[starts_of(lengths)])
+    pages = postings.pages[order].astype(number_type(page_count))
+    return Sorted(lengths, pages, postings.codes[order], gap_lengths, gaps)

@@ -1,0 +1,225 @@
+"""Decides which pages and link texts must be inverted again, and hands them to the workers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
+
+from crawler import PageEntry, Progress, open_store
+from indexer.building.inversion.link_text import AnchorBatch, analyse_anchors
+from indexer.building.inversion.pages import (
+    AnalysedPages,
+    PageBatch,
+    PageOrder,
+    analyse_pages,
+    path_below_root,
+    site_roots,
+)
+from indexer.building.merge.graph import PageLinks
+from indexer.building.segments import Part, Previous, Spool
+from indexer.building.workers import Workers
+from indexer.building.writer import ArrayWriter
+from indexer.extraction.template import Template, learn_template, template_group, template_sample
+from indexer.index.arrays import Arrays
+from indexer.index.strings import Strings, hash_strings
+from indexer.ragged import row_ranges, scramble, starts_of
+from indexer.settings import IndexSettings, ReadingSettings
+
+BATCH_BYTES = 8_000_000
+PAGE_OVERHEAD = 2_000  # even an empty page is as much work as this many bytes
+_BATCHES_PER_WORKER = 4
+
+BATCH_LINKS = 100_000
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: IndexSettings
+    previous: Previous
+    index: ArrayWriter  # the new generation
+    notes: ArrayWriter  # what only builds need, this one and the next
+    workers: Workers
+    progress: Progress
+
+
+@dataclass
+class ReadPages:
+    ids: list[str]  # by page number
+    parts: list[Part]
+    reused: int
+    unreadable: dict[str, str]
+
+
+def read_pages(entries: list[PageEntry], store_location: str, job: Job) -> ReadPages:
+    """`entries` are in the order of their ids."""
+    work = np.array([entry.size + PAGE_OVERHEAD for entry in entries], np.int64)
+    if not job.previous.segment:
+        job.workers.expect(int(work.sum()))
+    orders = _orders(entries, store_location, job)
+    keys = hash_strings(
+        f"{entry.id} {entry.source} {entry.digest} {template.digest} {path}"
+        for entry, (template, path) in zip(entries, orders, strict=True)
+    ) ^ hash_strings([repr(job.settings)])
+    earlier = job.previous.rows_with("page_key", keys)
+    stale = np.flatnonzero(earlier < 0)
+    job.workers.expect(int(work[stale].sum()))
+
+    reader = _Reader({entries[n].id: n for n in stale.tolist()}, job)
+    batches = (
+        PageBatch(store_location, job.settings, {entries[n].id: orders[n] for n in stale[a:b]})
+        for a, b in row_ranges(starts_of(work[stale]), _batch_size(work[stale], job))
+    )
+    spool = Spool(reader.segments(batches), job.notes.folder)
+
+    indexed = earlier >= 0
+    indexed[np.concatenate(reader.entries_read)] = True
+    numbers = (np.cumsum(indexed) - 1).astype(np.int32)
+    job.notes.append("page_key", keys[indexed])
+    parts = [
+        Part(segment, numbers[read], spool.release)
+        for segment, read in zip(spool.segments, reader.entries_read, strict=True)
+    ]
+    return ReadPages(
+        ids=[entry.id for entry in compress(entries, indexed)],
+        parts=parts + job.previous.as_parts(earlier[indexed]),
+        reused=len(entries) - len(stale),
+        unreadable=reader.unreadable,
+    )
+
+
+class _Reader:
+    """Runs the batches, and notes which pages each segment turned out to hold."""
+
+    def __init__(self, entry_numbers: dict[str, int], job: Job) -> None:
+        self.entries_read: list[np.ndarray] = []
+        self.unreadable: dict[str, str] = {}
+        self._entry_numbers = entry_numbers
+        self._job = job
+
+    def segments(self, batches: Iterable[PageBatch]) -> Iterator[Arrays]:
+        done, total = 0, len(self._entry_numbers)
+        self._job.progress("Reading pages", done, total)
+        for segment, ids, unreadable in self._analyse(batches):
+            self.entries_read.append(np.fromiter(map(self._entry_numbers.get, ids), np.int64))
+            self.unreadable |= unreadable
+            done += len(ids) + len(unreadable)
+            self._job.progress("Reading pages", done, total)
+            yield segment
+
+    def _analyse(self, batches: Iterable[PageBatch]) -> Iterator[AnalysedPages]:
+        return self._job.workers.map(analyse_pages, batches, on_crash=self._isolate)
+
+    def _isolate(self, batch: PageBatch) -> Iterable[AnalysedPages]:
+        """Halve a batch that kills its worker, until only the page to blame is left out."""
+        orders = list(batch.orders.items())
+        if len(orders) <= 1:
+            nothing = analyse_pages(replace(batch, orders={}))
+            cause = "the process that read it crashed or ran out of memory"
+            return [nothing._replace(unreadable=dict.fromkeys(batch.orders, cause))]
+        halves = orders[: len(orders) // 2], orders[len(orders) // 2 :]
+        return self._analyse(replace(batch, orders=dict(half)) for half in halves)
+
+
+def _orders(entries: list[PageEntry], store_location: str, job: Job) -> list[PageOrder]:
+    roots = site_roots(entry.url for entry in entries)
+    templates = learn_templates(entries, store_location, job)
+    return [
+        PageOrder(template, path_below_root(entry.url, roots))
+        for entry, template in zip(entries, templates, strict=True)
+    ]
+
+
+def _batch_size(work: np.ndarray, job: Job) -> int:
+    """Large batches repeat fewer terms, but every worker must stay busy until the end."""
+    if job.workers.count == 1:
+        return BATCH_BYTES
+    share = int(work.sum()) // (_BATCHES_PER_WORKER * job.workers.count)
+    return min(BATCH_BYTES, share + 1)
+
+
+@dataclass(frozen=True)
+class _Sample:
+    store_location: str = field(repr=False)
+    settings: ReadingSettings
+    ids: list[str]
+
+
+def learn_templates(entries: list[PageEntry], store_location: str, job: Job) -> list[Template]:
+    """The template of each entry."""
+    names = [template_group(entry) for entry in entries]
+    groups = defaultdict(list)
+    for name, entry in zip(names, entries, strict=True):
+        groups[name].append(entry)
+    samples = (
+        _Sample(store_location, job.settings.reading, template_sample(members))
+        for members in groups.values()
+    )
+    job.progress("Learning templates", 0, len(groups))
+    templates = {}
+    for name, template in zip(
+        groups, job.workers.map(_learn, samples, _learn_nothing), strict=True
+    ):
+        templates[name] = template
+        job.progress("Learning templates", len(templates), len(groups))
+    return [templates[name] for name in names]
+
+
+def _learn(sample: _Sample) -> Template:
+    with open_store(sample.store_location) as store:
+        pages = sorted(store.pages(sample.ids), key=lambda page: page.id)
+    return learn_template(pages, sample.settings)
+
+
+def _learn_nothing(sample: _Sample) -> list[Template]:
+    """A page of the sample crashes the parser. Reading the pages will find and name it."""
+    return [learn_template([], sample.settings)]
+
+
+def read_link_text(links: PageLinks, ids: list[str], job: Job) -> list[Part]:
+    keys = _inlink_keys(links, ids, job)
+    job.notes.append("inlink_key", keys)
+    earlier = job.previous.rows_with("inlink_key", keys)
+
+    stale = np.flatnonzero(earlier[links.target] < 0)
+    stale = np.sort(links.target[stale].astype(np.int64) << 32 | stale) & 0xFFFFFFFF
+    inlinks = np.bincount(links.target[stale])
+    targets = np.flatnonzero(inlinks).astype(np.int32)
+    starts = starts_of(inlinks[targets])
+    ranges = list(row_ranges(starts, BATCH_LINKS))
+
+    def segments() -> Iterator[Arrays]:
+        batches = (_batch(links, stale[starts[a] : starts[b]], job) for a, b in ranges)
+        for done, segment in enumerate(job.workers.map(analyse_anchors, batches), 1):
+            job.progress("Reading link text", done, len(ranges))
+            yield segment
+
+    spool = Spool(segments(), job.notes.folder)
+    parts = [
+        Part(segment, targets[first:stop], spool.release)
+        for segment, (first, stop) in zip(spool.segments, ranges, strict=True)
+    ]
+    return parts + job.previous.as_parts(earlier)
+
+
+def _inlink_keys(links: PageLinks, ids: list[str], job: Job) -> np.ndarray:
+    """For each page, a hash of everything that the postings of its link text depend on."""
+    pages = hash_strings(ids)
+    languages = hash_strings(f"{job.settings} {name}" for name in job.index.facts["language"])
+    keys = scramble(pages + languages[job.index.read("pages.language")])
+    texts = job.notes.read("link_texts.hash")
+    np.add.at(keys, links.target, scramble(pages[links.source] + 3 * texts[links.text]))
+    return keys
+
+
+def _batch(links: PageLinks, chosen: np.ndarray, job: Job) -> AnchorBatch:
+    source, target, text = (column[chosen] for column in links)
+    table = {name: job.index.read(name) for name in ("link_texts", "link_texts.starts")}
+    texts, languages = Strings(table, "link_texts"), job.index.facts["language"]
+    pairs = text.astype(np.int64) << 32 | job.index.read("pages.language")[target]
+    distinct_pairs, label = np.unique(pairs, return_inverse=True)
+    labels = [
+        (texts.key(pair >> 32), languages[pair & 0xFFFFFFFF]) for pair in distinct_pairs.tolist()
+    ]
+    return AnchorBatch(job.settings.analyser, labels, target, source, label)

@@ -1,0 +1,61 @@
+"""Decides which of a page's lines are its content."""
+
+import re
+from collections.abc import Sequence
+
+from indexer.document import Field
+from indexer.extraction.html.lines import Line, Zone, in_zone, move, outside_zone
+from indexer.extraction.template import Template
+
+_BREADCRUMB_SEPARATOR = re.compile(r"\s[>»›→/]\s")
+_LINES_SEARCHED_FOR_BREADCRUMBS = 4
+
+
+def separate_content(lines: Sequence[Line], template: Template) -> None:
+    """Move every line that is not content to `Zone.MENU`."""
+    candidates = outside_zone(lines, Zone.MENU)
+    if in_zone(candidates[:1], Zone.KEPT):
+        return  # the owner has said what the content is
+    repeated = list(template.lines_in(candidates))
+    if repeated and len(repeated) == sum(bool(line.text) for line in candidates):
+        # This page has nothing else to say, so what others repeat of it is its own.
+        repeated = [line for line in repeated if line.is_links or line.zone is Zone.MARGIN]
+    move(repeated, Zone.MENU)
+    candidates = outside_zone(candidates, Zone.MENU)
+    move(filter(_is_breadcrumbs, candidates[:_LINES_SEARCHED_FOR_BREADCRUMBS]), Zone.MENU)
+    if margin := in_zone(candidates, Zone.MARGIN):
+        _sift_margin(margin, [line for line in outside_zone(candidates, Zone.MARGIN) if line.text])
+    move(_logos(candidates), Zone.MENU)
+
+
+def _logos(lines: Sequence[Line]) -> list[Line]:
+    """The linked images that stand before the first word of the content."""
+    for number, line in enumerate(lines):
+        if line.text and line.zone is not Zone.MENU:
+            return [earlier for earlier in lines[:number] if earlier.links]
+    return []
+
+
+def _is_breadcrumbs(line: Line) -> bool:
+    steps = len(_BREADCRUMB_SEPARATOR.findall(line.text)) if line.links else 0
+    is_trail = 0 < steps <= len(line.links) and line.text.startswith(line.links[0][1])
+    return is_trail and line.field is Field.BODY and not line.is_prose
+
+
+def _sift_margin(margin: Sequence[Line], content: Sequence[Line]) -> None:
+    """Of a margin, keep sentences with their headings, and the heading that the content lacks."""
+    opens_with_heading = bool(content) and content[0].is_heading
+    needs_heading = not opens_with_heading and Field.HEADING1 not in [
+        each.field for each in content
+    ]
+    next_is_kept = False
+    for line in reversed(margin):
+        if line.field is Field.HEADING1:
+            is_kept = needs_heading and not line.is_links
+        elif line.is_heading:
+            is_kept = next_is_kept
+        else:
+            is_kept = line.is_prose or not (content or line.is_links)
+        if not is_kept:
+            line.zone = Zone.MENU
+        next_is_kept = is_kept

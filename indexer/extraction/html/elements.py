@@ -1,0 +1,225 @@
+"""How an element is rendered and what it is for, as far as its tag and attributes tell."""
+
+import re
+from collections.abc import Mapping
+from enum import IntEnum, auto
+from functools import lru_cache
+from typing import TypeAlias
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from indexer.document import Field
+
+_BLANK_PAGE = LexborHTMLParser("")
+
+Attributes: TypeAlias = Mapping[str, str | None]
+
+KEEP_ATTRIBUTE = "data-pagefind-body"
+DROP_ATTRIBUTE = "data-pagefind-ignore"
+_ROLE_ATTRIBUTES = frozenset(
+    {"role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
+)
+TELLING_ATTRIBUTES = _ROLE_ATTRIBUTES | {"id", "name"}
+"""An element with none of these is known by its tag and class alone."""
+
+
+def tag_id(name: str) -> int:
+    return _BLANK_PAGE.create_node(name).tag_id
+
+
+def tag_ids(names: str) -> frozenset[int]:
+    return frozenset(map(tag_id, names.split()))
+
+
+TEXT, *_OTHERS = (
+    node.tag_id for node in LexborHTMLParser("<p>text<!-- --><?php ?>").css("p")[0].iter(True)
+)
+NOT_ELEMENTS = frozenset(_OTHERS)
+
+INLINE = tag_ids(
+    "abbr acronym bdi bdo big cite code data del font ins kbd nobr q rb ruby s samp slot small "
+    "span strike sub tt u var wbr"
+)
+BLOCK = tag_ids(
+    "address article aside blockquote body br caption center dd details dialog dir div dl "
+    "fieldset figcaption figure footer form frameset head header hgroup html legend li listing "
+    "main marquee menu nav ol optgroup option p plaintext pre search section select summary table "
+    "tbody td textarea tfoot th thead tr ul xmp"
+)
+EMPHASIS = tag_ids("b dfn em i mark strong")
+HEADING_FIELDS = {
+    tag_id(f"h{level}"): Field(min(level, Field.HEADING3)) for level in (1, 2, 3, 4, 5, 6)
+}
+SECTIONING = tag_ids("article section")
+MARKERS = tag_ids("a div p span")  # when empty, they name the place that follows
+WHOLE_PAGE = tag_ids("body html")
+# What these hold is code, or a fallback that no current browser shows.
+UNRENDERED = tag_ids("audio canvas datalist link meter noembed progress rp style template video")
+METADATA = tag_ids("base meta script title")
+EMBEDDED_PAGE = tag_ids("area frame iframe")
+
+
+class Role(IntEnum):
+    DROPPED = auto()
+    HIDDEN = auto()
+    APART = auto()  # inline, but drawn apart from the words beside it
+    SPREAD = auto()  # a flex or grid box, which draws each of its children apart
+    KEPT = auto()
+    MAIN = auto()
+    ARTICLE = auto()
+    ABSTRACT = auto()
+    NOTE = auto()  # a box that interrupts a section
+    NAVIGATION = auto()
+    MARGIN = auto()
+    FOOTER = auto()
+    # A class or id is only a hint: a restaurant's "menu" is content.
+    NAMED_NAVIGATION = auto()
+    NAMED_MARGIN = auto()
+    NAMED_FOOTER = auto()
+
+
+HINTS = frozenset({Role.NOTE, Role.NAMED_NAVIGATION, Role.NAMED_MARGIN, Role.NAMED_FOOTER})
+TAG_ROLES = {
+    "main": Role.MAIN,
+    "article": Role.ARTICLE,
+    "nav": Role.NAVIGATION,
+    "search": Role.NAVIGATION,
+    "header": Role.MARGIN,
+    "aside": Role.MARGIN,
+    "dialog": Role.MARGIN,
+    "footer": Role.FOOTER,
+}
+_ARIA_ROLES = {
+    "main": Role.MAIN,
+    "article": Role.ARTICLE,
+    "doc-abstract": Role.ABSTRACT,
+    "contentinfo": Role.FOOTER,
+    **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), Role.NAVIGATION),
+    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), Role.MARGIN),
+}
+
+
+def _whole_name(names: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:^|\s)(?:{names})(?:\s|$)")
+
+
+def _part_of_name(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{words})(?![a-z])")
+
+
+# Text for screen readers only, icon fonts, line numbers and edit links: never part of the prose.
+_UNREAD_CLASSES = _whole_name(
+    "sr-only|visually-?hidden|screen-reader-text|skip-link|material-(?:icons|symbols)[a-z-]*"
+    "|linenos?|lnt|mw-editsection|viewcode-link|katex-html"
+)
+_NAMED_ROLES = (
+    (
+        _whole_name("(?:(?:site|page|global|main)[-_]?)?footer|colophon|copyright"),
+        Role.NAMED_FOOTER,
+    ),
+    (
+        _part_of_name(
+            "(?:top|sub|side|main|doc|site|page)?nav(?:bar|box|header|footer|links|igation)?"
+            "|breadcrumbs?|pager|pagination|prev-?next"
+            "|cookies?[-_]?(?:banner|bar|consent|notice)"
+        ),
+        Role.NAMED_NAVIGATION,
+    ),
+    (
+        _part_of_name(
+            "(?:top|sub|side|main)?menu(?:bar)?|[a-z]*sidebar|header|footer|masthead|topbar"
+            "|toolbar|related|share|social|catlinks|languages?"
+        ),
+        Role.NAMED_MARGIN,
+    ),
+    (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Role.ABSTRACT),
+    (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), Role.NOTE),
+    (_whole_name("(?:d-)?(?:inline-)?(?:flex|grid)"), Role.SPREAD),
+    (_whole_name("badge|tag|chip|pill|label|classifier|(?:d-)?block|tooltip-?text"), Role.APART),
+)
+# Unlike `getMenu(int)` or `tkinter.Menu`, which are the ids of things that a page describes.
+_LAYOUT_NAME = re.compile(r"[^.(]*|.* .*", re.DOTALL)
+_INVISIBLE_STYLE = re.compile(r"(?<![\w-])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
+_BOX_STYLE = re.compile(r"display\s*:\s*(?:block|table|list-item)", re.I)
+_SPREAD_STYLE = re.compile(r"display\s*:\s*(?:inline-)?(?:flex|grid)", re.I)
+_FOLDING_NAMES = _part_of_name(
+    "tabs?|tab(?:bed|content|panel?|item)|panel?|collaps[a-z]*|accordion|spoiler|answer|slide"
+    "|faqs?|toggle[a-z]*|expand[a-z]*|fold(?:ed|out|able)?|(?:read|show)-?more"
+)
+# React sends the slow parts of a page last, hidden, with a script that moves them into place.
+_STREAMED_ID = re.compile(r"S:[0-9a-f]+")
+_FOLDING_ATTRIBUTES = frozenset({"x-show", "x-collapse", "data-state", "aria-labelledby"})
+_CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclick", "href")
+_CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
+
+
+def role_of(attributes: Attributes) -> Role | None:
+    if _ROLE_ATTRIBUTES.isdisjoint(attributes):
+        return _named_role(attributes)
+    if DROP_ATTRIBUTE in attributes:
+        return Role.DROPPED
+    if KEEP_ATTRIBUTE in attributes:
+        return Role.KEPT
+    style = attributes.get("style")
+    if ("hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))) and not _unfolds(
+        attributes
+    ):
+        return Role.HIDDEN
+    if attributes.get("itemprop") == "abstract":
+        return Role.ABSTRACT
+    return (
+        _ARIA_ROLES.get(attributes.get("role") or "")
+        or _named_role(attributes)
+        or (_role_of_style(style) if style else None)
+    )
+
+
+def _named_role(attributes: Attributes) -> Role | None:
+    """What an element is for counts before how it is drawn."""
+    role = role_of_class(attributes.get("class"))
+    if role is None or role is Role.APART or role is Role.SPREAD:
+        return _role_of_name(attributes.get("id")) or role
+    return role
+
+
+def _role_of_style(style: str) -> Role | None:
+    if _SPREAD_STYLE.search(style):
+        return Role.SPREAD
+    return Role.APART if _BOX_STYLE.search(style) else None
+
+
+@lru_cache(maxsize=8192)
+def role_of_class(names: str | None) -> Role | None:
+    if names and _UNREAD_CLASSES.search(names) and "not-sr-only" not in names:
+        return Role.DROPPED
+    return _role_of_name(names)
+
+
+@lru_cache(maxsize=8192)
+def _role_of_name(name: str | None) -> Role | None:
+    if not name or not _LAYOUT_NAME.fullmatch(name):
+        return None
+    words = _spaced(name)
+    return next((role for pattern, role in _NAMED_ROLES if pattern.search(words)), None)
+
+
+def _unfolds(attributes: Attributes) -> bool:
+    """Whether a hidden element says that it is a tab or a fold, which a click will show."""
+    return (
+        attributes.get("hidden") == "until-found"
+        or attributes.get("role") in ("tabpanel", "region")
+        or not _FOLDING_ATTRIBUTES.isdisjoint(attributes)
+        or bool(_STREAMED_ID.fullmatch(attributes.get("id") or ""))
+        or bool(_FOLDING_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}")))
+    )
+
+
+def controlled_ids(root: LexborNode) -> set[str]:
+    """The ids that some button or link on the page refers to, and so may unfold."""
+    controls = (node.attributes for node in root.css(_CONTROLS))
+    values = (each.get(name) or "" for each in controls for name in _CONTROL_ATTRIBUTES)
+    return set(re.findall(r"[\w:-]+", " ".join(values)))
+
+
+def _spaced(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()

@@ -1,0 +1,64 @@
+"""Elements whose children are not part of the running text: images, formulas, frames."""
+
+from collections.abc import Callable
+
+from selectolax.lexbor import LexborNode
+
+from indexer.extraction.html import elements
+from indexer.extraction.html.elements import Attributes
+from indexer.extraction.html.lines import Line, LineWriter
+
+
+def label_of(link: LexborNode) -> str:
+    """What stands for the text of a link that has none."""
+    for node in link.traverse():
+        attributes = node.attributes
+        if label := attributes.get("alt") or attributes.get("aria-label"):
+            return " ".join(label.split())
+    return ""
+
+
+def _ruby_text(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
+    writer.add_after_line(node.text())
+
+
+def _image(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
+    writer.space()
+    description = (attributes.get("alt") or "").strip()
+    if " " in description or (len(description) > 3 and not description.isascii()):
+        writer.add_after_line(description)  # one word is the name of an icon
+
+
+def _drawing(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
+    writer.space()
+    for label in node.css("text, foreignObject"):
+        writer.add_after_line(label.text(separator=" "))
+
+
+def _formula(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
+    node.strip_tags(["annotation", "annotation-xml"])
+    writer.pieces.append(f" {node.text()} ")
+
+
+def _other_page(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
+    writer.space()
+    if href := attributes.get("href") or attributes.get("src"):
+        writer.links.append((href, label_of(node)))
+        writer.pieces.append("")
+
+
+def _rule(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
+    """Converted files mark a place to link to, such as a PDF's page, with `data-section`."""
+    writer.end_line()
+    if anchor := attributes.get("data-section"):
+        writer.lines.append(Line("", [], writer.zone, anchor=anchor))
+
+
+EMBEDDED_READERS: dict[int, Callable[[LineWriter, LexborNode, Attributes], None]] = {
+    **dict.fromkeys(elements.EMBEDDED_PAGE, _other_page),
+    elements.tag_id("hr"): _rule,
+    elements.tag_id("img"): _image,
+    elements.tag_id("math"): _formula,
+    elements.tag_id("rt"): _ruby_text,
+    elements.tag_id("svg"): _drawing,
+}

@@ -1,0 +1,106 @@
+"""One page's HTML as lines in zones, before anything is known about the rest of its site."""
+
+from dataclasses import dataclass
+
+from selectolax.lexbor import LexborNode
+
+from crawler import parse_html
+from indexer.document import Field
+from indexer.extraction.html import elements
+from indexer.extraction.html.elements import DROP_ATTRIBUTE, KEEP_ATTRIBUTE
+from indexer.extraction.html.lines import Line, WrittenLink, Zone, in_zone, move, outside_zone
+from indexer.extraction.html.metadata import Metadata, read_metadata
+from indexer.extraction.html.walker import Walker
+from indexer.settings import ReadingSettings
+
+MAX_DEPTH = 100
+"""In a tree too deep to walk, elements below this depth give only text, links and headings."""
+
+# More than a plea to switch scripts on.
+_LEAST_HIDDEN_CONTENT = 200
+_KEPT_WHEN_DEEP = (
+    elements.tag_ids("a svg math noscript") | elements.UNRENDERED | {*elements.HEADING_FIELDS}
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    lines: list[Line]
+    menu_links: list[WrittenLink]  # those that belong to no line
+    metadata: Metadata
+
+
+def lay_out(html: str, settings: ReadingSettings) -> Layout:
+    root = parse_html(html).root
+    assert root is not None  # the parser supplies a missing <html>
+    for attribute, selectors in ((KEEP_ATTRIBUTE, settings.keep), (DROP_ATTRIBUTE, settings.drop)):
+        for selector in selectors:
+            for element in root.css(selector):
+                element.attrs[attribute] = ""
+    try:
+        walker = _walk(root)
+    except RecursionError:
+        _flatten(root)
+        walker = _walk(root)
+    _settle_zones(walker)
+    return Layout(walker.lines, walker.menu_links, read_metadata(root, walker.metadata))
+
+
+def _walk(root: LexborNode) -> Walker:
+    """A page that shows nothing until its scripts have run is read as they would reveal it."""
+    walker = Walker(root)
+    if walker.hid_something and not any(map(_is_shown, walker.lines)):
+        revealed = Walker(root, show_hidden=True)
+        if (
+            sum(len(line.text) for line in filter(_is_shown, revealed.lines))
+            > _LEAST_HIDDEN_CONTENT
+        ):
+            return revealed
+    return walker
+
+
+def _is_shown(line: Line) -> bool:
+    return line.zone is not Zone.MENU and bool(line.text)
+
+
+def _settle_zones(walker: Walker) -> None:
+    """Where the page or its owner has marked the content, the rest is at best its margin."""
+    lines = walker.lines
+    for number in walker.navigation:
+        if (
+            number < len(lines)
+            and lines[number].zone is not Zone.KEPT
+            and not lines[number].is_prose
+        ):
+            lines[number].zone = Zone.MENU
+    if walker.has_kept_region:
+        move(outside_zone(lines, Zone.KEPT), Zone.MENU)
+    elif rest := in_zone(lines, Zone.PLAIN):
+        main = in_zone(lines, Zone.MAIN)
+        if main and _holds_the_content(main, rest):
+            move(rest, Zone.MARGIN)
+
+
+def _holds_the_content(main: list[Line], rest: list[Line]) -> bool:
+    if any(line.field is Field.HEADING1 for line in main):
+        return True
+    outside = sum(len(line.text) for line in rest if not line.is_links)
+    return 4 * sum(len(line.text) for line in main) >= outside
+
+
+def _flatten(root: LexborNode) -> None:
+    """Replace each element that lies too deep, and holds others, with its children."""
+    line_break = root.parser.create_node("br")
+    pending = [(root, 0)]
+    while pending:
+        element, depth = pending.pop()
+        children = [child for child in element.iter() if child.is_element_node]
+        limit = MAX_DEPTH + 10 if element.tag_id in _KEPT_WHEN_DEEP else MAX_DEPTH
+        if depth > limit and children:
+            if element.tag_id not in elements.INLINE | elements.EMPHASIS:
+                element.insert_before(line_break)
+                element.insert_after(line_break)
+            element.unwrap()
+        else:
+            depth += 1
+        pending.extend((child, depth) for child in children)

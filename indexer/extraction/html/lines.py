@@ -1,0 +1,147 @@
+"""A page's text as lines, each of which is kept or left out whole, and the writer of lines."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import TypeAlias
+
+from indexer.document import Field
+
+EMPHASIS_MARK = "\0"
+"""Stands on both sides of emphasised text. The HTML parser never lets this character through."""
+
+WrittenLink: TypeAlias = tuple[str, str]
+"""A link's `href`, not yet resolved, and its text, not yet made plain."""
+
+_SENTENCE_END = re.compile(r"[.!?。！？؟।][\"'”’»)]?(?:\s|$)|[。！？]")
+
+_LONGEST_JOINED_HEADING = 300
+# Chinese and Japanese source text is wrapped in mid-word, and a browser shows no space there.
+_WRAPPED = re.compile(
+    "([\u3001-\u30ff\u3400-\u9fff]\0?)[ \t]*\n\\s*(?=\0?[\u3001-\u30ff\u3400-\u9fff])"
+)
+
+
+class Zone(IntEnum):
+    PLAIN = auto()  # the markup does not say what it is
+    MAIN = auto()  # the page marks it as its main content
+    KEPT = auto()  # the owner marks it as content
+    MARGIN = auto()  # a header or sidebar, which may still hold the page's heading or a note
+    MENU = auto()
+
+
+@dataclass(slots=True)
+class Line:
+    """The text between two block boundaries. An image that is a link makes an empty line."""
+
+    text: str
+    links: list[WrittenLink]
+    zone: Zone
+    field: Field = Field.BODY
+    anchor: str | None = None  # set, if only to "", on a line that starts a section
+    marked_text: str = ""  # the text with emphasis marks, if it has any
+
+    @property
+    def is_heading(self) -> bool:
+        return Field.HEADING1 <= self.field <= Field.HEADING3
+
+    @property
+    def linked_length(self) -> int:
+        length = 0
+        for _, text in self.links:
+            length += len(text)
+        return min(length, len(self.text))
+
+    @property
+    def is_links(self) -> bool:
+        """Whether it is links with little more than separators between them."""
+        if not self.links:
+            return False
+        return self.linked_length + 3 * len(self.links) >= 0.8 * len(self.text)
+
+    @property
+    def is_prose(self) -> bool:
+        return len(self.text) >= 12 and not self.is_links and bool(_SENTENCE_END.search(self.text))
+
+
+def in_zone(lines: Iterable[Line], zone: Zone) -> list[Line]:
+    return [line for line in lines if line.zone is zone]
+
+
+def outside_zone(lines: Iterable[Line], zone: Zone) -> list[Line]:
+    return [line for line in lines if line.zone is not zone]
+
+
+def move(lines: Iterable[Line], zone: Zone) -> None:
+    for line in lines:
+        line.zone = zone
+
+
+def plain_text(text: str) -> str:
+    return " ".join(text.replace(EMPHASIS_MARK, "").split())
+
+
+class LineWriter:
+    """A position in the text is the number of finished lines and of pieces in the open one."""
+
+    def __init__(self) -> None:
+        self.lines: list[Line] = []
+        self.pieces: list[str] = []  # of the open line
+        self.links: list[WrittenLink] = []  # of the open line
+        self.zone = Zone.PLAIN
+        self._after_line: list[str] = []
+
+    def space(self) -> None:
+        if self.pieces:
+            self.pieces.append(" ")
+
+    def add_after_line(self, text: str) -> None:
+        """Add text that would split a word or a phrase if it stood where it is written."""
+        self._after_line.append(text)
+        self.pieces.append("")
+
+    def end_line(self) -> None:
+        pieces = self.pieces
+        if not pieces:
+            return
+        text = "".join(pieces)
+        if not text.isascii() and "\n" in text:
+            text = _WRAPPED.sub(r"\1", text)
+        text = " ".join(text.split())
+        pieces.clear()
+        if text or self.links:
+            line = Line(text, self.links, self.zone)
+            if EMPHASIS_MARK in text:
+                line.marked_text, line.text = text, plain_text(text)
+            self.lines.append(line)
+            self.links = []
+        if self._after_line:
+            pieces.append(" ".join(self._after_line))
+            self._after_line.clear()
+            self.end_line()
+
+    def join_lines_from(self, first: int) -> Line | None:
+        """Make the lines of one heading into one.
+
+        A heading that was never closed holds the rest of the page, and only its first line counts.
+        """
+        lines = self.lines[first:]
+        if len(lines) > 1 and sum(len(line.text) for line in lines) <= _LONGEST_JOINED_HEADING:
+            text = " ".join(line.text for line in lines if line.text)
+            lines = [Line(text, [link for line in lines for link in line.links], self.zone)]
+            self.lines[first:] = lines
+        return lines[0] if lines and lines[0].text else None
+
+    def emphasise_from(self, line: int, piece: int) -> None:
+        """Emphasis that runs over several lines is a style, and sets no words apart."""
+        if line == len(self.lines):
+            text = "".join(self.pieces[piece:]).replace(EMPHASIS_MARK, "")
+            if text.strip():
+                self.pieces[piece:] = [EMPHASIS_MARK + text + EMPHASIS_MARK]
+
+    def link_lines_from(self, first: int, href: str) -> None:
+        """End a link that holds whole blocks, as a card does."""
+        self.end_line()
+        for line in self.lines[first:]:
+            line.links.append((href, line.text))

@@ -1,0 +1,134 @@
+"""Turns one stored page into a `Document`, and resolves its links."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from urllib.parse import unquote
+
+from crawler import KINDS, RECORD_TYPE, StoredPage, parse_date, resolve_link, spelled_like, to_html
+from indexer.document import Document, Link, Section
+from indexer.extraction.content import separate_content
+from indexer.extraction.html.layout import lay_out
+from indexer.extraction.html.lines import Line, WrittenLink, Zone, in_zone, outside_zone, plain_text
+from indexer.extraction.html.metadata import Metadata, primary_language
+from indexer.extraction.records import read_record
+from indexer.extraction.sections import split_into_sections
+from indexer.extraction.template import Template
+from indexer.extraction.titles import (
+    main_heading,
+    name_in_address,
+    opening_words,
+    own_title,
+    without_variant,
+)
+from indexer.settings import ReadingSettings
+
+LONGEST_LINK_TEXT = 300
+
+# Files imported with no base URL are resolved as if their folder were the root of this site.
+_FOLDER_SITE = "http://folder.invalid/"
+_PLAIN_SUBFOLDER = re.compile(r"(https?://[\w.:-]+/(?:\w[\w.-]*/){0,20})\w[\w.-]*/", re.ASCII)
+
+
+def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -> Document:
+    """A pure function of its arguments. Raises `UnreadableError` with the cause."""
+    if page.media_type == RECORD_TYPE:
+        return read_record(page)
+    html = to_html(page.body, page.media_type, page.headers.get("content-type", ""))
+    kind = KINDS[page.media_type]
+    if kind != "html":  # a file has none of the site's markup
+        template, settings = Template(), ReadingSettings()
+    layout = lay_out(html, settings)
+    separate_content(layout.lines, template)
+    content, menus = outside_zone(layout.lines, Zone.MENU), in_zone(layout.lines, Zone.MENU)
+    sections = split_into_sections([line for line in content if line.text or line.anchor])
+    metadata = layout.metadata
+    title = _declared_title(metadata, template, sections, menus)
+    return Document(
+        id=page.id,
+        url=page.url,
+        title=title
+        or main_heading(sections)
+        or opening_words(sections)
+        or name_in_address(page.url),
+        title_is_fallback=not title,
+        full_title=metadata.title if title not in ("", metadata.title) else "",
+        description="" if metadata.description in template.stock_texts else metadata.description,
+        language=metadata.language or primary_language(page.headers.get("content-language", "")),
+        date=_date(page, metadata),
+        kind=kind,
+        sections=sections,
+        links=resolve_links(
+            page, metadata.base, _links_in(content), [*_links_in(menus), *layout.menu_links]
+        ),
+    )
+
+
+def _links_in(lines: Sequence[Line]) -> list[WrittenLink]:
+    return [link for line in lines if line.links for link in line.links]
+
+
+def _declared_title(
+    metadata: Metadata, template: Template, sections: Sequence[Section], menus: Sequence[Line]
+) -> str:
+    heading = main_heading(sections)
+    if heading and metadata.title in template.stock_texts:
+        return ""
+    title = own_title(metadata.title, template.site_names | {metadata.site_name})
+    if title == metadata.title and title not in template.site_names:
+        title = without_variant(title, template.site_names)
+    # A name that the template does not know may still stand in the page's banner.
+    without_banner = own_title(title, {line.text for line in menus})
+    heading = heading.casefold()
+    is_confirmed = without_banner.casefold() in heading and title.casefold() not in heading
+    return without_banner if is_confirmed else title
+
+
+def _date(page: StoredPage, metadata: Metadata) -> int | None:
+    dates = (metadata.date, page.modified, parse_date(page.headers.get("last-modified", "")))
+    return next((date for date in dates if date is not None), None)
+
+
+def resolve_links(
+    page: StoredPage, base_href: str, content: Iterable[WrittenLink], menu: Iterable[WrittenLink]
+) -> list[Link]:
+    """The page's distinct links to other pages."""
+    root = page.headers.get("content-base")
+    if not root or not page.url.startswith("file:"):
+        return _resolved(page.url, base_href, content, menu)
+    links = _resolved(_FOLDER_SITE + page.url.removeprefix(root), base_href, content, menu)
+    return [link._replace(target=link.target.replace(_FOLDER_SITE, root, 1)) for link in links]
+
+
+def _resolved(
+    url: str, base_href: str, content: Iterable[WrittenLink], menu: Iterable[WrittenLink]
+) -> list[Link]:
+    base = (resolve_link(url, base_href) or (url,))[0] if base_href else url
+    folder = base.partition("?")[0].rpartition("/")[0] + "/"
+    links = []
+    for in_content, written in ((True, content), (False, menu)):
+        for href, text in dict.fromkeys(written):
+            address, _, fragment = href.partition("#")
+            if not address and base == url:
+                continue
+            # Most addresses mean the same throughout a folder, so its pages share the work.
+            target = _target(folder if address[:1] not in "? \t\n" else base, address)
+            if target and target != url:
+                if "%" in fragment:
+                    fragment = unquote(fragment)
+                if not text.isalnum() or len(text) > LONGEST_LINK_TEXT:
+                    text = plain_text(text)[:LONGEST_LINK_TEXT]
+                links.append(Link(target, fragment, text, in_content))
+    return links
+
+
+@lru_cache(maxsize=2**16)
+def _target(base: str, address: str) -> str | None:
+    if address.startswith("../") and (parent := _PLAIN_SUBFOLDER.fullmatch(base)):
+        rest = address[3:]  # neighbouring folders share the work too
+        return _target(parent[1], rest if rest.startswith("../") else f"./{rest}")
+    resolved = resolve_link(base, address)
+    if not resolved:
+        return None
+    is_absolute = "//" in address and base.startswith(("http://", "https://"))
+    return spelled_like(resolved[0], base) if is_absolute else resolved[0]

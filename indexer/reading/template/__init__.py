@@ -1,1 +1,0 @@
-"""What the pages of a site have in common, learnt from a sample and left out of each."""
