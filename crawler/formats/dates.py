@@ -52,4 +52,5 @@ def _written_date(text: str) -> datetime:
         raise ValueError(text)
     day_first = bool(re.match(r"\d\d?\.", text))
     with warnings.catch_warnings(action="ignore"):  # about time zone names that it does not know
-        return parser.parse(text, default=datetime(2000, 1, 1), dayfirst=day_first)
+        moment: datetime = parser.parse(text, default=datetime(2000, 1, 1), dayfirst=day_first)
+    return moment

@@ -49,7 +49,7 @@ def markdown_to_html(text: str) -> str:
         language=first("lang", "language"),
         date=first("lastmod", "updated", "date"),
     )
-    return head + _PARSER.renderer.render(tokens, _PARSER.options, {})
+    return head + str(_PARSER.renderer.render(tokens, _PARSER.options, {}))
 
 
 def _split_front_matter(text: str) -> tuple[dict[str, object], str]:
