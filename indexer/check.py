@@ -48,11 +48,11 @@ def _inconsistencies(index: Index) -> Iterator[str]:
         _are_rows_sorted(links.starts, links.target, count) and (links.source != links.target).all()
     ):
         yield "the links"
-    if not _are_postings_sound(index.anchors, index):
+    if not _are_postings_valid(index.anchors, index):
         yield "the postings of link text"
-    if not _are_postings_sound(index.text, index):
+    if not _are_postings_valid(index.text, index):
         yield "the postings"
-    elif not _are_gaps_sound(index):
+    elif not _are_gaps_valid(index):
         yield "the positions"
 
 
@@ -72,7 +72,7 @@ def _are_rows_sorted(starts: np.ndarray, pages: np.ndarray, page_count: int) -> 
     return True
 
 
-def _are_postings_sound(postings: Postings, index: Index) -> bool:
+def _are_postings_valid(postings: Postings, index: Index) -> bool:
     return (
         _are_starts(postings.starts, len(index.terms), len(postings.pages))
         and _are_rows_sorted(postings.starts, postings.pages, index.page_count)
@@ -81,7 +81,7 @@ def _are_postings_sound(postings: Postings, index: Index) -> bool:
     )
 
 
-def _are_gaps_sound(index: Index) -> bool:
+def _are_gaps_valid(index: Index) -> bool:
     if not _are_starts(index.gap_starts, len(index.terms), len(index.gaps)):
         return False
     exact = index.terms.prefix_range(Layer.EXACT)

@@ -1,4 +1,4 @@
-"""A page as a reader sees it: what reading produces and what the index is made from."""
+"""A page as a reader sees it: what extraction produces and what the index is made from."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum

@@ -1,4 +1,4 @@
-"""Array operations on rows of unequal length, held as flat values and the start of each row."""
+"""Array operations for ragged rows, held as flat values and each row's start, and for hashes."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -21,7 +21,7 @@ def row_numbers(lengths: np.ndarray | Sequence[int]) -> np.ndarray:
 def spans(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`range(start, start + length)` for each pair, joined."""
     offsets = starts_of(lengths)
-    indexes = np.repeat(starts - offsets[:-1], lengths)
+    indexes: np.ndarray = np.repeat(starts - offsets[:-1], lengths)
     indexes += np.arange(offsets[-1])
     return indexes
 
@@ -38,7 +38,7 @@ def is_first(*columns: np.ndarray) -> np.ndarray:
 def distinct(values: np.ndarray) -> np.ndarray:
     """As `np.unique`, whose hash table is many times slower than sorting large integer arrays."""
     ordered = np.sort(values)
-    return ordered[is_first(ordered)]
+    return ordered.compress(is_first(ordered))
 
 
 def stable_order(numbers: np.ndarray) -> np.ndarray:
@@ -50,9 +50,10 @@ def stable_order(numbers: np.ndarray) -> np.ndarray:
 
 
 def number_hashes(hashes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A number for each hash, the same for equal ones, and an index at which each number stands.
+    """Number the distinct hashes. Returns each hash's number, and one index for each number.
 
-    In each round, one hash per cell of a table wins, and its equals are done. Nothing is sorted.
+    This avoids a sort. Each round puts the waiting hashes into a table, where one per cell stays;
+    that hash and its equals are numbered, and the others wait for the next round.
     """
     leaders, waiting, left = np.empty(len(hashes), np.int64), np.arange(len(hashes)), hashes
     while len(waiting):
@@ -70,8 +71,8 @@ def find(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The index of each value in a sorted array, or -1."""
     if not len(ordered):
         return np.full(len(values), -1)
-    places = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
-    return np.where(ordered[places] == values, places, -1)
+    indexes = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
+    return np.where(ordered[indexes] == values, indexes, -1)
 
 
 def row_ranges(starts: np.ndarray, size: int) -> Iterator[tuple[int, int]]:
@@ -96,4 +97,5 @@ def scramble(values: np.ndarray) -> np.ndarray:
     for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
         values ^= values >> np.uint64(shift)
         values *= np.uint64(factor)
-    return values ^ (values >> np.uint64(31))
+    values ^= values >> np.uint64(31)
+    return values

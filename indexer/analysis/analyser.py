@@ -33,7 +33,7 @@ from indexer.analysis.tokeniser import (
 ANALYSER_VERSION = 1
 _CACHED_QUERY_TOKENS = 20_000
 _CACHED_WORDS = 20_000
-_LONGEST_CACHED_TOKEN = 64
+_MAX_CACHED_TOKEN_LENGTH = 64
 _EXACT, _PART, _STEM, _STOP = (layer.value for layer in Layer)
 
 
@@ -81,7 +81,7 @@ class Analyser:
 
     @staticmethod
     def tokens(text: str) -> list[str]:
-        """Stretches of text whose terms do not depend on their neighbours."""
+        """Split at spaces. A token's terms do not depend on the tokens beside it."""
         return text.split()
 
     def language_of(self, declared: str, sample: str) -> str:
@@ -149,7 +149,7 @@ class Analyser:
         words: list[QueryWord] = []
         position = 0
         for token in self.tokens(text):
-            short = len(token) <= _LONGEST_CACHED_TOKEN
+            short = len(token) <= _MAX_CACHED_TOKEN_LENGTH
             analyse = self._cached_query_token if short else self._query_token
             width, found = analyse(token, languages)
             words += [
@@ -164,7 +164,7 @@ class Analyser:
         if is_plain_word(token):
             return 1, [self._plain_query_word(token.lower(), snowball)]
         width, units = cut(normalise(token))
-        return width, [self._query_word(unit, snowball) for unit in units if unit.sought]
+        return width, [self._query_word(unit, snowball) for unit in units if unit.is_queried]
 
     def _plain_query_word(self, word: str, languages: tuple[str, ...]) -> QueryWord:
         keys: list[str] = []

@@ -8,7 +8,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import filterfalse, islice
+from itertools import filterfalse, islice, starmap
 from typing import NamedTuple
 
 import regex
@@ -17,22 +17,27 @@ from indexer.analysis.languages import snowball_language
 from indexer.analysis.terms import Layer, fold, normalise, term_text
 from indexer.analysis.tokeniser import UNSPACED, Unit, cut
 
-_MOST_REMEMBERED = 100_000  # tokens, some 40 MB
-_LONGEST_TOKEN = 500
-_MOST_TRIES = 40  # of one probe, which may be a part of many other words
-_MOST_PLACES = 8
+_MAX_CACHED_TOKENS = 100_000  # tokens, some 40 MB
+_MAX_TOKEN_LENGTH = 500
+_MAX_PROBE_MATCHES = 40  # checked for one probe, which may be part of many other words
+_MAX_CANDIDATE_OFFSETS = 8
 _REST_OF_TOKEN = re.compile(r"\S{0,100}")
-# Written as what it is not, since a wide range takes milliseconds to compile.
+# A negated class, because the wide ranges that it matches would take milliseconds to compile.
 _MAY_BE_UNSPACED = re.compile("[^\x00-\u0dff\u1200-\u177f\u1800-\u2e7f]")
 _UNSPACED_RUN = regex.compile(rf"(?:{UNSPACED}\p{{M}}*)+", regex.V1)
 
-MOST_PROBED_KEYS = 200
+_MAX_PROBED_KEYS = 200
 
 
 class Occurrence(NamedTuple):
     start: int
     end: int
     key: str
+
+
+class _Probe(NamedTuple):
+    text: str
+    weight: float
 
 
 class TermFinder:
@@ -43,32 +48,35 @@ class TermFinder:
         self._languages: dict[str, dict[str, list[Occurrence]]] = {}
 
     def find(self, text: str, language: str, keys: Collection[str]) -> list[Occurrence]:
-        """In the order of the text."""
+        """Every occurrence of the terms, in the order of the text."""
         found: list[Occurrence] = []
         if not text.isascii() and _MAY_BE_UNSPACED.search(text):
             found += _unspaced_occurrences(text, keys)
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
-        can_probe = language == "en" and len(keys) <= MOST_PROBED_KEYS
-        tokens = english_suspects(text, keys) if can_probe else set(text.split())
+        can_probe = language == "en" and len(keys) <= _MAX_PROBED_KEYS
+        tokens = _candidate_tokens(text, keys) if can_probe else set(text.split())
         known = self._analysed(tokens, snowball_language(language))
         for token in tokens:
             if wanted := [span for span in known[token] if span.key in keys]:
-                for at in _places(token, text):
+                for at in _token_offsets(token, text):
                     found += [Occurrence(at + start, at + end, key) for start, end, key in wanted]
         return sorted(found)
 
     def best_place(
         self, text: str, language: str, weights: Mapping[str, float], reach: int
     ) -> int | None:
-        """Roughly where the weightiest term has most of the others within `reach` characters.
+        """An offset of the heaviest term that has most of the others within `reach` characters.
 
         A long text is searched, not analysed, so an irregular form may be missed.
         """
-        plain = searchable(text, ascii_only=language == "en" and "".join(weights).isascii())
-        present = [item for item in weighed_probes((*weights.items(),)) if item[0] in plain]
+        plain = _folded_text(text, ascii_only=language == "en" and "".join(weights).isascii())
+        present = [probe for probe in _weighted_probes((*weights.items(),)) if probe.text in plain]
         best, best_weight, everything = None, 0.0, sum([weight for _, weight in present])
         for probe, _ in present:
-            for at in islice(self._hits(text, plain, probe, language, weights), _MOST_PLACES):
+            for at in islice(
+                self._confirmed_offsets(text, plain, probe, language, weights),
+                _MAX_CANDIDATE_OFFSETS,
+            ):
                 near = plain[max(at - reach, 0) : at + reach]
                 weight = sum([weight for other, weight in present if other in near])
                 if weight == everything:
@@ -79,33 +87,33 @@ class TermFinder:
                 break
         return best
 
-    def _hits(
+    def _confirmed_offsets(
         self, text: str, plain: str, probe: str, language: str, keys: Collection[str]
     ) -> Iterator[int]:
-        """The places of a probe that prove to lie in a token with one of the terms."""
+        """The offsets at which a probe lies in a token that really has one of the terms."""
         language, end = snowball_language(language), 0
         is_certain = not probe.isascii() and _UNSPACED_RUN.match(probe)
-        for _ in range(_MOST_TRIES):
+        for _ in range(_MAX_PROBE_MATCHES):
             if (at := plain.find(probe, end)) < 0:
                 return
             token = text[max(at - 100, 0) : at + 1].rsplit(maxsplit=1)[-1][:-1]
-            rest = _REST_OF_TOKEN.match(text, at)[0]  # type: ignore[index]
+            rest = following[0] if (following := _REST_OF_TOKEN.match(text, at)) else ""
             token, end = token + rest, at + (len(probe) if is_certain else len(rest))
-            if is_certain or self._holds(token, language, keys):
+            if is_certain or self._has_term(token, language, keys):
                 yield at
 
-    def _holds(self, token: str, language: str, keys: Collection[str]) -> bool:
+    def _has_term(self, token: str, language: str, keys: Collection[str]) -> bool:
         return any(span.key in keys for span in self._analysed({token}, language)[token])
 
     def first(self, text: str, language: str, key: str) -> str | None:
-        """How the text writes a term."""
+        """The first word of the text that has this term, as it is spelt there."""
         found = self.find(text, language, (key,))
         return normalise(text[found[0].start : found[0].end]) if found else None
 
     def _analysed(self, tokens: set[str], language: str) -> dict[str, list[Occurrence]]:
         known = self._languages.setdefault(language, {})
         if new := tokens.difference(known):
-            if sum(map(len, list(self._languages.values()))) > _MOST_REMEMBERED:
+            if sum(map(len, list(self._languages.values()))) > _MAX_CACHED_TOKENS:
                 # Replaced, not emptied: another thread may be reading it.
                 known, new = {}, tokens
                 self._languages = {language: known}
@@ -113,10 +121,11 @@ class TermFinder:
         return known
 
     def _spans(self, token: str, language: str) -> list[Occurrence]:
-        token = token[:_LONGEST_TOKEN]
+        token = token[:_MAX_TOKEN_LENGTH]
         normal = normalise(token)
         spans: list[Occurrence] = []
-        for unit in cut(normal)[1]:
+        _, units = cut(normal)
+        for unit in units:
             span = (unit.start, unit.end) if normal == token else _original_span(token, unit)
             spans += [Occurrence(*span, key) for key in self._keys_of(unit, language)]
         return spans
@@ -137,7 +146,7 @@ def _original_span(token: str, unit: Unit) -> tuple[int, int]:
     return start, min(end, len(token))
 
 
-def _places(token: str, text: str) -> Iterator[int]:
+def _token_offsets(token: str, text: str) -> Iterator[int]:
     at = text.find(token)
     while at >= 0:
         end = at + len(token)
@@ -170,60 +179,61 @@ _FOLDED = _FoldedCharacters()
 
 
 @lru_cache(maxsize=4096)
-def probe_of(key: str) -> str:
-    """What a word with this term nearly always holds. `happy` and `hoping` lack a stem's end."""
+def _probe_of(key: str) -> str:
+    """A stem may lose its last letter: `happy` lacks the `i` of `happi`, `hoping` an `e`."""
     text = term_text(key)
     is_stemmed = key[0] in (Layer.STEM, Layer.PART) and key[1] != ":"
     return text[:-1] if is_stemmed and len(text) > 2 and text[-1] in "eily" else text
 
 
 @lru_cache(maxsize=64)
-def weighed_probes(weights: tuple[tuple[str, float], ...]) -> list[tuple[str, float]]:
-    """The probes of the weightiest terms, weightiest and then longest first."""
-    heaviest = sorted(weights, key=lambda item: (-item[1], item[0]))[:MOST_PROBED_KEYS]
-    probes = {probe_of(key): weight for key, weight in reversed(heaviest)}
-    return sorted(probes.items(), key=lambda item: (-item[1], -len(item[0]), item[0]))
+def _weighted_probes(weights: tuple[tuple[str, float], ...]) -> list[_Probe]:
+    """The probes of the terms with most weight, by falling weight and then falling length."""
+    heaviest = sorted([(-weight, key) for key, weight in weights])[:_MAX_PROBED_KEYS]
+    by_text = {_probe_of(key): -negated for negated, key in reversed(heaviest)}
+    probes = starmap(_Probe, by_text.items())
+    return sorted(probes, key=lambda probe: (-probe.weight, -len(probe.text), probe.text))
 
 
-def searchable(text: str, *, ascii_only: bool) -> str:
-    """The text folded so that each character keeps its place. `ascii_only` is much quicker."""
-    is_remembered = len(text) in _LENGTHS_REMEMBERED
-    return (_remembered if is_remembered else _searchable)(text, ascii_only)
+def _folded_text(text: str, *, ascii_only: bool) -> str:
+    """The text folded so that each character keeps its offset. `ascii_only` is much quicker."""
+    is_cached = len(text) in _CACHED_TEXT_LENGTHS
+    return (_cached_fold_in_place if is_cached else _fold_in_place)(text, ascii_only)
 
 
-def _searchable(text: str, ascii_only: bool) -> str:
+def _fold_in_place(text: str, ascii_only: bool) -> str:
     if ascii_only or text.isascii():
         return text.encode("ascii", "replace").lower().decode()
     return text.translate(_FOLDED)
 
 
 # The longest sections are tables of contents and the like, which match query after query.
-_LENGTHS_REMEMBERED = range(20_000, 2_000_000)
-_remembered = lru_cache(maxsize=8)(_searchable)
+_CACHED_TEXT_LENGTHS = range(20_000, 2_000_000)
+_cached_fold_in_place = lru_cache(maxsize=8)(_fold_in_place)
 
 
-def english_suspects(text: str, keys: Iterable[str]) -> set[str]:
+def _candidate_tokens(text: str, keys: Iterable[str]) -> set[str]:
     """The tokens of an English text that may hold one of the terms."""
     tokens = text.split()
-    suspects = set() if text.isascii() else set(filterfalse(str.isascii, tokens))
-    closed_up = _closed_up(" ".join(tokens).lower())
+    candidates = set() if text.isascii() else set(filterfalse(str.isascii, tokens))
+    joined = _without_separators(" ".join(tokens).lower())
     for probe in _shortest_probes(tuple(keys)):
-        at = closed_up.find(probe)
+        at = joined.find(probe)
         while at >= 0:
-            suspects.add(tokens[closed_up.count(" ", 0, at)])
-            at = closed_up.find(probe, at + len(probe))
-    return suspects
+            candidates.add(tokens[joined.count(" ", 0, at)])
+            at = joined.find(probe, at + len(probe))
+    return candidates
 
 
 @lru_cache(maxsize=64)
 def _shortest_probes(keys: tuple[str, ...]) -> list[str]:
-    """Whatever holds `running` also holds `run`."""
+    """Drop probes that contain another: a search for `run` also finds `running`."""
     shortest: list[str] = []
-    for probe in sorted({_closed_up(probe_of(key)) for key in keys} - {""}, key=len):
+    for probe in sorted({_without_separators(_probe_of(key)) for key in keys} - {""}, key=len):
         if not any(map(probe.__contains__, shortest)):
             shortest.append(probe)
     return shortest
 
 
-def _closed_up(text: str) -> str:
+def _without_separators(text: str) -> str:
     return text.replace("-", "").replace(".", "").replace(",", "").replace("'", "")

@@ -30,8 +30,8 @@ _NO_LANGUAGE = ("und", "mul", "mis", "zxx")
 
 DEFAULT_LANGUAGE = "en"
 SAMPLE_LENGTH = 2000
-_LEAD_IN_VOTES = 2
-_SMALLEST_SHARE = 0.08  # of the sample's words; running text has 0.2 to 0.5
+_MIN_VOTE_MARGIN = 2
+_MIN_STOP_WORD_SHARE = 0.08  # of the sample's words; running text has 0.2 to 0.5
 
 # The first language of a script is taken unless another one's stop words say otherwise.
 _LANGUAGES_OF_SCRIPT = {
@@ -66,7 +66,8 @@ def snowball_language(code: str) -> str:
 @cache
 def stemmer(language: str) -> Callable[[str], str]:
     # Without its own cache a stemmer keeps no state between calls, so threads can share it.
-    return Stemmer.Stemmer(SNOWBALL[language], 0).stemWord
+    stem: Callable[[str], str] = Stemmer.Stemmer(SNOWBALL[language], 0).stemWord
+    return stem
 
 
 @cache
@@ -80,6 +81,7 @@ def _stop_lists() -> dict[str, str]:
 
 
 def detect_language(text: str) -> str:
+    """Guess from the script, and then from the stop words of the languages written in it."""
     sample = text[:SAMPLE_LENGTH]
     candidates = _LANGUAGES_OF_SCRIPT.get(main_script(sample), _LATIN_LANGUAGES)
     language = _by_stop_words(sample, candidates)
@@ -112,7 +114,7 @@ def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
     words = [*map(str.strip, filterfalse(str.isupper, sample.split()), repeat(_PUNCTUATION))]
     lowered = lower(" ".join(words)).split()
     stopped = _all_stop_words(candidates).intersection(lowered)
-    if len(stopped - stop_words(usual)) < _LEAD_IN_VOTES:
+    if len(stopped - stop_words(usual)) < _MIN_VOTE_MARGIN:
         return usual
     counts = Counter(lowered)
     found = {language: stop_words(language) & stopped for language in candidates}
@@ -124,8 +126,13 @@ def _by_stop_words(sample: str, candidates: tuple[str, ...]) -> str:
     best = max(candidates, key=lambda language: support(found[language]))
     votes, occurrences = support(found[best] - found[usual])
     votes_against, occurrences_against = support(found[usual] - found[best])
-    is_clear = votes >= _LEAD_IN_VOTES + votes_against and occurrences > occurrences_against
-    return best if is_clear and support(found[best])[1] >= _SMALLEST_SHARE * len(words) else usual
+    is_clear = votes >= _MIN_VOTE_MARGIN + votes_against and occurrences > occurrences_against
+    return (
+        best
+        if is_clear
+        and sum(counts[word] for word in found[best]) >= _MIN_STOP_WORD_SHARE * len(words)
+        else usual
+    )
 
 
 @cache

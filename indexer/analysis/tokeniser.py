@@ -13,13 +13,15 @@ import regex
 
 MAX_TERM_LENGTH = 128
 MAX_PIECES = 16  # a word with more is encoded data, not a name
-_LONGEST_UNSPACED_NAME = 8
-_LONGEST_UNSPACED_WORD = 4
+_MAX_UNSPACED_NAME_LENGTH = 8
+_MAX_UNSPACED_WORD_LENGTH = 4
 
 _ASCII_WORD = r"_*+[A-Za-z]\w*+"
 _ASCII_NAME = re.compile(rf"{_ASCII_WORD}(?:[.-]{_ASCII_WORD})*+", re.ASCII)
-_IDLE = r"""[()\[\];,">]|<(?!>)|\.\.\.(?!\w)|[.:](?!\w|:)"""
-_NAMES_AND_IDLE_MARKS = re.compile(rf"(?:{_ASCII_NAME.pattern}|{_IDLE})++", re.ASCII)
+_IGNORED_PUNCTUATION = r"""[()\[\];,">]|<(?!>)|\.\.\.(?!\w)|[.:](?!\w|:)"""
+_NAMES_AND_PUNCTUATION = re.compile(
+    rf"(?:{_ASCII_NAME.pattern}|{_IGNORED_PUNCTUATION})++", re.ASCII
+)
 _ASCII_PIECE = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _ASCII_DIGIT = re.compile("[0-9]")
 
@@ -37,7 +39,7 @@ class Unit(NamedTuple):
     start: int  # character offsets
     end: int
     unspaced: bool = False  # of a script written without spaces: never folded or stemmed
-    sought: bool = True  # false for what pages are indexed by but queries do not ask for
+    is_queried: bool = True  # false for what pages are indexed by but queries do not ask for
 
 
 UNSPACED = (
@@ -71,12 +73,12 @@ _PIECE = regex.compile(
 )
 _LETTERS_AND_NUMBER = regex.compile(r"(\p{L}{2,})(\d+)|(\d+)(\p{L}{2,})")
 # Also written as one word: e-mail, UTF-8, Node.js, U.S.A, 10,000.
-_CLOSABLE = regex.compile(r"\p{L}+(?:-[\p{L}\d]+|\.js)|\p{L}(?:\.\p{L})+|\d{1,3}(?:,\d{3})+")
+_ALSO_ONE_WORD = regex.compile(r"\p{L}+(?:-[\p{L}\d]+|\.js)|\p{L}(?:\.\p{L})+|\d{1,3}(?:,\d{3})+")
 _SEPARATOR = regex.compile(r"[-.,']")
 _SEGMENT = regex.compile(r"[^/]+")
 _JOINED = regex.compile(_JOINER)
 _QUALIFIER = regex.compile(r"(?<=\w)(?:\.|::)(?=\w)")
-_MOST_QUALIFIERS = 4
+_MAX_QUALIFIERS = 4
 _VERSION = regex.compile(r"[vV]\d+(?:\.\d+)+")
 _LONG_OPTION = regex.compile(r"--\w+-[\w-]+")
 # Hebrew writes "and", "the" and its prepositions as the first letters of the next word.
@@ -119,13 +121,13 @@ def _word_units(chunk: str, start: int, end: int, position: int) -> Iterator[Uni
         return
     if prefixes := _HEBREW_PREFIXES.match(word):
         for first in prefixes.ends(1):
-            yield Unit(Role.PIECE, word[first:], position, start + first, end, sought=False)
+            yield Unit(Role.PIECE, word[first:], position, start + first, end, is_queried=False)
     # Whoever types `utf8` does not want `utf16`, though `utf` should find both.
     is_compound = "_" in word or not any(map(str.isdigit, word))
     for first, last in _piece_spans(word):
-        sought = is_compound and last - first > 1
+        is_queried = is_compound and last - first > 1
         yield Unit(
-            Role.PIECE, word[first:last], position, start + first, start + last, False, sought
+            Role.PIECE, word[first:last], position, start + first, start + last, False, is_queried
         )
     if "'" in word:
         yield Unit(Role.PIECE, word.replace("'", ""), position, start, end)
@@ -145,14 +147,14 @@ def name_units(name: str, start: int, position: int) -> Iterator[Unit]:
     end = start + len(name)
     if len(name) <= MAX_TERM_LENGTH:
         yield Unit(Role.NAME, name, position, start, end)
-        if _CLOSABLE.fullmatch(name):
+        if _ALSO_ONE_WORD.fullmatch(name):
             yield Unit(Role.PIECE, _SEPARATOR.sub("", name), position, start, end)
         elif _VERSION.fullmatch(name):
             yield from name_units(name[1:], start + 1, position)
         elif "/" not in name:
             for first, last in _inner_names(name):
                 span = start + first, start + last
-                yield Unit(Role.NAME, name[first:last], position, *span, sought=False)
+                yield Unit(Role.NAME, name[first:last], position, *span, is_queried=False)
     if "/" in name:
         for segment in _SEGMENT.finditer(name):
             if len(segment[0]) <= MAX_TERM_LENGTH and _JOINED.search(segment[0]):
@@ -165,7 +167,7 @@ def _inner_names(name: str) -> list[tuple[int, int]]:
     if _LONG_OPTION.fullmatch(name):
         return [(2, len(name))]
     dots = [dot.span() for dot in _QUALIFIER.finditer(name)]
-    if len(dots) > _MOST_QUALIFIERS:
+    if len(dots) > _MAX_QUALIFIERS:
         return []
     heads = [(0, start) for start, _ in dots[1:]]
     return heads if name[0].isdigit() else heads + [(end, len(name)) for _, end in dots[:-1]]
@@ -174,10 +176,10 @@ def _inner_names(name: str) -> list[tuple[int, int]]:
 def _unspaced_units(chunk: str, spans: list[tuple[int, int]], position: int) -> Iterator[Unit]:
     """Overlapping pairs of characters, which find any word without a dictionary."""
 
-    def unit(role: Role, first: int, last: int, sought: bool = True) -> Unit:
+    def unit(role: Role, first: int, last: int, is_queried: bool = True) -> Unit:
         start, end = spans[first][0], spans[last][1]
         text = chunk[start:end][:MAX_TERM_LENGTH]
-        return Unit(role, text, position + first, start, end, True, sought)
+        return Unit(role, text, position + first, start, end, True, is_queried)
 
     count = len(spans)
     if count == 1:
@@ -189,7 +191,7 @@ def _unspaced_units(chunk: str, spans: list[tuple[int, int]], position: int) -> 
             yield unit(Role.WORD, at, at + 1)
         if _MEANINGFUL_ALONE.match(character):
             yield unit(Role.PIECE, at, at, _may_be_a_word(characters, at))
-    if 2 < count <= _LONGEST_UNSPACED_NAME:
+    if 2 < count <= _MAX_UNSPACED_NAME_LENGTH:
         yield unit(Role.NAME, 0, count - 1)
 
 
@@ -198,12 +200,12 @@ def _may_be_a_word(characters: list[str], at: int) -> bool:
     if not _HAN.match(characters[at]):
         return at == 0 and len(characters) == 2 and characters[1] in _KOREAN_PARTICLES
     neighbours = characters[max(at - 1, 0) : at] + characters[at + 1 : at + 2]
-    return len(characters) > _LONGEST_UNSPACED_WORD or not any(map(_HAN.match, neighbours))
+    return len(characters) > _MAX_UNSPACED_WORD_LENGTH or not any(map(_HAN.match, neighbours))
 
 
 def names_in(token: str) -> list[str]:
-    """Shorter tokens with the same terms: `List<Map.Entry>,` is `List` and then `Map.Entry`."""
-    if token.isalpha() or not _NAMES_AND_IDLE_MARKS.fullmatch(token):
+    """Split a token into names with the same terms: `List<Map.Entry>,` into its two names."""
+    if token.isalpha() or not _NAMES_AND_PUNCTUATION.fullmatch(token):
         return [token]
     return _ASCII_NAME.findall(token) or [token]
 
@@ -221,7 +223,7 @@ def words_of_name(token: str) -> list[str]:
 
 
 def pieces_of_word(word: str) -> list[str] | None:
-    """For one of those words, its parts in snake and camel case; None if it has a digit."""
+    """The snake and camel case pieces of a word of a name. None if a digit calls for `cut`."""
     if _ASCII_DIGIT.search(word):
         return None
     pieces = _ASCII_PIECE.findall(word)

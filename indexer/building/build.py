@@ -16,7 +16,7 @@ from indexer.building.merge.graph import merge_link_texts, write_graph
 from indexer.building.merge.pages import merge_pages, write_aliases
 from indexer.building.merge.postings import merge_postings
 from indexer.building.publish import Draft, drafting
-from indexer.building.segments import Previous, code_digest
+from indexer.building.segments import PreviousGeneration, code_digest
 from indexer.building.stages import Job, ReadPages, read_link_text, read_pages
 from indexer.building.workers import DaskWorkers, LocalWorkers
 from indexer.building.writer import ArrayWriter
@@ -50,11 +50,11 @@ def build_index(
         with (
             drafting(data_folder, progress) as draft,
             ArrayWriter(draft.folder) as index,
-            ArrayWriter(draft.notes_folder) as notes,
+            ArrayWriter(draft.cache_folder) as cache,
         ):
             with DaskWorkers(scheduler) if scheduler else LocalWorkers() as workers:
-                previous = Previous(data_folder)
-                job = Job(settings or IndexSettings(), previous, index, notes, workers, progress)
+                previous = PreviousGeneration(data_folder)
+                job = Job(settings or IndexSettings(), previous, index, cache, workers, progress)
                 pages, aliases = _read(store, data_folder, job)
                 _merge(pages, aliases, without_links, job)
             name = _publish(draft, derive, store, job)
@@ -87,10 +87,10 @@ def _merge(
     pages: ReadPages, page_ids: dict[str, str], without_links: Collection[tuple[str, str]], job: Job
 ) -> None:
     """`page_ids` gives the page of each alias."""
-    index, notes = job.index, job.notes
+    index, cache = job.index, job.cache
     job.progress("Linking pages", 0, None)
-    merge_pages(pages.parts, index, notes)
-    signatures, keys, imported = map(notes.read, ("signature", "duplicate_keys", "imported"))
+    merge_pages(pages.segments, index, cache)
+    signatures, keys, imported = map(cache.read, ("signature", "duplicate_keys", "imported"))
     groups = duplicate_groups(signatures, keys, index.read("pages.language"), imported)
     index.append("pages.group", groups)
 
@@ -101,15 +101,17 @@ def _merge(
         if page_id in numbers and url not in numbers
     }
     write_aliases(aliases, index)
-    merge_link_texts(pages.parts, index, notes)
-    links = write_graph(numbers | aliases, without_links, index, notes)
-    anchor_parts = read_link_text(links, pages.ids, job)
-    merge_postings(pages.parts, anchor_parts, len(pages.ids), index, job.workers, job.progress)
+    merge_link_texts(pages.segments, index, cache)
+    links = write_graph(numbers | aliases, without_links, index, cache)
+    link_text_segments = read_link_text(links, pages.ids, job)
+    merge_postings(
+        pages.segments, link_text_segments, len(pages.ids), index, job.workers, job.progress
+    )
 
 
 def _publish(draft: Draft, derive: Derive | None, store: Store, job: Job) -> str:
-    job.notes.facts["code"] = code_digest()
-    job.notes.finish()
+    job.cache.facts["code"] = code_digest()
+    job.cache.finish()
     job.index.facts |= {
         "analyser": asdict(job.settings.analyser),
         "analyser_version": ANALYSER_VERSION,

@@ -52,12 +52,12 @@ def duplicate_groups(
     """For each page, the lowest page number in its group."""
     group = np.arange(len(signatures), dtype=np.int32)
     eligible = np.flatnonzero(~imported)
-    for rule, least in enumerate([COPY_OVERLAP, VERSION_OVERLAP]):
+    for rule, min_overlap in enumerate([COPY_OVERLAP, VERSION_OVERLAP]):
         names = scramble(keys[eligible, rule] + languages[eligible])
         for left, right in _candidates(eligible, names, signatures):
             apart = group[left] != group[right]
             left, right = left[apart], right[apart]
-            alike = overlap(signatures[left], signatures[right]) >= least
+            alike = overlap(signatures[left], signatures[right]) >= min_overlap
             group = _join(group, left[alike], right[alike])
     return group
 
@@ -69,8 +69,8 @@ def _candidates(
 
     Each page is paired with just one other per band, so the work is linear even if all are alike.
     """
-    _, name_numbers, sharers = np.unique(names, return_inverse=True, return_counts=True)
-    shared = sharers[name_numbers] > 1
+    _, name_numbers, name_counts = np.unique(names, return_inverse=True, return_counts=True)
+    shared = name_counts[name_numbers] > 1
     pages, name_numbers = pages[shared], name_numbers[shared]
     if not len(pages):
         return
@@ -110,4 +110,6 @@ def text_signatures(
 def overlap(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """For pairs of signatures, the share of all their word runs that both texts hold."""
     filled = (left != EMPTY) | (right != EMPTY)
-    return ((left == right) & filled).sum(axis=1) / np.maximum(filled.sum(axis=1), 1)
+    agreeing = ((left == right) & filled).sum(axis=1)
+    shares: np.ndarray = agreeing / np.maximum(filled.sum(axis=1), 1)
+    return shares

@@ -25,17 +25,17 @@ def cache_folder(data_folder: Path) -> Path:
 
 
 class Draft:
-    """Where a generation, and the notes that let the next build re-use it, are written."""
+    """Where a generation, and the cache that lets the next build re-use it, are written."""
 
     def __init__(self, data_folder: Path) -> None:
         self._data_folder = data_folder
         self._root = index_folder(data_folder)
-        self._cache = cache_folder(data_folder)
+        self._cache_root = cache_folder(data_folder)
         self.folder = self._root / _DRAFT
-        self.notes_folder = self._cache / _DRAFT
+        self.cache_folder = self._cache_root / _DRAFT
 
     def publish(self, digest: str) -> str:
-        """Make the draft the current generation. The one before it stays, for copies under way."""
+        """Make the draft the current generation. The last one stays for copies under way."""
         before = current_generation(self._data_folder)
         number = max(map(generation_number, generations(self._root)), default=0) + 1
         name = f"{number:06}-{digest}"
@@ -43,8 +43,8 @@ class Draft:
         pointer.write_text(f"{name}\n", encoding="ascii")
         for path in [*self.folder.iterdir(), self.folder]:
             sync(path)
-        shutil.rmtree(self._cache / name, ignore_errors=True)
-        self.notes_folder.rename(self._cache / name)
+        shutil.rmtree(self._cache_root / name, ignore_errors=True)
+        self.cache_folder.rename(self._cache_root / name)
         self.folder.rename(self._root / name)
         try:
             sync(self._root)
@@ -58,13 +58,13 @@ class Draft:
 
     def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
-        shutil.rmtree(self.notes_folder, ignore_errors=True)
+        shutil.rmtree(self.cache_folder, ignore_errors=True)
 
     def _delete_all_but(self, name: str, before: str | None) -> None:
         for old in set(generations(self._root)) - {name, before}:
             shutil.rmtree(self._root / old, ignore_errors=True)
-        for old in set(generations(self._cache)) - {name}:
-            shutil.rmtree(self._cache / old, ignore_errors=True)
+        for old in set(generations(self._cache_root)) - {name}:
+            shutil.rmtree(self._cache_root / old, ignore_errors=True)
 
 
 @contextmanager

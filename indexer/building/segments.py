@@ -6,9 +6,8 @@ unchanged pages are not read again.
 
 import mmap
 import tempfile
-from collections import ChainMap
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -27,90 +26,92 @@ from indexer.ragged import find
 _ALIGNMENT = 8
 
 
-class Part(NamedTuple):
-    segment: Arrays
+class Segment(NamedTuple):
+    arrays: Arrays
     numbers: np.ndarray  # the new number of each of the segment's pages; -1 drops the page
     release: Callable[[], None]  # lets go of the memory that reading the segment took
 
 
-def release_all(parts: list[Part]) -> None:
-    for release_file in {part.release for part in parts}:
+def release_all(segments: list[Segment]) -> None:
+    for release_file in {segment.release for segment in segments}:
         release_file()
 
 
 class Spool:
-    """Segments in one nameless file, which goes when they do, even if the process is killed."""
+    """The arrays of segments in one temporary file, which not even a kill leaves behind."""
 
     def __init__(self, segments: Iterable[Arrays], folder: Path) -> None:
-        places = []
+        layouts = []
         with tempfile.TemporaryFile(dir=folder) as file:
             for segment in segments:
-                place = {}
+                layout = {}
                 for name, array in segment.items():
-                    place[name] = (array.shape, array.dtype, file.tell())
+                    layout[name] = (array.shape, array.dtype, file.tell())
                     file.write(np.ascontiguousarray(array).data)
                     file.write(bytes(-array.nbytes % _ALIGNMENT))
-                places.append(place)
+                layouts.append(layout)
             file.write(bytes(_ALIGNMENT))  # an empty file cannot be mapped
             file.flush()
             self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        self.segments: list[Arrays] = [
+        self.arrays: list[Arrays] = [
             {
                 name: np.ndarray(shape, dtype, self._map, offset)
-                for name, (shape, dtype, offset) in place.items()
+                for name, (shape, dtype, offset) in layout.items()
             }
-            for place in places
+            for layout in layouts
         ]
 
     def release(self) -> None:
         release(self._map)
 
 
-class Previous:
+class PreviousGeneration:
     """Empty if there is no earlier generation, or if any of its files fails its checksum."""
 
     def __init__(self, data_folder: Path) -> None:
-        self._folders = _sound_folders(data_folder)
-        self.segment: Arrays = ChainMap(*self._folders)  # type: ignore[arg-type]
+        self._folders = _intact_folders(data_folder)
+        self.arrays: Arrays = {
+            name: array for folder in reversed(self._folders) for name, array in folder.items()
+        }
 
     def rows_with(self, column: str, keys: np.ndarray) -> np.ndarray:
-        """For each key, the earlier page that has it in this column of the notes, or -1."""
+        """For each key, the earlier page that has it in this column of the cache, or -1."""
         if not self._folders:
             return np.full(len(keys), -1)
-        order = np.argsort(self.segment[column])
-        return np.append(order, -1)[find(self.segment[column][order], keys)]
+        order = np.argsort(self.arrays[column])
+        return np.append(order, -1).take(find(self.arrays[column][order], keys))
 
-    def as_parts(self, rows: np.ndarray) -> list[Part]:
-        """The part, if any, in which earlier page `rows[n]` becomes page n."""
+    def as_segments(self, rows: np.ndarray) -> list[Segment]:
+        """The segment, if any, in which earlier page `rows[n]` becomes page n."""
         reused = np.flatnonzero(rows >= 0)
         if not len(reused):
             return []
-        numbers = np.full(len(self.segment["page_key"]), -1, np.int32)
+        numbers = np.full(len(self.arrays["page_key"]), -1, np.int32)
         numbers[rows[reused]] = reused
-        return [Part(self.segment, numbers, self._release)]
+        return [Segment(self.arrays, numbers, self._release)]
 
     def _release(self) -> None:
         for folder in self._folders:
             folder.release()
 
 
-def _sound_folders(data_folder: Path) -> list[ArrayFolder]:
+def _intact_folders(data_folder: Path) -> list[ArrayFolder]:
     name = current_generation(data_folder)
     if name is None:
         return []
     try:
         generation = ArrayFolder(index_folder(data_folder) / name)
-        notes = ArrayFolder(cache_folder(data_folder) / name)
+        cache = ArrayFolder(cache_folder(data_folder) / name)
     except (LinkvaneError, OSError):
         return []
-    if notes.facts["code"] != code_digest() or generation.altered() or notes.altered():
+    if cache.facts["code"] != code_digest() or generation.altered() or cache.altered():
         return []
-    return [generation, notes]
+    return [generation, cache]
 
 
-@cache
+@lru_cache(maxsize=1)
 def code_digest() -> str:
-    """Changes with the code that reads pages, so that nothing it read differently is re-used."""
+    """A digest of the code that reads pages. What other code has read is never re-used."""
     digest = xxhash.xxh3_64(f"{version('PyStemmer')} {version('selectolax')}".encode())
     for package in crawler, indexer:
         for path in sorted(Path(package.__path__[0]).rglob("*.py")):

@@ -8,17 +8,17 @@ from itertools import compress
 import numpy as np
 
 from crawler import PageEntry, Progress, open_store
-from indexer.building.inversion.link_text import AnchorBatch, analyse_anchors
+from indexer.building.inversion.link_text import LinkTextBatch, invert_link_text
 from indexer.building.inversion.pages import (
-    AnalysedPages,
+    InvertedPages,
     PageBatch,
-    PageOrder,
-    analyse_pages,
+    PageContext,
+    invert_pages,
     path_below_root,
     site_roots,
 )
 from indexer.building.merge.graph import PageLinks
-from indexer.building.segments import Part, Previous, Spool
+from indexer.building.segments import PreviousGeneration, Segment, Spool
 from indexer.building.workers import Workers
 from indexer.building.writer import ArrayWriter
 from indexer.extraction.template import Template, learn_template, template_group, template_sample
@@ -36,10 +36,12 @@ BATCH_LINKS = 100_000
 
 @dataclass(frozen=True)
 class Job:
+    """What all the steps of one build share."""
+
     settings: IndexSettings
-    previous: Previous
+    previous: PreviousGeneration
     index: ArrayWriter  # the new generation
-    notes: ArrayWriter  # what only builds need, this one and the next
+    cache: ArrayWriter  # arrays that only builds need: this one, and the next to skip pages
     workers: Workers
     progress: Progress
 
@@ -47,20 +49,20 @@ class Job:
 @dataclass
 class ReadPages:
     ids: list[str]  # by page number
-    parts: list[Part]
+    segments: list[Segment]
     reused: int
     unreadable: dict[str, str]
 
 
 def read_pages(entries: list[PageEntry], store_location: str, job: Job) -> ReadPages:
-    """`entries` are in the order of their ids."""
+    """Invert the new and changed pages, and number all. `entries` are sorted by id."""
     work = np.array([entry.size + PAGE_OVERHEAD for entry in entries], np.int64)
-    if not job.previous.segment:
+    if not job.previous.arrays:
         job.workers.expect(int(work.sum()))
-    orders = _orders(entries, store_location, job)
+    contexts = _contexts(entries, store_location, job)
     keys = hash_strings(
         f"{entry.id} {entry.source} {entry.digest} {template.digest} {path}"
-        for entry, (template, path) in zip(entries, orders, strict=True)
+        for entry, (template, path) in zip(entries, contexts, strict=True)
     ) ^ hash_strings([repr(job.settings)])
     earlier = job.previous.rows_with("page_key", keys)
     stale = np.flatnonzero(earlier < 0)
@@ -68,29 +70,29 @@ def read_pages(entries: list[PageEntry], store_location: str, job: Job) -> ReadP
 
     reader = _Reader({entries[n].id: n for n in stale.tolist()}, job)
     batches = (
-        PageBatch(store_location, job.settings, {entries[n].id: orders[n] for n in stale[a:b]})
+        PageBatch(store_location, job.settings, {entries[n].id: contexts[n] for n in stale[a:b]})
         for a, b in row_ranges(starts_of(work[stale]), _batch_size(work[stale], job))
     )
-    spool = Spool(reader.segments(batches), job.notes.folder)
+    spool = Spool(reader.read(batches), job.cache.folder)
 
     indexed = earlier >= 0
     indexed[np.concatenate(reader.entries_read)] = True
     numbers = (np.cumsum(indexed) - 1).astype(np.int32)
-    job.notes.append("page_key", keys[indexed])
-    parts = [
-        Part(segment, numbers[read], spool.release)
-        for segment, read in zip(spool.segments, reader.entries_read, strict=True)
+    job.cache.append("page_key", keys[indexed])
+    segments = [
+        Segment(arrays, numbers[read], spool.release)
+        for arrays, read in zip(spool.arrays, reader.entries_read, strict=True)
     ]
     return ReadPages(
         ids=[entry.id for entry in compress(entries, indexed)],
-        parts=parts + job.previous.as_parts(earlier[indexed]),
+        segments=segments + job.previous.as_segments(earlier[indexed]),
         reused=len(entries) - len(stale),
         unreadable=reader.unreadable,
     )
 
 
 class _Reader:
-    """Runs the batches, and notes which pages each segment turned out to hold."""
+    """Runs the batches, and cache which pages each segment turned out to hold."""
 
     def __init__(self, entry_numbers: dict[str, int], job: Job) -> None:
         self.entries_read: list[np.ndarray] = []
@@ -98,35 +100,35 @@ class _Reader:
         self._entry_numbers = entry_numbers
         self._job = job
 
-    def segments(self, batches: Iterable[PageBatch]) -> Iterator[Arrays]:
+    def read(self, batches: Iterable[PageBatch]) -> Iterator[Arrays]:
         done, total = 0, len(self._entry_numbers)
         self._job.progress("Reading pages", done, total)
-        for segment, ids, unreadable in self._analyse(batches):
+        for segment, ids, unreadable in self._invert(batches):
             self.entries_read.append(np.fromiter(map(self._entry_numbers.get, ids), np.int64))
             self.unreadable |= unreadable
             done += len(ids) + len(unreadable)
             self._job.progress("Reading pages", done, total)
             yield segment
 
-    def _analyse(self, batches: Iterable[PageBatch]) -> Iterator[AnalysedPages]:
-        return self._job.workers.map(analyse_pages, batches, on_crash=self._isolate)
+    def _invert(self, batches: Iterable[PageBatch]) -> Iterator[InvertedPages]:
+        return self._job.workers.map(invert_pages, batches, on_crash=self._isolate)
 
-    def _isolate(self, batch: PageBatch) -> Iterable[AnalysedPages]:
+    def _isolate(self, batch: PageBatch) -> Iterable[InvertedPages]:
         """Halve a batch that kills its worker, until only the page to blame is left out."""
-        orders = list(batch.orders.items())
-        if len(orders) <= 1:
-            nothing = analyse_pages(replace(batch, orders={}))
+        contexts = list(batch.contexts.items())
+        if len(contexts) <= 1:
+            nothing = invert_pages(replace(batch, contexts={}))
             cause = "the process that read it crashed or ran out of memory"
-            return [nothing._replace(unreadable=dict.fromkeys(batch.orders, cause))]
-        halves = orders[: len(orders) // 2], orders[len(orders) // 2 :]
-        return self._analyse(replace(batch, orders=dict(half)) for half in halves)
+            return [nothing._replace(unreadable=dict.fromkeys(batch.contexts, cause))]
+        halves = contexts[: len(contexts) // 2], contexts[len(contexts) // 2 :]
+        return self._invert(replace(batch, contexts=dict(half)) for half in halves)
 
 
-def _orders(entries: list[PageEntry], store_location: str, job: Job) -> list[PageOrder]:
+def _contexts(entries: list[PageEntry], store_location: str, job: Job) -> list[PageContext]:
     roots = site_roots(entry.url for entry in entries)
     templates = learn_templates(entries, store_location, job)
     return [
-        PageOrder(template, path_below_root(entry.url, roots))
+        PageContext(template, path_below_root(entry.url, roots))
         for entry, template in zip(entries, templates, strict=True)
     ]
 
@@ -173,13 +175,14 @@ def _learn(sample: _Sample) -> Template:
 
 
 def _learn_nothing(sample: _Sample) -> list[Template]:
-    """A page of the sample crashes the parser. Reading the pages will find and name it."""
+    """Stands in when a sampled page crashes the parser. `_Reader` later names that page."""
     return [learn_template([], sample.settings)]
 
 
-def read_link_text(links: PageLinks, ids: list[str], job: Job) -> list[Part]:
+def read_link_text(links: PageLinks, ids: list[str], job: Job) -> list[Segment]:
+    """Invert the text of the links into each page, unless those links are unchanged."""
     keys = _inlink_keys(links, ids, job)
-    job.notes.append("inlink_key", keys)
+    job.cache.append("inlink_key", keys)
     earlier = job.previous.rows_with("inlink_key", keys)
 
     stale = np.flatnonzero(earlier[links.target] < 0)
@@ -189,18 +192,18 @@ def read_link_text(links: PageLinks, ids: list[str], job: Job) -> list[Part]:
     starts = starts_of(inlinks[targets])
     ranges = list(row_ranges(starts, BATCH_LINKS))
 
-    def segments() -> Iterator[Arrays]:
+    def inverted() -> Iterator[Arrays]:
         batches = (_batch(links, stale[starts[a] : starts[b]], job) for a, b in ranges)
-        for done, segment in enumerate(job.workers.map(analyse_anchors, batches), 1):
+        for done, segment in enumerate(job.workers.map(invert_link_text, batches), 1):
             job.progress("Reading link text", done, len(ranges))
             yield segment
 
-    spool = Spool(segments(), job.notes.folder)
-    parts = [
-        Part(segment, targets[first:stop], spool.release)
-        for segment, (first, stop) in zip(spool.segments, ranges, strict=True)
+    spool = Spool(inverted(), job.cache.folder)
+    segments = [
+        Segment(arrays, targets[first:stop], spool.release)
+        for arrays, (first, stop) in zip(spool.arrays, ranges, strict=True)
     ]
-    return parts + job.previous.as_parts(earlier)
+    return segments + job.previous.as_segments(earlier)
 
 
 def _inlink_keys(links: PageLinks, ids: list[str], job: Job) -> np.ndarray:
@@ -208,18 +211,18 @@ def _inlink_keys(links: PageLinks, ids: list[str], job: Job) -> np.ndarray:
     pages = hash_strings(ids)
     languages = hash_strings(f"{job.settings} {name}" for name in job.index.facts["language"])
     keys = scramble(pages + languages[job.index.read("pages.language")])
-    texts = job.notes.read("link_texts.hash")
+    texts = job.cache.read("link_texts.hash")
     np.add.at(keys, links.target, scramble(pages[links.source] + 3 * texts[links.text]))
     return keys
 
 
-def _batch(links: PageLinks, chosen: np.ndarray, job: Job) -> AnchorBatch:
+def _batch(links: PageLinks, chosen: np.ndarray, job: Job) -> LinkTextBatch:
     source, target, text = (column[chosen] for column in links)
     table = {name: job.index.read(name) for name in ("link_texts", "link_texts.starts")}
     texts, languages = Strings(table, "link_texts"), job.index.facts["language"]
     pairs = text.astype(np.int64) << 32 | job.index.read("pages.language")[target]
-    distinct_pairs, label = np.unique(pairs, return_inverse=True)
-    labels = [
+    distinct_pairs, numbers = np.unique(pairs, return_inverse=True)
+    texts_in_languages = [
         (texts.key(pair >> 32), languages[pair & 0xFFFFFFFF]) for pair in distinct_pairs.tolist()
     ]
-    return AnchorBatch(job.settings.analyser, labels, target, source, label)
+    return LinkTextBatch(job.settings.analyser, texts_in_languages, target, source, numbers)

@@ -13,7 +13,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, NoReturn, Self, TypeVar
+from typing import NoReturn, Self, TypeVar
 
 import loky
 
@@ -70,35 +70,37 @@ class Workers:
         tasks: Iterable[Task],
         on_crash: Callable[[Task], Iterable[Result]] = _give_up,
     ) -> Iterator[Result]:
-        """Only a few tasks and results exist at a time. `on_crash` stands in for a fatal task."""
+        """Results come in order, and only a few tasks and results exist at a time.
+
+        If a task kills every process that runs it, `on_crash` supplies its results.
+        """
         remaining = iter(tasks)
-        pending: deque[tuple[Task, Any]] = deque()
+        pending: deque[tuple[Task, Callable[[], Result]]] = deque()
         while True:
             for task in islice(remaining, 2 * self.count - len(pending)):
                 pending.append((task, self._submit(partial(function, task))))
             if not pending:
                 return
-            task, handle = pending.popleft()
+            task, wait = pending.popleft()
             try:
-                result = self._result(handle)
+                result = wait()
             except TaskCrashedError:
                 yield from on_crash(task)
             else:
                 yield result
 
-    def _submit(self, call: Callable[[], Any]) -> Any:
+    def _submit(self, call: Callable[[], Result]) -> Callable[[], Result]:
+        """Start a call. Returns a function that waits for its result."""
         return call
-
-    def _result(self, handle: Any) -> Any:
-        return handle()
-
-
-class _Submitted(NamedTuple):
-    call: Callable[[], Any]
-    future: Future[Any]
 
 
 class LocalWorkers(Workers):
+    """A pool of processes on this machine, started only when there is enough to read.
+
+    loky's workers do not import the main module, so a build also works from a script without a
+    `__main__` guard and from a notebook.
+    """
+
     def __init__(self) -> None:
         self._pool: loky.ProcessPoolExecutor | None = None
 
@@ -112,28 +114,29 @@ class LocalWorkers(Workers):
             self.count = min(wanted, loky.cpu_count(), MAX_PROCESSES)
             self._pool = _new_pool(self.count)
 
-    def _submit(self, call: Callable[[], Any]) -> Any:
+    def _submit(self, call: Callable[[], Result]) -> Callable[[], Result]:
         if not self._pool:
             return call
         try:
-            return _Submitted(call, self._pool.submit(call))
+            future = self._pool.submit(call)
         except BrokenExecutor:
             self._pool = _new_pool(self.count)
-            return _Submitted(call, self._pool.submit(call))
+            future = self._pool.submit(call)
+        return partial(_local_result, call, future)
 
-    def _result(self, handle: Any) -> Any:
-        if not isinstance(handle, _Submitted):
-            return handle()
-        with suppress(BrokenExecutor):
-            return handle.future.result()
-        # A death fails all the pool's tasks. Only running this one alone shows if it is the cause.
-        pool = _new_pool(1)
-        try:
-            return pool.submit(handle.call).result()
-        except BrokenExecutor:
-            raise TaskCrashedError from None
-        finally:
-            pool.shutdown(kill_workers=True)
+
+def _local_result(call: Callable[[], Result], future: Future[Result]) -> Result:
+    with suppress(BrokenExecutor):
+        return future.result()
+    # One dead process fails all the pool's tasks. Running this one alone shows if it is the cause.
+    pool = _new_pool(1)
+    try:
+        future = pool.submit(call)
+        return future.result()
+    except BrokenExecutor:
+        raise TaskCrashedError from None
+    finally:
+        pool.shutdown(kill_workers=True)
 
 
 def _new_pool(count: int) -> loky.ProcessPoolExecutor:
@@ -158,7 +161,10 @@ def _exit_with(parent: int) -> None:
 
 
 class DaskWorkers(Workers):
-    """Tasks and results travel through the scheduler, so no folder has to be shared."""
+    """Dask runs a lost worker's tasks again elsewhere.
+
+    Tasks and results travel through the scheduler, so no folder has to be shared.
+    """
 
     def __init__(self, address: str) -> None:
         self._distributed = import_extra("distributed", "dask")
@@ -177,16 +183,17 @@ class DaskWorkers(Workers):
     def __exit__(self, *_: object) -> None:
         self._client.close()
 
-    def _submit(self, call: Callable[[], Any]) -> Any:
+    def _submit(self, call: Callable[[], Result]) -> Callable[[], Result]:
         with warnings.catch_warnings():
             # Dask advises scattering large arguments, but those are lost with their worker.
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(_run, call, code_digest(), pure=False)
+            future = self._client.submit(_run, call, code_digest(), pure=False)
+        return partial(self._result, future)  # Dask's futures act like the standard library's
 
-    def _result(self, handle: Any) -> Any:
+    def _result(self, future: Future[Result]) -> Result:
         try:
-            self._wait_for(handle)
-            return handle.result()
+            self._wait_for(future)
+            return future.result()
         except self._distributed.KilledWorker:
             raise TaskCrashedError from None
         except (CancelledError, OSError) as error:
@@ -197,7 +204,7 @@ class DaskWorkers(Workers):
         except ImportError as error:
             raise LinkvaneError(f"Install linkvane on every Dask worker: {error}.") from error
 
-    def _wait_for(self, future: Any) -> None:
+    def _wait_for(self, future: Future[Result]) -> None:
         last_seen = time.monotonic()
         while not future.done():
             try:
@@ -217,7 +224,7 @@ class DaskWorkers(Workers):
         return threads
 
 
-def _run(call: Callable[[], Any], expected_code: str) -> Any:
+def _run(call: Callable[[], Result], expected_code: str) -> Result:
     if code_digest() != expected_code:
         raise LinkvaneError(
             "A Dask worker has another version of linkvane, PyStemmer or selectolax, and would "

@@ -5,7 +5,7 @@ import mmap
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import xxhash
@@ -14,13 +14,14 @@ from indexer.index.arrays import (
     FORMAT_VERSION,
     MANIFEST,
     ArrayEntry,
+    Facts,
     array_path,
     manifest_checksum,
 )
 from indexer.index.strings import string_starts
 from indexer.ragged import narrow, starts_of
 
-_NARROW_STARTS = 1 << 30
+_MAX_NARROW_START = 1 << 30
 
 
 class _ArrayFile:
@@ -60,7 +61,7 @@ class ArrayWriter:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True)
         self.folder = folder
-        self.facts: dict[str, Any] = {}
+        self.facts: Facts = {}
         self._files: dict[str, _ArrayFile] = {}
         self._row_ends: dict[str, int] = {}
 
@@ -88,7 +89,7 @@ class ArrayWriter:
 
     def narrow_starts(self, name: str) -> None:
         """Write the finished `<name>.starts` again in 32 bits, if they leave room for sums."""
-        if self._row_ends[name] < _NARROW_STARTS:
+        if self._row_ends[name] < _MAX_NARROW_START:
             starts = self.read(f"{name}.starts").astype(np.int32)
             self._files.pop(f"{name}.starts").file.close()
             self.append(f"{name}.starts", starts)
@@ -111,7 +112,7 @@ class ArrayWriter:
         return self._files[name].read()
 
     def digest(self) -> str:
-        """Equal for equal arrays."""
+        """A hash of all the arrays, which names the generation."""
         return manifest_checksum({name: array.entry() for name, array in self._files.items()})
 
     def finish(self) -> None:

@@ -18,13 +18,15 @@ def separate_content(lines: Sequence[Line], template: Template) -> None:
         return  # the owner has said what the content is
     repeated = list(template.lines_in(candidates))
     if repeated and len(repeated) == sum(bool(line.text) for line in candidates):
-        # This page has nothing else to say, so what others repeat of it is its own.
+        # The page has only repeated text. It keeps that, or it would be indexed as empty.
         repeated = [line for line in repeated if line.is_links or line.zone is Zone.MARGIN]
     move(repeated, Zone.MENU)
     candidates = outside_zone(candidates, Zone.MENU)
     move(filter(_is_breadcrumbs, candidates[:_LINES_SEARCHED_FOR_BREADCRUMBS]), Zone.MENU)
     if margin := in_zone(candidates, Zone.MARGIN):
-        _sift_margin(margin, [line for line in outside_zone(candidates, Zone.MARGIN) if line.text])
+        _filter_margin(
+            margin, [line for line in outside_zone(candidates, Zone.MARGIN) if line.text]
+        )
     move(_logos(candidates), Zone.MENU)
 
 
@@ -37,17 +39,20 @@ def _logos(lines: Sequence[Line]) -> list[Line]:
 
 
 def _is_breadcrumbs(line: Line) -> bool:
-    steps = len(_BREADCRUMB_SEPARATOR.findall(line.text)) if line.links else 0
-    is_trail = 0 < steps <= len(line.links) and line.text.startswith(line.links[0][1])
+    if not line.links:
+        return False
+    steps = len(_BREADCRUMB_SEPARATOR.findall(line.text))
+    _, first_text = line.links[0]
+    is_trail = 0 < steps <= len(line.links) and line.text.startswith(first_text)
     return is_trail and line.field is Field.BODY and not line.is_prose
 
 
-def _sift_margin(margin: Sequence[Line], content: Sequence[Line]) -> None:
-    """Of a margin, keep sentences with their headings, and the heading that the content lacks."""
+def _filter_margin(margin: Sequence[Line], content: Sequence[Line]) -> None:
+    """Keep a margin's sentences with their headings, and its `h1` if the content has none."""
     opens_with_heading = bool(content) and content[0].is_heading
-    needs_heading = not opens_with_heading and Field.HEADING1 not in [
-        each.field for each in content
-    ]
+    needs_heading = not (
+        opens_with_heading or any(each.field is Field.HEADING1 for each in content)
+    )
     next_is_kept = False
     for line in reversed(margin):
         if line.field is Field.HEADING1:

@@ -9,7 +9,7 @@ from crawler import KINDS, RECORD_TYPE, StoredPage, parse_date, resolve_link, sp
 from indexer.document import Document, Link, Section
 from indexer.extraction.content import separate_content
 from indexer.extraction.html.layout import lay_out
-from indexer.extraction.html.lines import Line, WrittenLink, Zone, in_zone, outside_zone, plain_text
+from indexer.extraction.html.lines import Line, RawLink, Zone, in_zone, outside_zone, plain_text
 from indexer.extraction.html.metadata import Metadata, primary_language
 from indexer.extraction.records import read_record
 from indexer.extraction.sections import split_into_sections
@@ -23,7 +23,7 @@ from indexer.extraction.titles import (
 )
 from indexer.settings import ReadingSettings
 
-LONGEST_LINK_TEXT = 300
+MAX_LINK_TEXT_LENGTH = 300
 
 # Files imported with no base URL are resolved as if their folder were the root of this site.
 _FOLDER_SITE = "http://folder.invalid/"
@@ -64,7 +64,7 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
     )
 
 
-def _links_in(lines: Sequence[Line]) -> list[WrittenLink]:
+def _links_in(lines: Sequence[Line]) -> list[RawLink]:
     return [link for line in lines if line.links for link in line.links]
 
 
@@ -77,7 +77,7 @@ def _declared_title(
     title = own_title(metadata.title, template.site_names | {metadata.site_name})
     if title == metadata.title and title not in template.site_names:
         title = without_variant(title, template.site_names)
-    # A name that the template does not know may still stand in the page's banner.
+    # If the template lacks the site's name, a menu line may give it. The heading must agree.
     without_banner = own_title(title, {line.text for line in menus})
     heading = heading.casefold()
     is_confirmed = without_banner.casefold() in heading and title.casefold() not in heading
@@ -90,7 +90,7 @@ def _date(page: StoredPage, metadata: Metadata) -> int | None:
 
 
 def resolve_links(
-    page: StoredPage, base_href: str, content: Iterable[WrittenLink], menu: Iterable[WrittenLink]
+    page: StoredPage, base_href: str, content: Iterable[RawLink], menu: Iterable[RawLink]
 ) -> list[Link]:
     """The page's distinct links to other pages."""
     root = page.headers.get("content-base")
@@ -101,7 +101,7 @@ def resolve_links(
 
 
 def _resolved(
-    url: str, base_href: str, content: Iterable[WrittenLink], menu: Iterable[WrittenLink]
+    url: str, base_href: str, content: Iterable[RawLink], menu: Iterable[RawLink]
 ) -> list[Link]:
     base = (resolve_link(url, base_href) or (url,))[0] if base_href else url
     folder = base.partition("?")[0].rpartition("/")[0] + "/"
@@ -111,13 +111,13 @@ def _resolved(
             address, _, fragment = href.partition("#")
             if not address and base == url:
                 continue
-            # Most addresses mean the same throughout a folder, so its pages share the work.
+            # Most addresses resolve alike throughout a folder, so its pages share a cached result.
             target = _target(folder if address[:1] not in "? \t\n" else base, address)
             if target and target != url:
                 if "%" in fragment:
                     fragment = unquote(fragment)
-                if not text.isalnum() or len(text) > LONGEST_LINK_TEXT:
-                    text = plain_text(text)[:LONGEST_LINK_TEXT]
+                if not text.isalnum() or len(text) > MAX_LINK_TEXT_LENGTH:
+                    text = plain_text(text)[:MAX_LINK_TEXT_LENGTH]
                 links.append(Link(target, fragment, text, in_content))
     return links
 
@@ -125,7 +125,7 @@ def _resolved(
 @lru_cache(maxsize=2**16)
 def _target(base: str, address: str) -> str | None:
     if address.startswith("../") and (parent := _PLAIN_SUBFOLDER.fullmatch(base)):
-        rest = address[3:]  # neighbouring folders share the work too
+        rest = address[3:]  # so that sibling folders share the cached result
         return _target(parent[1], rest if rest.startswith("../") else f"./{rest}")
     resolved = resolve_link(base, address)
     if not resolved:

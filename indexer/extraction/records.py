@@ -1,4 +1,4 @@
-"""Reads an imported record. Its title and text are taken as given, and never parsed as HTML."""
+"""Reads an imported record. Its title and text are taken as given, markup included."""
 
 import re
 
@@ -8,7 +8,8 @@ from indexer.extraction.html.metadata import primary_language
 from indexer.extraction.titles import main_heading, opening_words
 
 _HEADING_OR_CODE = re.compile(r"^(?:```.*?^```|(#{1,6}) +(\S[^\n]{0,300})$)", re.M | re.DOTALL)
-_WRITTEN_ANCHOR = re.compile(r"""<a (?:name|id)=["']([^"']+)["']|\{#([^\s}]+)\}""")
+_MARKDOWN_ANCHOR = re.compile(r"\{#([^\s}]+)\}")
+_LINK_TAG = re.compile(r"<a\s[^>]*?\b(?:name|id)\s*=", re.IGNORECASE)
 
 
 def read_record(page: StoredPage) -> Document:
@@ -43,9 +44,25 @@ def _sections(text: str) -> list[Section]:
 
 
 def _headed_section(level: int, heading: str) -> Section:
-    written = _WRITTEN_ANCHOR.search(heading)
-    anchor = written[1] or written[2] if written else ""
-    return Section(anchor, heading.strip(), Field(min(level, Field.HEADING3)))
+    return Section(_anchor(heading), heading.strip(), Field(min(level, Field.HEADING3)))
+
+
+def _anchor(heading: str) -> str:
+    """The first anchor that a heading gives itself, as `{#care}` or as `<a name="care">`."""
+    written = _MARKDOWN_ANCHOR.search(heading)
+    before = heading[: written.start()] if written else heading
+    return _html_anchor(before) or (written[1] if written else "")
+
+
+def _html_anchor(markup: str) -> str:
+    if not _LINK_TAG.search(markup):
+        return ""
+    # Hand-written tags vary in their quotes, case and attributes. Few headings have one.
+    from bs4 import BeautifulSoup
+
+    links = BeautifulSoup(f"<p>{markup}>", "lxml").find_all("a")  # ">" ends a tag that was cut off
+    names = (value for link in links for key, value in link.attrs.items() if key in ("name", "id"))
+    return str(next(filter(None, names), ""))
 
 
 def _runs(text: str) -> list[Run]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from indexer.document import Field, Run, Section
-from indexer.extraction.html.lines import EMPHASIS_MARK, Line
-from indexer.extraction.html.regions import mark_abstract
+from indexer.extraction.html.lines import EMPHASIS_DELIMITER, Line
+from indexer.extraction.html.regions import move_to_abstract
 
 _ABSTRACT_HEADING = re.compile(
     r"(?:abstract|summary|executive summary|tl;dr|résumé|resumen|resumo|zusammenfassung|abstrak"
@@ -25,7 +25,7 @@ def split_into_sections(lines: Sequence[Line]) -> list[Section]:
         heading, body = lines[start], lines[start + 1 : end]
         is_early = len(sections) < _SECTIONS_SEARCHED_FOR_ABSTRACT
         if is_early and _ABSTRACT_HEADING.fullmatch(heading.text):
-            mark_abstract(body)
+            move_to_abstract(body)
         if heading.text or body:
             sections.append(Section(heading.anchor or "", heading.text, heading.field, _runs(body)))
     return sections or [Section()]
@@ -38,11 +38,13 @@ def _runs(lines: Sequence[Line]) -> list[Run]:
     for line in lines:
         if texts:
             texts.append("\n")
-        if line.field is field and not line.marked_text:
+        if line.field is field and not line.delimited_text:
             texts.append(line.text)
             continue
-        has_emphasis = line.marked_text and line.field is _BODY
-        pieces = _emphasis_by_word(line.marked_text) if has_emphasis else [(line.field, line.text)]
+        has_emphasis = line.delimited_text and line.field is _BODY
+        pieces = (
+            _emphasis_by_word(line.delimited_text) if has_emphasis else [(line.field, line.text)]
+        )
         for piece_field, piece in pieces:
             if piece_field is not field and texts:
                 runs.append(Run(field, "".join(texts)))
@@ -54,13 +56,13 @@ def _runs(lines: Sequence[Line]) -> list[Run]:
     return runs
 
 
-def _emphasis_by_word(marked_text: str) -> Iterator[tuple[Field, str]]:
+def _emphasis_by_word(delimited_text: str) -> Iterator[tuple[Field, str]]:
     """Each word of a line with its field. A word is emphasised if most of its letters are."""
     is_open, separator = False, ""
-    for word in marked_text.split():
+    for word in delimited_text.split():
         is_emphasised = is_open
-        if EMPHASIS_MARK in word:
-            pieces = word.split(EMPHASIS_MARK)
+        if EMPHASIS_DELIMITER in word:
+            pieces = word.split(EMPHASIS_DELIMITER)
             letters = [sum(map(str.isalnum, piece)) for piece in pieces]
             is_emphasised = 2 * sum(letters[not is_open :: 2]) > sum(letters)
             is_open ^= len(pieces) % 2 == 0

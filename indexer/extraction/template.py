@@ -19,7 +19,7 @@ from indexer.extraction.titles import learn_site_names
 from indexer.settings import ReadingSettings
 
 SAMPLE_SIZE = 64
-_LARGEST_SAMPLED_PAGE = 2**20
+_MAX_SAMPLED_PAGE_BYTES = 2**20
 
 _LANGUAGES = (
     "ar|bg|bn|ca|cs|da|de|el|en|es|et|eu|fa|fi|fr|he|hi|hr|hu|id|it|ja|ko|lt|lv|ms|nb|nl|no|pl|pt"
@@ -30,15 +30,15 @@ _SITE = re.compile(
     re.IGNORECASE,
 )
 
-_LEAST_PAGES = 3
+_MIN_PAGES = 3
 _CONSTANT_SHARE = 0.8
 _VERSION_OVERLAP = 0.8
-_SHORTEST_CONSTANT_TEXT = 20
-_LEAST_PAGES_OF_ONE_TITLE = 8
+_MIN_CONSTANT_LENGTH = 20
+_MIN_PAGES_OF_ONE_TITLE = 8
 
 
 def key_of(line: Line) -> str:
-    """What must be equal for two lines to be the same: a page's heading is not its menu entry."""
+    """A line's text and kind, so that a heading differs from a menu link with the same words."""
     return (">" if line.links else " " if line.anchor is None else "#") + line.text
 
 
@@ -46,12 +46,10 @@ def key_of(line: Line) -> str:
 class Template:
     """The empty template, `Template()`, takes nothing out."""
 
-    common_lines: frozenset[str] = frozenset()  # template at the top or bottom of a page
-    constant_lines: frozenset[str] = frozenset()  # the common lines that are template anywhere
+    common_lines: frozenset[str] = frozenset()  # left out at the top or bottom of a page
+    constant_lines: frozenset[str] = frozenset()  # the common lines that are left out anywhere
     site_names: frozenset[str] = frozenset()  # what titles begin or end with
-    stock_texts: frozenset[str] = (
-        frozenset()
-    )  # titles and descriptions that tell no page from another
+    stock_texts: frozenset[str] = frozenset()  # titles and descriptions that most pages share
 
     @cached_property
     def digest(self) -> str:
@@ -90,7 +88,7 @@ def template_group(entry: PageEntry) -> str:
 
 def template_sample(entries: Iterable[PageEntry]) -> list[str]:
     """The ids with the lowest hashes, so that a page coming or going changes at most one."""
-    ids = (entry.id for entry in entries if entry.size <= _LARGEST_SAMPLED_PAGE)
+    ids = (entry.id for entry in entries if entry.size <= _MAX_SAMPLED_PAGE_BYTES)
     return heapq.nsmallest(SAMPLE_SIZE, ids, key=_hash)
 
 
@@ -112,9 +110,10 @@ def learn_template(pages: Sequence[StoredPage], settings: ReadingSettings) -> Te
         common_lines=common,
         constant_lines=common & _constant_lines(samples),
         site_names=learn_site_names(titles),
-        stock_texts=_stock(titles) | _stock([layout.metadata.description for layout in layouts]),
+        stock_texts=_shared_texts(titles)
+        | _shared_texts([layout.metadata.description for layout in layouts]),
     )
-    return _without_idle_lines(template, samples)
+    return _without_unused_lines(template, samples)
 
 
 def _layouts(pages: Iterable[StoredPage], settings: ReadingSettings) -> list[Layout]:
@@ -129,7 +128,7 @@ def _layouts(pages: Iterable[StoredPage], settings: ReadingSettings) -> list[Lay
     return layouts
 
 
-def _quorum(page_count: int) -> int:
+def _min_common_pages(page_count: int) -> int:
     """How many pages make a line common: most of a small sample, a quarter of a large one."""
     return min(math.ceil(0.6 * page_count), max(10, page_count // 4))
 
@@ -139,32 +138,32 @@ def _on_at_least(least: float, pages: Iterable[Iterable[str]]) -> frozenset[str]
     return frozenset(text for text, count in counts.items() if count >= least)
 
 
-def _stock(texts: list[str]) -> frozenset[str]:
-    least = max(_LEAST_PAGES, _CONSTANT_SHARE * len(texts))
+def _shared_texts(texts: list[str]) -> frozenset[str]:
+    least = max(_MIN_PAGES, _CONSTANT_SHARE * len(texts))
     return _on_at_least(least, ([text] for text in texts if text))
 
 
 def _repeated_margins(samples: list[list[Line]]) -> frozenset[str]:
     margins = ((key_of(line) for line in lines if line.zone is Zone.MARGIN) for lines in samples)
-    return _on_at_least(max(2, _quorum(len(samples)) // 2), margins)
+    return _on_at_least(max(2, _min_common_pages(len(samples)) // 2), margins)
 
 
 def _repeated_links(samples: list[list[Line]]) -> frozenset[str]:
     links = ((key_of(line) for line in lines if line.is_links) for lines in samples)
-    return _on_at_least(max(_LEAST_PAGES, _quorum(len(samples))), links)
+    return _on_at_least(max(_MIN_PAGES, _min_common_pages(len(samples))), links)
 
 
 def _repeated_text(samples: list[list[Line]]) -> frozenset[str]:
     """The lines that many pages share, where versions of one page count once."""
     pages = [{key_of(line) for line in lines} for lines in samples]
     distinct = _without_versions(pages)
-    repeated = _on_at_least(_LEAST_PAGES, pages)
-    repeated &= _on_at_least(max(2, _quorum(len(distinct))), distinct)
+    repeated = _on_at_least(_MIN_PAGES, pages)
+    repeated &= _on_at_least(max(2, _min_common_pages(len(distinct))), distinct)
     left_empty = sum(
         all(key_of(line) in repeated or line.is_links or line.is_heading for line in lines)
         for lines in samples
     )
-    # If most pages say nothing else, this is what they are there to say.
+    # If most pages would be left empty, the repeated text is their content.
     return repeated if 2 * left_empty <= len(samples) else frozenset()
 
 
@@ -183,7 +182,7 @@ def _are_versions_of_one_page(titles: list[str]) -> bool:
     """Whether a small site has one title throughout, but for its version numbers."""
     subjects = {re.sub(r"[\d.]+", "", title) for title in titles}
     is_numbered = len(set(titles)) > 1
-    return len(subjects) == 1 and is_numbered and len(titles) < _LEAST_PAGES_OF_ONE_TITLE
+    return len(subjects) == 1 and is_numbered and len(titles) < _MIN_PAGES_OF_ONE_TITLE
 
 
 def _constant_lines(samples: list[list[Line]]) -> frozenset[str]:
@@ -191,15 +190,15 @@ def _constant_lines(samples: list[list[Line]]) -> frozenset[str]:
 
     def stands_alone(line: Line) -> bool:
         if line.field in (Field.BODY, Field.ABSTRACT):
-            return line.is_links or len(line.text) >= _SHORTEST_CONSTANT_TEXT
+            return line.is_links or len(line.text) >= _MIN_CONSTANT_LENGTH
         return line.field is Field.HEADING1
 
     pages = ((key_of(line) for line in lines if stands_alone(line)) for lines in samples)
     return _on_at_least(math.floor(_CONSTANT_SHARE * len(samples)), pages)
 
 
-def _without_idle_lines(template: Template, samples: list[list[Line]]) -> Template:
-    """Forget the common lines that mostly stand amid content, which also steadies the digest."""
+def _without_unused_lines(template: Template, samples: list[list[Line]]) -> Template:
+    """Drop common lines that are rarely left out, so that they cannot change the digest."""
     removed = ((key_of(line) for line in template.lines_in(lines)) for lines in samples)
-    active = _on_at_least(max(2, _quorum(len(samples)) // 2), removed)
+    active = _on_at_least(max(2, _min_common_pages(len(samples)) // 2), removed)
     return replace(template, common_lines=active, constant_lines=template.constant_lines & active)

@@ -9,7 +9,7 @@ from indexer.document import Field, Section
 
 _SEPARATOR = re.compile(r"\s+(?:[-–—|·•»«›‹/\\~>]|::?|--)\s+|\s*[|｜]\s*|:\s+|\s+(?=\([^()]*\)$)")
 _PLACEHOLDER = re.compile(r"untitled(?: document| page)?|new page \d+|no title|document", re.I)
-_LONGEST_FALLBACK = 80
+_MAX_FALLBACK_LENGTH = 80
 
 
 def learn_site_names(titles: Sequence[str]) -> frozenset[str]:
@@ -53,10 +53,10 @@ def main_heading(sections: Sequence[Section]) -> str:
 def opening_words(sections: Sequence[Section]) -> str:
     for section in sections:
         text = section.heading or "".join(run.text for run in section.runs[:20])
-        if line := " ".join(text.strip()[: 4 * _LONGEST_FALLBACK].partition("\n")[0].split()):
-            if len(line) <= _LONGEST_FALLBACK:
+        if line := " ".join(text.strip()[: 4 * _MAX_FALLBACK_LENGTH].partition("\n")[0].split()):
+            if len(line) <= _MAX_FALLBACK_LENGTH:
                 return line
-            start = line[:_LONGEST_FALLBACK]
+            start = line[:_MAX_FALLBACK_LENGTH]
             return (start.rpartition(" ")[0] or start) + "…"
     return ""
 

@@ -9,7 +9,7 @@ import math
 import mmap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 import xxhash
@@ -37,11 +37,26 @@ class ArrayEntry(NamedTuple):
         return math.prod(self.shape) * np.dtype(self.dtype).itemsize
 
 
+class Facts(TypedDict, total=False):
+    """What a manifest records besides the arrays."""
+
+    analyser: dict[str, Any]  # the arguments of `AnalyserSettings`
+    analyser_version: int
+    built: int
+    used_login: bool
+    # The names behind the numbers in `pages.language` and its like.
+    language: list[str]
+    kind: list[str]
+    site: list[str]
+    source: list[str]
+    code: str  # only in a build's cache: the digest of the code that wrote it
+
+
 def array_path(folder: Path, name: str) -> Path:
     return folder / f"{name}.bin"
 
 
-def manifest_checksum(content: Mapping[str, Any]) -> str:
+def manifest_checksum(content: Mapping[str, object]) -> str:
     return xxhash.xxh3_64_hexdigest(json.dumps(content, sort_keys=True).encode())
 
 
@@ -50,9 +65,7 @@ class ArrayFolder(Mapping[str, np.ndarray]):
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        manifest = _read_manifest(path)
-        self.facts: dict[str, Any] = manifest["facts"]
-        self._entries = {name: ArrayEntry(*entry) for name, entry in manifest["arrays"].items()}
+        self.facts, self._entries = _read_manifest(path)
         self._maps = {
             name: _map_whole(array_path(path, name), entry) for name, entry in self._entries.items()
         }
@@ -90,7 +103,7 @@ def release(mapped: mmap.mmap) -> None:
         mapped.madvise(mmap.MADV_DONTNEED)
 
 
-def _read_manifest(folder: Path) -> dict[str, Any]:
+def _read_manifest(folder: Path) -> tuple[Facts, dict[str, ArrayEntry]]:
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         version = manifest["format"]
@@ -105,7 +118,8 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
         )
     if manifest.pop("checksum", None) != manifest_checksum(manifest):
         raise DamagedIndexError(f"{MANIFEST} does not match its checksum")
-    return manifest
+    entries = {name: ArrayEntry(*entry) for name, entry in manifest["arrays"].items()}
+    return manifest["facts"], entries
 
 
 def _map_whole(path: Path, entry: ArrayEntry) -> mmap.mmap:

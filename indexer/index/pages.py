@@ -12,7 +12,7 @@ NO_DATE = int(np.iinfo(np.int64).min)
 
 
 def title_hash(full_title: str) -> int:
-    """Case and spacing make no difference. Only the empty title is sure to give 0."""
+    """Ignores case and spacing. An empty title gives 0, which look-ups never ask for."""
     return crc32(encode(" ".join(full_title.casefold().split())))
 
 
@@ -66,14 +66,14 @@ class Pages:
         return page if page >= 0 else None
 
     def resolve(self, address: str) -> int | None:
-        """The page with this id, or the one that this URL folds into."""
+        """The page with this id, or the one of which this URL is an alias."""
         if (page := self._ids.find(address)) >= 0:
             return page
         alias = self._aliases.find(address)
         return int(self._alias_pages[alias]) if alias >= 0 else None
 
     def with_full_title(self, text: str) -> list[int]:
-        """The pages whose title read so before the site's name was taken out of it."""
+        """The pages that have this title once the site's name is put back into it."""
         pages = np.flatnonzero(self._arrays["pages.title_hash"] == (title_hash(text) or 1))
         return [page for page in pages.tolist() if self.title(page).casefold() in text.casefold()]
 

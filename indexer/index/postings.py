@@ -10,11 +10,11 @@ from indexer.index.arrays import Arrays
 SLOTS = len(Field)
 """The column of the text's count table that holds a posting's number of entries in `gaps`.
 
-It does not hold for terms of the exact layer, which have none.
+Terms of the exact layer have no entries, whatever this column says.
 """
 
 LONG_GAP = 65535
-"""An entry in `gaps` that moves on by this many positions and is no occurrence."""
+"""A gap of this size is a filler: it advances the position and stands for no occurrence."""
 
 
 class Postings:
@@ -44,9 +44,9 @@ def decode_positions(
     pages: np.ndarray, slots: np.ndarray, gaps: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The page and position of each occurrence, from postings with `slots` gaps each."""
-    travelled = np.zeros(len(gaps) + 1, np.int64)
-    np.cumsum(gaps, out=travelled[1:])
-    before_posting = travelled[np.cumsum(slots) - slots]
-    positions = travelled[1:] - np.repeat(before_posting, slots)
+    running_sum = np.zeros(len(gaps) + 1, np.int64)
+    np.cumsum(gaps, out=running_sum[1:])
+    before_posting = running_sum[np.cumsum(slots) - slots]
+    positions = running_sum[1:] - np.repeat(before_posting, slots)
     occurs = gaps != LONG_GAP
     return np.repeat(pages, slots)[occurs], positions[occurs]

@@ -19,7 +19,7 @@ from indexer.document import Section
 from indexer.index.strings import END, join_strings
 
 BLOCK_LENGTH = 12_000  # characters, which a frame of several sections stays within
-_PAGES_KEPT = 512
+_CACHED_PAGES = 512
 
 
 class StoredSection(NamedTuple):
@@ -95,9 +95,9 @@ class StoredText:
 
 
 def stored_texts(data: memoryview, starts: Sequence[int]) -> Callable[[int], StoredText]:
-    """Reads a page's text by its number. Long pages match many queries, so the last are kept."""
+    """Reads a page's text by its number. Recent pages are cached, since long ones recur."""
 
-    @lru_cache(_PAGES_KEPT)
+    @lru_cache(_CACHED_PAGES)
     def read(page: int) -> StoredText:
         return StoredText(data[starts[page] : starts[page + 1]])
 

@@ -1,1 +1,1 @@
-"""The tasks that turn a batch of pages or of link texts into a small index, a segment."""
+"""The workers' tasks that invert a batch of pages, or of link texts, into a segment."""

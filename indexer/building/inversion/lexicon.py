@@ -19,7 +19,7 @@ LINE_END = "\0"  # the token that is numbered `BLOCK_BREAK`
 BLOCK_BREAK = 0
 FIELD_BREAK = 1
 FIELD_BREAK_WIDTH = 100
-LEXICON_LIMIT = 2_000_000  # tokens that a worker remembers between batches
+MAX_LEXICON_TOKENS = 2_000_000  # tokens that a worker remembers between batches
 
 pack = struct.Struct("i").pack
 NUMBER_BYTES = len(pack(0))
@@ -35,7 +35,7 @@ def unpack(numbers: "bytes | bytearray | array[int]") -> np.ndarray:
 class TokenNumbers(dict[str, bytes]):
     """The packed numbers of one language's tokens. Looking up a new token adds it.
 
-    Most new tokens are known names among brackets and commas, and take the numbers of those.
+    Most new tokens are known names with punctuation, such as `(self,`, and re-use their numbers.
     """
 
     def __init__(self, language: str, new: list[tuple[str, str]], numbers: Iterator[int]) -> None:
@@ -61,9 +61,11 @@ class Expansion(NamedTuple):
 
 
 class Vocabulary:
+    """The terms that one batch uses, numbered in key order."""
+
     def __init__(self, keys: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> None:
-        """Each start and length marks a key, which may come more than once, among joined keys."""
-        self.numbers, examples = rank_strings(keys, starts, lengths)  # of each of those
+        """`starts` and `lengths` pick keys out of the bytes in `keys`. A key may recur."""
+        self.numbers, examples = rank_strings(keys, starts, lengths)  # of each picked key
         starts, sizes = starts[examples], lengths[examples] + 1
         self.arrays = {"terms": keys[spans(starts, sizes)], "terms.starts": starts_of(sizes)}
         self._layers = keys[starts]
@@ -72,7 +74,8 @@ class Vocabulary:
         return len(self._layers)
 
     def in_layer(self, layer: Layer) -> np.ndarray:
-        return self._layers == ord(layer)
+        matches: np.ndarray = self._layers == ord(layer)
+        return matches
 
 
 class Lexicon:
@@ -113,8 +116,9 @@ class Lexicon:
         self._keys += END.join([*keys, b""])
 
     def widths(self, tokens: np.ndarray) -> np.ndarray:
+        """How many positions each token takes."""
         self._analyse_new()
-        return unpack(self._widths)[tokens]
+        return unpack(self._widths).take(tokens)
 
     def expand(self, tokens: np.ndarray) -> tuple[Expansion, Vocabulary]:
         self._analyse_new()
@@ -144,7 +148,7 @@ def borrow_lexicon(settings: AnalyserSettings) -> Iterator[Lexicon]:
     lexicon = _idle.pop(settings, None) or Lexicon(Analyser(settings))
     yield lexicon
     forget_lexicon()
-    if len(lexicon) < LEXICON_LIMIT:
+    if len(lexicon) < MAX_LEXICON_TOKENS:
         _idle[settings] = lexicon
 
 
@@ -157,7 +161,7 @@ def rank_strings(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The number of each string among the sorted distinct ones, and a string for each number.
 
-    This is a radix sort: each round orders the strings that are still tied by their next bytes.
+    This is a radix sort: each round contexts the strings that are still tied by their next bytes.
     """
     padded = np.append(data, np.zeros(8, np.uint8))
     eight_bytes = np.ndarray(len(data) + 1, ">u8", padded, strides=(1,))

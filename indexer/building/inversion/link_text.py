@@ -13,43 +13,43 @@ from indexer.ragged import distinct, is_first, narrow, row_numbers, spans, start
 
 
 @dataclass(frozen=True)
-class AnchorBatch:
+class LinkTextBatch:
     """Links in order of target and then source."""
 
     settings: AnalyserSettings
-    labels: list[tuple[str, str]]  # each distinct link text, with its target's language
+    texts: list[tuple[str, str]]  # each distinct link text, with its target's language
     target: np.ndarray
     source: np.ndarray
-    label: np.ndarray
+    text: np.ndarray  # indexes into `texts`
 
 
-def analyse_anchors(batch: AnchorBatch) -> Arrays:
+def invert_link_text(batch: LinkTextBatch) -> Arrays:
     """A segment whose pages are the batch's targets, numbered from 0."""
     with borrow_lexicon(batch.settings) as lexicon:
         cut = lexicon.analyser.tokens
-        labels = [
+        texts = [
             [*map(lexicon.tokens_of(language).__getitem__, cut(text.replace(LINE_END, " ")))]
-            for text, language in batch.labels
+            for text, language in batch.texts
         ]
-        stretches = [*chain.from_iterable(labels)]  # of text between spaces
-        stretch_label = row_numbers([*map(len, labels)])
-        token_stretch = row_numbers(np.fromiter(map(len, stretches), np.int64) // NUMBER_BYTES)
-        tokens, token_label = unpack(b"".join(stretches)), stretch_label[token_stretch]
-        with_words = distinct(token_stretch[lexicon.widths(tokens) > 0])
-        is_alone = np.bincount(stretch_label[with_words], minlength=len(labels)) == 1
-        found, vocabulary = lexicon.expand(tokens)
+        packed = [*chain.from_iterable(texts)]  # for each token, the numbers of its names
+        token_text = row_numbers([*map(len, texts)])
+        number_token = row_numbers(np.fromiter(map(len, packed), np.int64) // NUMBER_BYTES)
+        numbers, number_text = unpack(b"".join(packed)), token_text[number_token]
+        with_words = distinct(number_token[lexicon.widths(numbers) > 0])
+        is_alone = np.bincount(token_text[with_words], minlength=len(texts)) == 1
+        found, vocabulary = lexicon.expand(numbers)
 
     terms = found.term
     kept = ~vocabulary.in_layer(Layer.STOP)[terms]
-    label_lengths = np.bincount(token_label[found.token[kept]], minlength=len(labels))
-    lengths = label_lengths[batch.label]
-    link_terms = terms[kept][spans(starts_of(label_lengths)[batch.label], lengths)]
+    text_lengths = np.bincount(number_text[found.token[kept]], minlength=len(texts))
+    lengths = text_lengths[batch.text]
+    link_terms = terms[kept][spans(starts_of(text_lengths)[batch.text], lengths)]
 
     new_pair = is_first(batch.target, batch.source)
     pair_page = (np.cumsum(is_first(batch.target)) - 1)[new_pair]
-    link_keys = (np.cumsum(new_pair) - 1) << 1 | ~is_alone[batch.label]
+    link_keys = (np.cumsum(new_pair) - 1) << 1 | ~is_alone[batch.text]
     keys = np.sort(link_terms.astype(np.int64) << 32 | np.repeat(link_keys, lengths))
-    # A linking page counts once for a term, and as "alone" if any of its links is.
+    # A linking page counts once for a term. It is "alone" if one of its links has no other word.
     keys = keys[is_first(keys >> 1)]
     term, page, alone = keys >> 32, pair_page[(keys & 0xFFFFFFFF) >> 1], 1 - (keys & 1)
     return {**vocabulary.arrays, **_postings(term, page, alone, len(vocabulary))}

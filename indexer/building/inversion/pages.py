@@ -13,7 +13,7 @@ import numpy as np
 from crawler import LinkvaneError, StoredPage, open_store
 from indexer.building.duplicates import duplicate_keys
 from indexer.building.inversion.lexicon import Lexicon, borrow_lexicon
-from indexer.building.inversion.positions import Layout, TokenSequence
+from indexer.building.inversion.positions import TokenSequence, TokenTable
 from indexer.building.inversion.postings import invert
 from indexer.document import Document, Link, Section
 from indexer.extraction.page import read_page
@@ -26,6 +26,7 @@ from indexer.ragged import number_hashes, starts_of
 from indexer.settings import IndexSettings
 
 LANGUAGE_SAMPLE = 2000  # characters
+_STRING_ARRAYS = ("pages.id", "pages.url", "pages.title", "language", "kind", "site", "source")
 
 _ADDRESS = re.compile(
     r"(?P<origin>(?:https?|file)://(?:[^/?#]*@)?(?P<site>[^/?#]*))?(?P<path>[^?#]*)"
@@ -36,7 +37,7 @@ _FILE_ENDING = re.compile(
 )
 
 
-class PageOrder(NamedTuple):
+class PageContext(NamedTuple):
     """What a worker must know of a page besides what the store holds."""
 
     template: Template
@@ -47,26 +48,26 @@ class PageOrder(NamedTuple):
 class PageBatch:
     store_location: str = field(repr=False)
     settings: IndexSettings
-    orders: dict[str, PageOrder]  # by page id
+    contexts: dict[str, PageContext]  # by page id
 
 
-class AnalysedPages(NamedTuple):
-    segment: Arrays
+class InvertedPages(NamedTuple):
+    arrays: Arrays
     ids: list[str]  # of the segment's pages
     unreadable: dict[str, str]
 
 
-def analyse_pages(batch: PageBatch) -> AnalysedPages:
+def invert_pages(batch: PageBatch) -> InvertedPages:
     with open_store(batch.store_location) as store:
-        pages = sorted(store.pages(list(batch.orders)), key=lambda page: page.id)
+        pages = sorted(store.pages(list(batch.contexts)), key=lambda page: page.id)
     unreadable: dict[str, str] = {}
     # One kind of work at a time keeps its code and tables in the processor's cache.
     documents = list(_documents(pages, batch, unreadable))
     with borrow_lexicon(batch.settings.analyser) as lexicon:
-        segment = _Segment(lexicon)
+        segment = _SegmentWriter(lexicon)
         for page, document in documents:
-            segment.add(page, document, batch.orders[page.id].path)
-        return AnalysedPages(segment.arrays(), segment.ids, unreadable)
+            segment.add(page, document, batch.contexts[page.id].path)
+        return InvertedPages(segment.arrays(), segment.ids, unreadable)
 
 
 def _documents(
@@ -74,7 +75,7 @@ def _documents(
 ) -> Iterator[tuple[StoredPage, Document]]:
     for page in pages:
         try:
-            document = read_page(page, batch.orders[page.id].template, batch.settings.reading)
+            document = read_page(page, batch.contexts[page.id].template, batch.settings.reading)
         except LinkvaneError as error:
             unreadable[page.id] = str(error)
         except Exception as error:  # parsers fail in many ways, and one page must not stop all
@@ -84,22 +85,20 @@ def _documents(
             yield page, document
 
 
-class _Segment:
+class _SegmentWriter:
     """Takes documents one by one, and keeps of each only what the index needs."""
-
-    _STRINGS = ("pages.id", "pages.url", "pages.title", "language", "kind", "site", "source")
 
     def __init__(self, lexicon: Lexicon) -> None:
         self.ids: list[str] = []
         self._lexicon = lexicon
         self._sequence = TokenSequence(lexicon)
-        self._strings: list[tuple[str, ...]] = []
+        self._strings: dict[str, list[str]] = {name: [] for name in _STRING_ARRAYS}
         self._dates: list[int] = []
         self._title_hashes: list[int] = []
         self._stored: list[bytes] = []
         self._duplicate_keys: list[str] = []
         self._imported: list[bool] = []
-        self._links: list[tuple[str, str, bool]] = []
+        self._links: list[Link] = []
         self._link_counts: list[int] = []
 
     def add(self, page: StoredPage, document: Document, path: str) -> None:
@@ -108,7 +107,9 @@ class _Segment:
         self.ids.append(page.id)
         self._sequence.add(document, language, url_words(url, path, kind))
         own_url = "" if url == page.id else url
-        self._strings.append((page.id, own_url, title, language, kind, site_of(url), page.source))
+        strings = page.id, own_url, title, language, kind, _split(url).site, page.source
+        for name, string in zip(_STRING_ARRAYS, strings, strict=True):
+            self._strings[name].append(string)
         self._dates.append(NO_DATE if document.date is None else document.date)
         self._title_hashes.append(title_hash(document.full_title))
         self._stored.append(compress_text(document.description, document.sections))
@@ -119,10 +120,10 @@ class _Segment:
         self._link_counts.append(len(links))
 
     def arrays(self) -> Arrays:
-        layout = Layout(self._sequence)
+        table = TokenTable(self._sequence)
         arrays = {
-            **layout.arrays,
-            **invert(layout, self._lexicon),
+            **table.arrays,
+            **invert(table, self._lexicon),
             **self._link_arrays(),
             "pages.date": np.array(self._dates, np.int64),
             "pages.title_hash": np.array(self._title_hashes, np.uint32),
@@ -131,35 +132,34 @@ class _Segment:
             "duplicate_keys": hash_strings(self._duplicate_keys).reshape(-1, 2),
             "imported": np.array(self._imported, bool),
         }
-        for column, name in enumerate(self._STRINGS):
-            arrays |= string_arrays(name, [row[column] for row in self._strings])
+        for name, strings in self._strings.items():
+            arrays |= string_arrays(name, strings)
         return arrays
 
     def _link_arrays(self) -> Arrays:
         """Targets are kept as hashes until all pages are known; each text is kept once."""
-        texts = [text for _, text, _ in self._links]
+        texts = [link.text for link in self._links]
         text_hashes = hash_strings(texts)
         _, examples = number_hashes(text_hashes)
         return {
             "found_links.starts": starts_of(self._link_counts),
-            "found_links.target": hash_strings([target for target, _, _ in self._links]),
+            "found_links.target": hash_strings([link.target for link in self._links]),
             "found_links.text": text_hashes,
-            "found_links.in_content": np.array([link[2] for link in self._links], bool),
+            "found_links.in_content": np.array([link.in_content for link in self._links], bool),
             "link_texts.hash": text_hashes[examples],
             **string_arrays("link_texts", [texts[link] for link in examples.tolist()]),
         }
 
 
-def _distinct_links(links: list[Link], page_id: str) -> list[tuple[str, str, bool]]:
-    """Links to other pages, with the one that best describes a target before the others."""
-    found = dict.fromkeys(
-        [(target, text, in_content) for target, _, text, in_content in links if target != page_id]
-    )
-    return sorted(found, key=lambda link: 2 * link[2] + bool(link[1]), reverse=True)
+def _distinct_links(links: list[Link], page_id: str) -> list[Link]:
+    """Links to other pages, fragments aside. Those in content, then those with text, come first."""
+    found = {(link.target, link.text, link.in_content): link for link in links}
+    outgoing = [link for link in found.values() if link.target != page_id]
+    return sorted(outgoing, key=lambda link: 2 * link.in_content + bool(link.text), reverse=True)
 
 
 def _sample(document: Document) -> str:
-    """The start of a page's text, from which its language is told."""
+    """The start of a page's text, from which its language is detected."""
     pieces, length = [document.title, " "], 0
     for section in document.sections:
         for text in (section.heading, " ", *(run.text for run in section.runs), " "):
@@ -170,16 +170,16 @@ def _sample(document: Document) -> str:
     return "".join(pieces)
 
 
-def _split(url: str) -> tuple[str, str, str]:
+class _Address(NamedTuple):
+    origin: str
+    site: str  # the host and port; empty for a page that is not on the web
+    path: str
+
+
+def _split(url: str) -> _Address:
     match = _ADDRESS.match(url)
     assert match, "every part of the pattern is optional"
-    origin, site, path = match.groups("")
-    return origin, site, path
-
-
-def site_of(url: str) -> str:
-    """The host and port, or nothing for a page that is not on the web."""
-    return _split(url)[1]
+    return _Address(*match.groups(""))
 
 
 def site_roots(urls: Iterable[str]) -> dict[str, str]:
@@ -201,6 +201,6 @@ def path_below_root(url: str, roots: dict[str, str]) -> str:
 
 def url_words(url: str, path: str, kind: str) -> str:
     """The words of a page's path below its root. A record's id is no address, and has none."""
-    if kind == "record" and not site_of(url):
+    if kind == "record" and not _split(url).site:
         return ""
     return _FILE_ENDING.sub("", unquote(path)).replace("/", " ")

@@ -1,6 +1,7 @@
 """Lays a batch of documents out as one sequence of token numbers, and gives them positions."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
@@ -21,10 +22,17 @@ _BLOCK_BREAK, _FIELD_BREAK = pack(BLOCK_BREAK), pack(FIELD_BREAK)
 _LINE_END = f" {LINE_END} "
 
 
-class TokenSequence:
-    """Collects the tokens of documents. Work per token is left to `Layout`'s arrays.
+class _PageOffsets(NamedTuple):
+    start: int
+    title_end: int
+    text_start: int
+    text_end: int
 
-    Tokens are packed numbers, and each place among them is noted as a count of bytes.
+
+class TokenSequence:
+    """Collects the tokens of documents. Work per token is left to `TokenTable`'s arrays.
+
+    Tokens are packed numbers, and the offsets that are kept of them count bytes.
     """
 
     def __init__(self, lexicon: Lexicon) -> None:
@@ -32,8 +40,11 @@ class TokenSequence:
         self.anchor_tokens = bytearray()
         self.run_starts: list[int] = []
         self.run_fields: list[int] = []
-        self.pages: list[int] = []  # of each: its start, title's end, text's start and text's end
-        self.sections: list[int] = []  # of each: its start, heading's end, anchor's end and field
+        self.pages: list[_PageOffsets] = []
+        self.section_starts: list[int] = []
+        self.heading_ends: list[int] = []
+        self.heading_fields: list[Field] = []
+        self.anchor_ends: list[int] = []  # in `anchor_tokens`
         self.section_counts: list[int] = []
         self.lexicon = lexicon
         self._cut = lexicon.analyser.tokens
@@ -50,7 +61,7 @@ class TokenSequence:
         text_start = len(tokens)
         for section in document.sections:
             self._add_section(section)
-        self.pages += start, title_end, text_start, len(tokens)
+        self.pages.append(_PageOffsets(start, title_end, text_start, len(tokens)))
         self.section_counts.append(len(document.sections))
         self._add_runs([(Field.URL, url_words)])
         if document.title_is_fallback:
@@ -58,12 +69,14 @@ class TokenSequence:
 
     def _add_section(self, section: Section) -> None:
         tokens = self.tokens
-        start = len(tokens)
+        self.section_starts.append(len(tokens))
         self._add_runs([(section.heading_field, section.heading)])
         if section.heading:
             anchor = self._cut(unquote(section.anchor))
             self.anchor_tokens += b"".join(map(self._numbers_of, anchor))
-        self.sections += start, len(tokens), len(self.anchor_tokens), section.heading_field
+        self.heading_ends.append(len(tokens))
+        self.heading_fields.append(section.heading_field)
+        self.anchor_ends.append(len(self.anchor_tokens))
         tokens += _BLOCK_BREAK
         self._add_runs(section.runs)
         tokens += _BLOCK_BREAK
@@ -76,7 +89,7 @@ class TokenSequence:
             tokens += b"".join(map(numbers_of, cut(text.replace("\n", _LINE_END))))
 
 
-class Layout:
+class TokenTable:
     """A token sequence as arrays: each token's number, page, field and position."""
 
     def __init__(self, sequence: TokenSequence) -> None:
@@ -84,8 +97,8 @@ class Layout:
         self.anchor_tokens = unpack(sequence.anchor_tokens)
         pages = np.array(sequence.pages, np.int64).reshape(-1, 4)
         page_start, title_end, text_start, text_end = pages.T // NUMBER_BYTES
-        sections = np.array(sequence.sections, np.int64).reshape(-1, 4).T
-        section_start, heading_end, anchor_end = sections[:3] // NUMBER_BYTES
+        sections = sequence.section_starts, sequence.heading_ends, sequence.anchor_ends
+        section_start, heading_end, anchor_end = np.array(sections, np.int64) // NUMBER_BYTES
 
         self.page_count = len(pages)
         self.page = row_numbers(np.diff(page_start, append=len(self.tokens)))
@@ -111,7 +124,7 @@ class Layout:
             "sections.starts": starts_of(sequence.section_counts),
             "sections.position": self.position[section_start].astype(np.uint32),
             "sections.heading_length": heading_length.astype(np.uint16),
-            "sections.heading_field": sections[3].astype(np.uint8),
+            "sections.heading_field": np.array(sequence.heading_fields, np.uint8),
         }
 
     def _first_in_blocks(self, widths: np.ndarray) -> np.ndarray:

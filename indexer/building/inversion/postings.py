@@ -7,7 +7,7 @@ import numpy as np
 from indexer.analysis.terms import Layer
 from indexer.building.duplicates import text_signatures
 from indexer.building.inversion.lexicon import Expansion, Lexicon, Vocabulary
-from indexer.building.inversion.positions import Layout
+from indexer.building.inversion.positions import TokenTable
 from indexer.document import Field
 from indexer.index.postings import LONG_GAP, SLOTS
 from indexer.ragged import (
@@ -25,66 +25,68 @@ from indexer.ragged import (
 
 EARLY_POSITIONS = 60
 
-# An occurrence's traits are its field, plus these flags.
+# An occurrence's flags hold its field in the low bits, and one bit for each of three more fields.
 _FIELD_BITS, _EARLY, _LABEL, _LEAD = 0x0F, 0x10, 0x20, 0x40
 
 
-def _trait_counts() -> np.ndarray:
-    """For each value of the traits, what one such occurrence adds to each column of counts."""
-    traits = np.arange(2 * _LEAD)
-    counts = (traits[:, None] & _FIELD_BITS) == np.arange(SLOTS + 1)
-    counts[:, Field.EARLY] = traits & _EARLY
-    counts[:, Field.LABEL] = traits & _LABEL
-    counts[:, Field.LEAD] = traits & _LEAD
+def _flag_counts() -> np.ndarray:
+    """For each value of the flags, what one such occurrence adds to each column of counts."""
+    flags = np.arange(2 * _LEAD)
+    counts: np.ndarray = (flags[:, None] & _FIELD_BITS) == np.arange(SLOTS + 1)
+    counts[:, Field.EARLY] = flags & _EARLY
+    counts[:, Field.LABEL] = flags & _LABEL
+    counts[:, Field.LEAD] = flags & _LEAD
     return counts
 
 
-_TRAIT_COUNTS = _trait_counts()
+_FLAG_COUNTS = _flag_counts()
 _COLUMN_HASHES = scramble(np.arange(1, SLOTS + 2))
-_TRAIT_HASHES = _TRAIT_COUNTS.astype(np.uint64) @ _COLUMN_HASHES
+_FLAG_HASHES = _FLAG_COUNTS.astype(np.uint64) @ _COLUMN_HASHES
 
 
 class Occurrences(NamedTuple):
     term: np.ndarray
     page: np.ndarray
     position: np.ndarray
-    traits: np.ndarray
+    flags: np.ndarray
 
     def by_term(self) -> "Occurrences":
         order = stable_order(self.term)
         return Occurrences(*(column[order] for column in self))
 
 
-def invert(layout: Layout, lexicon: Lexicon) -> dict[str, np.ndarray]:
+def invert(table: TokenTable, lexicon: Lexicon) -> dict[str, np.ndarray]:
     """The batch's terms, postings and positions, and the signature of each page's text."""
-    found, vocabulary = lexicon.expand(np.append(layout.tokens, layout.anchor_tokens))
-    in_pages = np.searchsorted(found.token, np.int32(len(layout.tokens)))
+    found, vocabulary = lexicon.expand(np.append(table.tokens, table.anchor_tokens))
+    in_pages = np.searchsorted(found.token, np.int32(len(table.tokens)))
     token, term, offset = (column[:in_pages] for column in found)
     anchors = Expansion(*(column[in_pages:] for column in found))
-    page, traits = layout.page[token], layout.field[token]
-    position = layout.position[token] + offset
+    page, flags = table.page[token], table.field[token]
+    position = table.position[token] + offset
 
-    in_text = traits - np.uint8(Field.HEADING1) <= Field.BODY - Field.HEADING1
-    leading = layout.leads[token] & (offset == 0)
-    traits[leading & in_text & (traits >= Field.EMPHASIS)] |= _LEAD
-    traits[in_text & (position < (layout.text_start + EARLY_POSITIONS)[page])] |= _EARLY
-    traits[_labels(layout, anchors, token, term)] |= _LABEL
+    in_text = flags - np.uint8(Field.HEADING1) <= Field.BODY - Field.HEADING1
+    leading = table.leads[token] & (offset == 0)
+    flags[leading & in_text & (flags >= Field.EMPHASIS)] |= _LEAD
+    flags[in_text & (position < (table.text_start + EARLY_POSITIONS)[page])] |= _EARLY
+    flags[_labels(table, anchors, token, term)] |= _LABEL
 
     one_per_word = vocabulary.in_layer(Layer.STEM) | vocabulary.in_layer(Layer.STOP)
     words = np.flatnonzero(in_text & one_per_word[term])
     signatures = text_signatures(
-        vocabulary.arrays["terms"], term[words], page[words], layout.page_count
+        vocabulary.arrays["terms"], term[words], page[words], table.page_count
     )
-    postings = _postings(Occurrences(term, page, position, traits).by_term(), vocabulary)
+    postings = _postings(Occurrences(term, page, position, flags).by_term(), vocabulary)
     return {**vocabulary.arrays, **postings, "signature": signatures}
 
 
-def _labels(layout: Layout, anchors: Expansion, token: np.ndarray, term: np.ndarray) -> np.ndarray:
+def _labels(
+    table: TokenTable, anchors: Expansion, token: np.ndarray, term: np.ndarray
+) -> np.ndarray:
     """The occurrences in a heading whose term is also in that section's anchor."""
-    sections = layout.anchor_section[anchors.token - len(layout.tokens)]
+    sections = table.anchor_section[anchors.token - len(table.tokens)]
     in_anchors = sections.astype(np.int64) << 32 | anchors.term
-    first = np.searchsorted(token, layout.section_start)
-    lengths = np.searchsorted(token, layout.heading_end) - first
+    first = np.searchsorted(token, table.section_start)
+    lengths = np.searchsorted(token, table.heading_end) - first
     headings = spans(first, lengths)
     in_headings = row_numbers(lengths).astype(np.int64) << 32 | term[headings]
     return headings[find(distinct(in_anchors), in_headings) >= 0]
@@ -95,13 +97,17 @@ def _postings(found: Occurrences, vocabulary: Vocabulary) -> dict[str, np.ndarra
     firsts = starts[:-1]
     term_starts = np.searchsorted(found.term[firsts], np.arange(len(vocabulary) + 1))
 
-    has_place = found.traits & _FIELD_BITS <= Field.DESCRIPTION
+    has_position = found.flags & _FIELD_BITS <= Field.DESCRIPTION
     is_exact = vocabulary.in_layer(Layer.EXACT)[found.term]
-    placed = has_place & ~is_exact
-    gaps, slots = _gaps(row_numbers(np.diff(starts))[placed], found.position[placed], len(firsts))
-    # An exact form has no gaps, but is counted as if it had: it then shares its stem's row.
-    as_if = np.add.reduceat(has_place, firsts, dtype=np.int64)
-    codes, counts = _count_table(found.traits, starts, np.where(is_exact[firsts], as_if, slots))
+    positioned = has_position & ~is_exact
+    gaps, slots = _gaps(
+        row_numbers(np.diff(starts))[positioned], found.position[positioned], len(firsts)
+    )
+    # An exact form stores no positions. Counting them anyway lets it share its stem's row.
+    position_counts = np.add.reduceat(has_position, firsts, dtype=np.int64)
+    codes, counts = _count_table(
+        found.flags, starts, np.where(is_exact[firsts], position_counts, slots)
+    )
     return {
         "text.starts": term_starts,
         "text.pages": narrow(found.page[firsts]),
@@ -117,27 +123,27 @@ def _gaps(posting: np.ndarray, position: np.ndarray, total: int) -> tuple[np.nda
     gaps = np.where(is_first(posting), position, np.diff(position, prepend=np.int32(0)))
     long = np.flatnonzero(gaps >= LONG_GAP)
     if len(long):
-        places = np.repeat(long, gaps[long] // LONG_GAP)
-        gaps = np.insert(gaps % LONG_GAP, places, LONG_GAP)
-        posting = np.insert(posting, places, posting[places])
+        indexes = np.repeat(long, gaps[long] // LONG_GAP)
+        gaps = np.insert(gaps % LONG_GAP, indexes, LONG_GAP)
+        posting = np.insert(posting, indexes, posting[indexes])
     return gaps.astype(np.uint16), np.bincount(posting, minlength=total)
 
 
 def _count_table(
-    traits: np.ndarray, starts: np.ndarray, slots: np.ndarray
+    flags: np.ndarray, starts: np.ndarray, slots: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each posting's code, and the distinct rows of counts.
 
     A row's hash is the sum of its occurrences' hashes, so only one posting per row is counted.
     """
-    hashes = np.add.reduceat(_TRAIT_HASHES[traits], starts[:-1])
+    hashes = np.add.reduceat(_FLAG_HASHES[flags], starts[:-1])
     hashes += slots.astype(np.uint64) * _COLUMN_HASHES[SLOTS]
     codes, examples = number_hashes(hashes)
 
     lengths = starts[examples + 1] - starts[examples]
-    kinds = len(_TRAIT_COUNTS)
-    cells = row_numbers(lengths) * kinds + traits[spans(starts[examples], lengths)]
+    kinds = len(_FLAG_COUNTS)
+    cells = row_numbers(lengths) * kinds + flags[spans(starts[examples], lengths)]
     tally = np.bincount(cells, minlength=len(examples) * kinds).reshape(-1, kinds)
-    counts = (tally @ _TRAIT_COUNTS.astype(float)).astype(np.int32)  # faster than in integers
+    counts = (tally @ _FLAG_COUNTS.astype(float)).astype(np.int32)  # faster than in integers
     counts[:, SLOTS] = slots[examples]
     return codes, counts

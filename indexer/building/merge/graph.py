@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer.building.segments import Part
+from indexer.building.segments import Segment
 from indexer.building.writer import ArrayWriter
 from indexer.index.strings import hash_strings
 from indexer.ragged import distinct, find, is_first, narrow, row_numbers, row_ranges, spans
@@ -21,44 +21,44 @@ class PageLinks(NamedTuple):
     text: np.ndarray  # numbers in the table of link texts
 
 
-def merge_link_texts(parts: list[Part], index: ArrayWriter, notes: ArrayWriter) -> None:
+def merge_link_texts(segments: list[Segment], index: ArrayWriter, cache: ArrayWriter) -> None:
     """Write each text that some link has, once, in the order of their hashes."""
-    wanted = distinct(notes.read("found_links.text"))
+    wanted = distinct(cache.read("found_links.text"))
     lengths = np.zeros(len(wanted), np.int64)
     supplies = []
-    for segment, _, release in parts:
-        places = find(wanted, segment["link_texts.hash"])
-        rows = np.flatnonzero(places >= 0)
-        rows = rows[lengths[places[rows]] == 0]
-        lengths[places[rows]] = np.diff(segment["link_texts.starts"])[rows]
-        supplies.append((rows, places[rows]))
+    for arrays, _, release in segments:
+        numbers = find(wanted, arrays["link_texts.hash"])
+        rows = np.flatnonzero(numbers >= 0)
+        rows = rows[lengths[numbers[rows]] == 0]
+        lengths[numbers[rows]] = np.diff(arrays["link_texts.starts"])[rows]
+        supplies.append((rows, numbers[rows]))
         release()
 
     starts = np.cumsum(lengths) - lengths
     texts = np.empty(lengths.sum(), np.uint8)
-    for (segment, _, release), (rows, places) in zip(parts, supplies, strict=True):
+    for (arrays, _, release), (rows, numbers) in zip(segments, supplies, strict=True):
         for first in range(0, len(rows), LINKS_AT_ONCE // 10):
             some = slice(first, first + LINKS_AT_ONCE // 10)
-            sizes = lengths[places[some]]
-            found = spans(segment["link_texts.starts"][rows[some]], sizes)
-            texts[spans(starts[places[some]], sizes)] = segment["link_texts"][found]
+            sizes = lengths[numbers[some]]
+            found = spans(arrays["link_texts.starts"][rows[some]], sizes)
+            texts[spans(starts[numbers[some]], sizes)] = arrays["link_texts"][found]
         release()
     index.append("link_texts", texts)
     index.append_rows("link_texts", lengths)
-    notes.append("link_texts.hash", wanted)
+    cache.append("link_texts.hash", wanted)
 
 
 def write_graph(
     addresses: Mapping[str, int],
     without: Collection[tuple[str, str]],
     index: ArrayWriter,
-    notes: ArrayWriter,
+    cache: ArrayWriter,
 ) -> PageLinks:
     """`addresses` gives the page of each id and alias; `without` names pairs to leave out.
 
     Returns the links that are in content.
     """
-    resolver = _Resolver(addresses, without, notes)
+    resolver = _Resolver(addresses, without, cache)
     content = []
     edge_texts = []
     for first, stop in row_ranges(resolver.starts, LINKS_AT_ONCE):
@@ -76,7 +76,7 @@ def write_graph(
 
 class _Resolver:
     def __init__(
-        self, addresses: Mapping[str, int], without: Collection[tuple[str, str]], notes: ArrayWriter
+        self, addresses: Mapping[str, int], without: Collection[tuple[str, str]], cache: ArrayWriter
     ) -> None:
         hashes = hash_strings(addresses)
         order = np.argsort(hashes)
@@ -84,8 +84,8 @@ class _Resolver:
         self._pages = np.append(np.fromiter(addresses.values(), np.int32)[order], np.int32(-1))
         known = [(addresses[a], addresses[b]) for a, b in without if addresses.keys() >= {a, b}]
         self._without = distinct(_pair_keys(*np.array(known, np.int64).reshape(-1, 2).T))
-        self._notes = notes
-        self.starts = notes.read("found_links.starts")
+        self._notes = cache
+        self.starts = cache.read("found_links.starts")
 
     def links_of(self, first: int, stop: int) -> tuple[PageLinks, np.ndarray]:
         """The links of a range of pages that belong in the graph, and which are in content."""
@@ -101,4 +101,5 @@ class _Resolver:
 
 
 def _pair_keys(source: np.ndarray, target: np.ndarray) -> np.ndarray:
-    return source.astype(np.int64) << 32 | target
+    keys: np.ndarray = source.astype(np.int64) << 32 | target
+    return keys

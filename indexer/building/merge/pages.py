@@ -2,16 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from indexer.building.segments import Part
+from indexer.building.segments import Segment
 from indexer.building.writer import ArrayWriter
 from indexer.index.arrays import Arrays
 from indexer.index.strings import join_strings, split_strings, string_hashes
 from indexer.ragged import is_first, narrow, row_numbers
 
-_CATEGORIES = ("language", "kind", "site", "source")
+_Category: TypeAlias = Literal["language", "kind", "site", "source"]
+_CATEGORIES: tuple[_Category, ...] = ("language", "kind", "site", "source")
 _PAGES_PER_COPY = 10_000
 
 # Arrays with one item per page, and arrays with one row per page under the name of their starts.
@@ -22,24 +24,24 @@ _INDEX_ROWS = {
     "sections": ("sections.position", "sections.heading_length", "sections.heading_field"),
     **{name: (name,) for name in ("pages.id", "pages.url", "pages.title", "stored")},
 }
-_NOTE_COLUMNS = ("signature", "duplicate_keys", "imported")
-_NOTE_ROWS = {
+_CACHE_COLUMNS = ("signature", "duplicate_keys", "imported")
+_CACHE_ROWS: dict[str, tuple[str, ...]] = {
     "found_links": ("found_links.target", "found_links.text", "found_links.in_content"),
     **{name: (name,) for name in _CATEGORIES},
 }
 
 
-def merge_pages(parts: list[Part], index: ArrayWriter, notes: ArrayWriter) -> None:
+def merge_pages(segments: list[Segment], index: ArrayWriter, cache: ArrayWriter) -> None:
     copied = 0
-    for part, rows in _stretches(parts):
-        _copy(part.segment, rows, _INDEX_COLUMNS, _INDEX_ROWS, index)
-        _copy(part.segment, rows, _NOTE_COLUMNS, _NOTE_ROWS, notes)
+    for segment, rows in _page_ranges(segments):
+        _copy(segment.arrays, rows, _INDEX_COLUMNS, _INDEX_ROWS, index)
+        _copy(segment.arrays, rows, _CACHE_COLUMNS, _CACHE_ROWS, cache)
         if (copied := copied + len(rows)) >= _PAGES_PER_COPY:
-            part.release()
+            segment.release()
             copied = 0
     index.add_hash_table("pages.id", string_hashes(index.read("pages.id").tobytes()))
     for category in _CATEGORIES:
-        _number_category(category, split_strings(notes.read(category).data), index)
+        _number_category(category, split_strings(cache.read(category).data), index)
 
 
 def write_aliases(aliases: Mapping[str, int], index: ArrayWriter) -> None:
@@ -50,36 +52,36 @@ def write_aliases(aliases: Mapping[str, int], index: ArrayWriter) -> None:
     index.append("aliases.page", np.array([aliases[url] for url in urls], np.int32))
 
 
-def _stretches(parts: list[Part]) -> Iterator[tuple[Part, range]]:
-    """The new pages in order, as stretches of consecutive pages of one segment."""
-    yield parts[0], range(0)  # gives every array its type, even in an index without pages
-    numbers = np.concatenate([part.numbers for part in parts])
+def _page_ranges(segments: list[Segment]) -> Iterator[tuple[Segment, range]]:
+    """The new pages in order, as ranges of consecutive pages of one segment."""
+    yield segments[0], range(0)  # gives every array its type, even in an index without pages
+    numbers = np.concatenate([segment.numbers for segment in segments])
     order = np.argsort(numbers)[np.count_nonzero(numbers < 0) :]
-    owner = row_numbers([len(part.numbers) for part in parts])[order]
-    row = np.concatenate([np.arange(len(part.numbers)) for part in parts])[order]
+    owner = row_numbers([len(segment.numbers) for segment in segments])[order]
+    row = np.concatenate([np.arange(len(segment.numbers)) for segment in segments])[order]
     page = np.arange(len(order))
     firsts = np.flatnonzero(is_first(owner, row - page, page // _PAGES_PER_COPY))
     for first, length in zip(firsts, np.diff(firsts, append=len(order)), strict=True):
-        yield parts[owner[first]], range(row[first], row[first] + length)
+        yield segments[owner[first]], range(row[first], row[first] + length)
 
 
 def _copy(
-    segment: Arrays,
+    arrays: Arrays,
     rows: range,
     columns: tuple[str, ...],
     ragged: Mapping[str, tuple[str, ...]],
     writer: ArrayWriter,
 ) -> None:
     for name in columns:
-        writer.append(name, segment[name][rows.start : rows.stop])
+        writer.append(name, arrays[name][rows.start : rows.stop])
     for group, names in ragged.items():
-        starts = segment[f"{group}.starts"][rows.start : rows.stop + 1]
+        starts = arrays[f"{group}.starts"][rows.start : rows.stop + 1]
         writer.append_rows(group, starts[1:] - starts[:-1])
         for name in names:
-            writer.append(name, segment[name][starts[0] : starts[-1]])
+            writer.append(name, arrays[name][starts[0] : starts[-1]])
 
 
-def _number_category(category: str, values: list[str], index: ArrayWriter) -> None:
+def _number_category(category: _Category, values: list[str], index: ArrayWriter) -> None:
     counts = Counter(values)
     names = sorted(counts, key=lambda name: (-counts[name], name))
     codes = {name: code for code, name in enumerate(names)}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crawler import Progress
-from indexer.building.segments import Part, release_all
+from indexer.building.segments import Segment, release_all
 from indexer.building.workers import Workers
 from indexer.building.writer import ArrayWriter
 from indexer.index.postings import SLOTS
@@ -52,91 +52,105 @@ class SortedRange(NamedTuple):
     anchors: Sorted
 
 
-class _Source:
-    """One kind of postings, text or anchors, in all the segments that have it."""
+class _SegmentPostings:
+    """One kind of postings, text or link text, in all the segments that have it."""
 
-    def __init__(self, name: str, parts: list[Part]) -> None:
+    def __init__(self, name: str, segments: list[Segment]) -> None:
         self.name = name
-        self.parts = parts
-        self.terms = [Strings(part.segment, "terms") for part in parts]
+        self.segments = segments
+        self.terms = [Strings(segment.arrays, "terms") for segment in segments]
         self.counts, self._new_codes = self._merge_count_tables()
 
     def _merge_count_tables(self) -> tuple[np.ndarray, list[np.ndarray]]:
         """The distinct rows in use, sorted, and each segment's map from its codes to these."""
-        tables = [part.segment[f"{self.name}.counts"] for part in self.parts]
+        tables = [segment.arrays[f"{self.name}.counts"] for segment in self.segments]
         rows = np.concatenate(tables, dtype=np.int32)
-        used = np.flatnonzero(np.concatenate([self._codes_in_use(part) for part in self.parts]))
+        used = np.flatnonzero(
+            np.concatenate([self._codes_in_use(segment) for segment in self.segments])
+        )
         used = used[np.lexsort(rows[used].T)]
         is_new = is_first(*rows[used].T)
         codes = np.zeros(len(rows), number_type(int(is_new.sum())))
         codes[used] = np.cumsum(is_new) - 1
         return rows[used[is_new]], np.split(codes, starts_of([len(t) for t in tables])[1:-1])
 
-    def _codes_in_use(self, part: Part) -> np.ndarray:
-        kept = part.numbers >= 0
-        in_use = np.full(len(part.segment[f"{self.name}.counts"]), kept.all())
+    def _codes_in_use(self, segment: Segment) -> np.ndarray:
+        kept = segment.numbers >= 0
+        in_use = np.full(len(segment.arrays[f"{self.name}.counts"]), kept.all())
         if not kept.all():
-            pages, codes = part.segment[f"{self.name}.pages"], part.segment[f"{self.name}.codes"]
+            pages, codes = (
+                segment.arrays[f"{self.name}.pages"],
+                segment.arrays[f"{self.name}.codes"],
+            )
             for start in range(0, len(pages), RANGE_SIZE):
                 piece = slice(start, start + RANGE_SIZE)
                 in_use[codes[piece][kept[pages[piece]]]] = True
-                part.release()
+                segment.release()
         return in_use
 
     def samples(self) -> Iterator[tuple[bytes, int]]:
         """Evenly spread terms of each segment, with the work from each up to the next."""
-        step = max(RANGE_SIZE // (_SAMPLES_PER_RANGE * len(self.parts)), 1)
-        for part, terms in zip(self.parts, self.terms, strict=True):
-            work = part.segment[f"{self.name}.starts"] + _TERM_COST * np.arange(len(terms) + 1)
+        step = max(RANGE_SIZE // (_SAMPLES_PER_RANGE * len(self.segments)), 1)
+        for segment, terms in zip(self.segments, self.terms, strict=True):
+            work = segment.arrays[f"{self.name}.starts"] + _TERM_COST * np.arange(len(terms) + 1)
             if self.name == "text":
-                work += part.segment["gaps.starts"]
+                work += segment.arrays["gaps.starts"]
             picked = distinct(np.searchsorted(work, np.arange(0, work[-1], step), "right") - 1)
             amounts = np.diff(work[picked], append=work[-1])
             yield from zip(map(terms.encoded, picked.tolist()), amounts.tolist(), strict=True)
-            part.release()
+            segment.release()
 
     def between(self, low: bytes, high: bytes) -> Unsorted:
         pieces = [
-            self._piece(part, codes, terms.count_below(low), terms.count_below(high))
-            for part, codes, terms in zip(self.parts, self._new_codes, self.terms, strict=True)
+            self._piece(segment, codes, terms.count_below(low), terms.count_below(high))
+            for segment, codes, terms in zip(
+                self.segments, self._new_codes, self.terms, strict=True
+            )
         ]
         unsorted = Unsorted(*map(np.concatenate, zip(*pieces, strict=True)))
-        release_all(self.parts)
+        release_all(self.segments)
         return unsorted
 
-    def _piece(self, part: Part, new_codes: np.ndarray, first: int, stop: int) -> Unsorted:
+    def _piece(self, segment: Segment, new_codes: np.ndarray, first: int, stop: int) -> Unsorted:
         def rows(name: str, starts: str) -> np.ndarray:
-            return part.segment[name][part.segment[starts][first] : part.segment[starts][stop]]
+            return segment.arrays[name][
+                segment.arrays[starts][first] : segment.arrays[starts][stop]
+            ]
 
         name, starts = self.name, f"{self.name}.starts"
         codes = rows(f"{name}.codes", starts)
         has_gaps = name == "text"
         return Unsorted(
             terms=rows("terms", "terms.starts"),
-            lengths=np.diff(part.segment[starts][first : stop + 1]),
-            pages=part.numbers.take(rows(f"{name}.pages", starts)),
+            lengths=np.diff(segment.arrays[starts][first : stop + 1]),
+            pages=segment.numbers.take(rows(f"{name}.pages", starts)),
             codes=new_codes.take(codes),
-            slots=_slots(part, codes, first, stop) if has_gaps else codes[:0],
+            slots=_slots(segment, codes, first, stop) if has_gaps else codes[:0],
             gaps=rows("gaps", "gaps.starts") if has_gaps else codes[:0],
         )
 
 
-def _slots(part: Part, codes: np.ndarray, first: int, stop: int) -> np.ndarray:
+def _slots(segment: Segment, codes: np.ndarray, first: int, stop: int) -> np.ndarray:
     """The number of gaps of each posting of a range of terms."""
-    starts, gap_starts = (part.segment[name][first : stop + 1] for name in _TEXT_STARTS)
+    starts, gap_starts = (segment.arrays[name][first : stop + 1] for name in _TEXT_STARTS)
     has_gaps = np.repeat(np.diff(gap_starts) > 0, np.diff(starts))
-    return np.multiply(part.segment["text.counts"][:, SLOTS][codes], has_gaps, dtype=np.int32)
+    slots: np.ndarray = segment.arrays["text.counts"][:, SLOTS][codes].astype(np.int32)
+    slots *= has_gaps
+    return slots
 
 
 def merge_postings(
-    text_parts: list[Part],
-    anchor_parts: list[Part],
+    text_segments: list[Segment],
+    link_text_segments: list[Segment],
     page_count: int,
     index: ArrayWriter,
     workers: Workers,
     progress: Progress,
 ) -> None:
-    text, anchors = _Source("text", text_parts), _Source("anchors", anchor_parts)
+    text, anchors = (
+        _SegmentPostings("text", text_segments),
+        _SegmentPostings("anchors", link_text_segments),
+    )
     index.add({"text.counts": narrow(text.counts), "anchors.counts": narrow(anchors.counts)})
     bounds = list(pairwise(_range_bounds([*text.samples(), *anchors.samples()])))
     tasks = (TermRange(text.between(*pair), anchors.between(*pair), page_count) for pair in bounds)
@@ -167,6 +181,7 @@ def _range_bounds(samples: list[tuple[bytes, int]]) -> list[bytes]:
 
 
 def sort_range(task: TermRange) -> SortedRange:
+    """A worker's task: sort the postings of one range of terms, gathered from all segments."""
     text_keys, text_lengths = _kept_terms(task.text)
     anchor_keys, anchor_lengths = _kept_terms(task.anchors)
     keys = sorted(dict.fromkeys(text_keys + anchor_keys))

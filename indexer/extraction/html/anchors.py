@@ -1,39 +1,52 @@
-"""Follows the ids around the walker's position, to find where each section can be linked to."""
+"""Tracks the ids that the walker passes, to choose the anchor of each section."""
+
+from typing import NamedTuple
 
 from indexer.document import Field
 
 
-class Anchors:
-    def __init__(self) -> None:
-        self._element_id = ""  # of the nearest element around here that has had no heading yet
-        self._section_id = ""  # of the nearest element around here that is a section
-        self._seen_heading = False
-        self._marker = ""
-        self._marker_line = 0
-        self._inside = ""  # the first id since the heading or term began
-        self._open_headings: list[tuple[Field, str]] = []  # with their anchors, highest first
+class _Scope(NamedTuple):
+    element_id: str
+    section_id: str
 
-    def enter(self, identifier: str, *, is_section: bool) -> tuple[str, str]:
+
+class _Heading(NamedTuple):
+    field: Field
+    anchor: str
+
+
+class Anchors:
+    """An anchor is the id that a URL's fragment names to open the page at a section."""
+
+    def __init__(self) -> None:
+        self._element_id = ""  # of the nearest enclosing element that has had no heading yet
+        self._section_id = ""  # of the nearest enclosing element that is a section
+        self._seen_heading = False
+        self._empty_id = ""  # of the last empty element, such as <a name="x"></a>
+        self._line_after_empty = 0
+        self._inside = ""  # the first id since the heading or term began
+        self._open_headings: list[_Heading] = []  # highest first
+
+    def enter(self, identifier: str, *, is_section: bool) -> _Scope:
         """Returns what `leave` needs at the end of the element."""
-        outer = self._element_id, self._section_id
+        outer = _Scope(self._element_id, self._section_id)
         self._element_id = identifier
         if is_section:
             self._section_id = identifier
         self._inside = self._inside or identifier
         return outer
 
-    def leave(self, outer: tuple[str, str]) -> None:
-        self._element_id = self._element_id and outer[0]
-        self._section_id = outer[1]
+    def leave(self, outer: _Scope) -> None:
+        self._element_id = self._element_id and outer.element_id
+        self._section_id = outer.section_id
 
-    def mark(self, identifier: str, line: int) -> None:
-        """Note an empty element that stands just before the line with this number."""
-        self._marker, self._marker_line = identifier, line
+    def add_empty_element(self, identifier: str, next_line: int) -> None:
+        self._empty_id, self._line_after_empty = identifier, next_line
 
     def begin_title(self, line: int) -> str:
         """Call before reading a heading or term. Returns the id that stands just before it."""
         self._inside = ""
-        return self._marker if self._marker_line == line else ""
+        return self._empty_id if self._line_after_empty == line else ""
 
     def of_term(self, own: str, before: str) -> str:
         return own or self._inside or before
@@ -49,7 +62,7 @@ class Anchors:
         return self._or_of_higher_heading(anchor or self._section_id, field)
 
     def _or_of_higher_heading(self, anchor: str, field: Field) -> str:
-        higher = [heading for heading in self._open_headings if heading[0] < field]
-        anchor = anchor or (higher[-1][1] if higher else "")
-        self._open_headings = [*higher, (field, anchor)]
+        higher = [heading for heading in self._open_headings if heading.field < field]
+        anchor = anchor or (higher[-1].anchor if higher else "")
+        self._open_headings = [*higher, _Heading(field, anchor)]
         return anchor

@@ -10,6 +10,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from indexer.document import Field
 
+# The walker compares the parser's numbers for tags, which is faster than comparing names.
 _BLANK_PAGE = LexborHTMLParser("")
 
 Attributes: TypeAlias = Mapping[str, str | None]
@@ -19,7 +20,7 @@ DROP_ATTRIBUTE = "data-pagefind-ignore"
 _ROLE_ATTRIBUTES = frozenset(
     {"role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
 )
-TELLING_ATTRIBUTES = _ROLE_ATTRIBUTES | {"id", "name"}
+SIGNIFICANT_ATTRIBUTES = _ROLE_ATTRIBUTES | {"id", "name"}
 """An element with none of these is known by its tag and class alone."""
 
 
@@ -51,7 +52,7 @@ HEADING_FIELDS = {
     tag_id(f"h{level}"): Field(min(level, Field.HEADING3)) for level in (1, 2, 3, 4, 5, 6)
 }
 SECTIONING = tag_ids("article section")
-MARKERS = tag_ids("a div p span")  # when empty, they name the place that follows
+EMPTY_TARGETS = tag_ids("a div p span")  # when empty, their id is the anchor of what follows
 WHOLE_PAGE = tag_ids("body html")
 # What these hold is code, or a fallback that no current browser shows.
 UNRENDERED = tag_ids("audio canvas datalist link meter noembed progress rp style template video")
@@ -59,7 +60,7 @@ METADATA = tag_ids("base meta script title")
 EMBEDDED_PAGE = tag_ids("area frame iframe")
 
 
-class Role(IntEnum):
+class ElementRole(IntEnum):
     DROPPED = auto()
     HIDDEN = auto()
     APART = auto()  # inline, but drawn apart from the words beside it
@@ -78,24 +79,31 @@ class Role(IntEnum):
     NAMED_FOOTER = auto()
 
 
-HINTS = frozenset({Role.NOTE, Role.NAMED_NAVIGATION, Role.NAMED_MARGIN, Role.NAMED_FOOTER})
+HINTS = frozenset(
+    {
+        ElementRole.NOTE,
+        ElementRole.NAMED_NAVIGATION,
+        ElementRole.NAMED_MARGIN,
+        ElementRole.NAMED_FOOTER,
+    }
+)
 TAG_ROLES = {
-    "main": Role.MAIN,
-    "article": Role.ARTICLE,
-    "nav": Role.NAVIGATION,
-    "search": Role.NAVIGATION,
-    "header": Role.MARGIN,
-    "aside": Role.MARGIN,
-    "dialog": Role.MARGIN,
-    "footer": Role.FOOTER,
+    "main": ElementRole.MAIN,
+    "article": ElementRole.ARTICLE,
+    "nav": ElementRole.NAVIGATION,
+    "search": ElementRole.NAVIGATION,
+    "header": ElementRole.MARGIN,
+    "aside": ElementRole.MARGIN,
+    "dialog": ElementRole.MARGIN,
+    "footer": ElementRole.FOOTER,
 }
 _ARIA_ROLES = {
-    "main": Role.MAIN,
-    "article": Role.ARTICLE,
-    "doc-abstract": Role.ABSTRACT,
-    "contentinfo": Role.FOOTER,
-    **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), Role.NAVIGATION),
-    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), Role.MARGIN),
+    "main": ElementRole.MAIN,
+    "article": ElementRole.ARTICLE,
+    "doc-abstract": ElementRole.ABSTRACT,
+    "contentinfo": ElementRole.FOOTER,
+    **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), ElementRole.NAVIGATION),
+    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), ElementRole.MARGIN),
 }
 
 
@@ -115,7 +123,7 @@ _UNREAD_CLASSES = _whole_name(
 _NAMED_ROLES = (
     (
         _whole_name("(?:(?:site|page|global|main)[-_]?)?footer|colophon|copyright"),
-        Role.NAMED_FOOTER,
+        ElementRole.NAMED_FOOTER,
     ),
     (
         _part_of_name(
@@ -123,50 +131,53 @@ _NAMED_ROLES = (
             "|breadcrumbs?|pager|pagination|prev-?next"
             "|cookies?[-_]?(?:banner|bar|consent|notice)"
         ),
-        Role.NAMED_NAVIGATION,
+        ElementRole.NAMED_NAVIGATION,
     ),
     (
         _part_of_name(
             "(?:top|sub|side|main)?menu(?:bar)?|[a-z]*sidebar|header|footer|masthead|topbar"
             "|toolbar|related|share|social|catlinks|languages?"
         ),
-        Role.NAMED_MARGIN,
+        ElementRole.NAMED_MARGIN,
     ),
-    (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Role.ABSTRACT),
-    (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), Role.NOTE),
-    (_whole_name("(?:d-)?(?:inline-)?(?:flex|grid)"), Role.SPREAD),
-    (_whole_name("badge|tag|chip|pill|label|classifier|(?:d-)?block|tooltip-?text"), Role.APART),
+    (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), ElementRole.ABSTRACT),
+    (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), ElementRole.NOTE),
+    (_whole_name("(?:d-)?(?:inline-)?(?:flex|grid)"), ElementRole.SPREAD),
+    (
+        _whole_name("badge|tag|chip|pill|label|classifier|(?:d-)?block|tooltip-?text"),
+        ElementRole.APART,
+    ),
 )
-# Unlike `getMenu(int)` or `tkinter.Menu`, which are the ids of things that a page describes.
+# An id such as `getMenu(int)` or `tkinter.Menu` names what the page describes, and is no hint.
 _LAYOUT_NAME = re.compile(r"[^.(]*|.* .*", re.DOTALL)
 _INVISIBLE_STYLE = re.compile(r"(?<![\w-])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
 _BOX_STYLE = re.compile(r"display\s*:\s*(?:block|table|list-item)", re.I)
 _SPREAD_STYLE = re.compile(r"display\s*:\s*(?:inline-)?(?:flex|grid)", re.I)
-_FOLDING_NAMES = _part_of_name(
+_COLLAPSIBLE_NAMES = _part_of_name(
     "tabs?|tab(?:bed|content|panel?|item)|panel?|collaps[a-z]*|accordion|spoiler|answer|slide"
     "|faqs?|toggle[a-z]*|expand[a-z]*|fold(?:ed|out|able)?|(?:read|show)-?more"
 )
 # React sends the slow parts of a page last, hidden, with a script that moves them into place.
 _STREAMED_ID = re.compile(r"S:[0-9a-f]+")
-_FOLDING_ATTRIBUTES = frozenset({"x-show", "x-collapse", "data-state", "aria-labelledby"})
+_COLLAPSIBLE_ATTRIBUTES = frozenset({"x-show", "x-collapse", "data-state", "aria-labelledby"})
 _CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclick", "href")
 _CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
 
 
-def role_of(attributes: Attributes) -> Role | None:
+def role_of(attributes: Attributes) -> ElementRole | None:
     if _ROLE_ATTRIBUTES.isdisjoint(attributes):
         return _named_role(attributes)
     if DROP_ATTRIBUTE in attributes:
-        return Role.DROPPED
+        return ElementRole.DROPPED
     if KEEP_ATTRIBUTE in attributes:
-        return Role.KEPT
+        return ElementRole.KEPT
     style = attributes.get("style")
-    if ("hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))) and not _unfolds(
-        attributes
-    ):
-        return Role.HIDDEN
+    if (
+        "hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))
+    ) and not _is_collapsible(attributes):
+        return ElementRole.HIDDEN
     if attributes.get("itemprop") == "abstract":
-        return Role.ABSTRACT
+        return ElementRole.ABSTRACT
     return (
         _ARIA_ROLES.get(attributes.get("role") or "")
         or _named_role(attributes)
@@ -174,48 +185,50 @@ def role_of(attributes: Attributes) -> Role | None:
     )
 
 
-def _named_role(attributes: Attributes) -> Role | None:
-    """What an element is for counts before how it is drawn."""
+def _named_role(attributes: Attributes) -> ElementRole | None:
+    """A name that says what an element is for overrides a class that says how it is drawn."""
     role = role_of_class(attributes.get("class"))
-    if role is None or role is Role.APART or role is Role.SPREAD:
+    if role is None or role is ElementRole.APART or role is ElementRole.SPREAD:
         return _role_of_name(attributes.get("id")) or role
     return role
 
 
-def _role_of_style(style: str) -> Role | None:
+def _role_of_style(style: str) -> ElementRole | None:
     if _SPREAD_STYLE.search(style):
-        return Role.SPREAD
-    return Role.APART if _BOX_STYLE.search(style) else None
+        return ElementRole.SPREAD
+    return ElementRole.APART if _BOX_STYLE.search(style) else None
 
 
 @lru_cache(maxsize=8192)
-def role_of_class(names: str | None) -> Role | None:
+def role_of_class(names: str | None) -> ElementRole | None:
     if names and _UNREAD_CLASSES.search(names) and "not-sr-only" not in names:
-        return Role.DROPPED
+        return ElementRole.DROPPED
     return _role_of_name(names)
 
 
 @lru_cache(maxsize=8192)
-def _role_of_name(name: str | None) -> Role | None:
+def _role_of_name(name: str | None) -> ElementRole | None:
     if not name or not _LAYOUT_NAME.fullmatch(name):
         return None
     words = _spaced(name)
     return next((role for pattern, role in _NAMED_ROLES if pattern.search(words)), None)
 
 
-def _unfolds(attributes: Attributes) -> bool:
-    """Whether a hidden element says that it is a tab or a fold, which a click will show."""
+def _is_collapsible(attributes: Attributes) -> bool:
+    """Whether a hidden element says that it is a tab or a panel that a click will show."""
     return (
         attributes.get("hidden") == "until-found"
         or attributes.get("role") in ("tabpanel", "region")
-        or not _FOLDING_ATTRIBUTES.isdisjoint(attributes)
+        or not _COLLAPSIBLE_ATTRIBUTES.isdisjoint(attributes)
         or bool(_STREAMED_ID.fullmatch(attributes.get("id") or ""))
-        or bool(_FOLDING_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}")))
+        or bool(
+            _COLLAPSIBLE_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}"))
+        )
     )
 
 
 def controlled_ids(root: LexborNode) -> set[str]:
-    """The ids that some button or link on the page refers to, and so may unfold."""
+    """The ids that some button or link on the page refers to, and so may reveal."""
     controls = (node.attributes for node in root.css(_CONTROLS))
     values = (each.get(name) or "" for each in controls for name in _CONTROL_ATTRIBUTES)
     return set(re.findall(r"[\w:-]+", " ".join(values)))

@@ -9,12 +9,12 @@ from indexer.extraction.html.elements import Attributes
 from indexer.extraction.html.lines import Line, LineWriter
 
 
-def label_of(link: LexborNode) -> str:
+def accessible_name(link: LexborNode) -> str:
     """What stands for the text of a link that has none."""
     for node in link.traverse():
         attributes = node.attributes
-        if label := attributes.get("alt") or attributes.get("aria-label"):
-            return " ".join(label.split())
+        if name := attributes.get("alt") or attributes.get("aria-label"):
+            return " ".join(name.split())
     return ""
 
 
@@ -31,8 +31,8 @@ def _image(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None
 
 def _drawing(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
     writer.space()
-    for label in node.css("text, foreignObject"):
-        writer.add_after_line(label.text(separator=" "))
+    for caption in node.css("text, foreignObject"):
+        writer.add_after_line(caption.text(separator=" "))
 
 
 def _formula(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
@@ -43,12 +43,12 @@ def _formula(writer: LineWriter, node: LexborNode, attributes: Attributes) -> No
 def _other_page(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
     writer.space()
     if href := attributes.get("href") or attributes.get("src"):
-        writer.links.append((href, label_of(node)))
+        writer.links.append((href, accessible_name(node)))
         writer.pieces.append("")
 
 
 def _rule(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
-    """Converted files mark a place to link to, such as a PDF's page, with `data-section`."""
+    """In a converted file, `data-section` gives an anchor, such as that of a PDF's page."""
     writer.end_line()
     if anchor := attributes.get("data-section"):
         writer.lines.append(Line("", [], writer.zone, anchor=anchor))

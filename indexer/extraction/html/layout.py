@@ -8,7 +8,7 @@ from crawler import parse_html
 from indexer.document import Field
 from indexer.extraction.html import elements
 from indexer.extraction.html.elements import DROP_ATTRIBUTE, KEEP_ATTRIBUTE
-from indexer.extraction.html.lines import Line, WrittenLink, Zone, in_zone, move, outside_zone
+from indexer.extraction.html.lines import Line, RawLink, Zone, in_zone, move, outside_zone
 from indexer.extraction.html.metadata import Metadata, read_metadata
 from indexer.extraction.html.walker import Walker
 from indexer.settings import ReadingSettings
@@ -16,8 +16,8 @@ from indexer.settings import ReadingSettings
 MAX_DEPTH = 100
 """In a tree too deep to walk, elements below this depth give only text, links and headings."""
 
-# More than a plea to switch scripts on.
-_LEAST_HIDDEN_CONTENT = 200
+# Hidden text is read only if it is longer than a request to switch JavaScript on.
+_MIN_HIDDEN_LENGTH = 200
 _KEPT_WHEN_DEEP = (
     elements.tag_ids("a svg math noscript") | elements.UNRENDERED | {*elements.HEADING_FIELDS}
 )
@@ -26,7 +26,7 @@ _KEPT_WHEN_DEEP = (
 @dataclass(frozen=True)
 class Layout:
     lines: list[Line]
-    menu_links: list[WrittenLink]  # those that belong to no line
+    menu_links: list[RawLink]  # those that belong to no line
     metadata: Metadata
 
 
@@ -42,7 +42,7 @@ def lay_out(html: str, settings: ReadingSettings) -> Layout:
     except RecursionError:
         _flatten(root)
         walker = _walk(root)
-    _settle_zones(walker)
+    _finish_zones(walker)
     return Layout(walker.lines, walker.menu_links, read_metadata(root, walker.metadata))
 
 
@@ -51,10 +51,7 @@ def _walk(root: LexborNode) -> Walker:
     walker = Walker(root)
     if walker.hid_something and not any(map(_is_shown, walker.lines)):
         revealed = Walker(root, show_hidden=True)
-        if (
-            sum(len(line.text) for line in filter(_is_shown, revealed.lines))
-            > _LEAST_HIDDEN_CONTENT
-        ):
+        if sum(len(line.text) for line in filter(_is_shown, revealed.lines)) > _MIN_HIDDEN_LENGTH:
             return revealed
     return walker
 
@@ -63,8 +60,8 @@ def _is_shown(line: Line) -> bool:
     return line.zone is not Zone.MENU and bool(line.text)
 
 
-def _settle_zones(walker: Walker) -> None:
-    """Where the page or its owner has marked the content, the rest is at best its margin."""
+def _finish_zones(walker: Walker) -> None:
+    """Once the main or kept lines are known, move the other lines to the margin or menu."""
     lines = walker.lines
     for number in walker.navigation:
         if (

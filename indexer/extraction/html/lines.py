@@ -8,15 +8,15 @@ from typing import TypeAlias
 
 from indexer.document import Field
 
-EMPHASIS_MARK = "\0"
+EMPHASIS_DELIMITER = "\0"
 """Stands on both sides of emphasised text. The HTML parser never lets this character through."""
 
-WrittenLink: TypeAlias = tuple[str, str]
+RawLink: TypeAlias = tuple[str, str]
 """A link's `href`, not yet resolved, and its text, not yet made plain."""
 
 _SENTENCE_END = re.compile(r"[.!?。！？؟।][\"'”’»)]?(?:\s|$)|[。！？]")
 
-_LONGEST_JOINED_HEADING = 300
+_MAX_JOINED_HEADING_LENGTH = 300
 # Chinese and Japanese source text is wrapped in mid-word, and a browser shows no space there.
 _WRAPPED = re.compile(
     "([\u3001-\u30ff\u3400-\u9fff]\0?)[ \t]*\n\\s*(?=\0?[\u3001-\u30ff\u3400-\u9fff])"
@@ -25,8 +25,8 @@ _WRAPPED = re.compile(
 
 class Zone(IntEnum):
     PLAIN = auto()  # the markup does not say what it is
-    MAIN = auto()  # the page marks it as its main content
-    KEPT = auto()  # the owner marks it as content
+    MAIN = auto()  # inside <main> or its like
+    KEPT = auto()  # inside an element that the owner's `keep` selects
     MARGIN = auto()  # a header or sidebar, which may still hold the page's heading or a note
     MENU = auto()
 
@@ -36,11 +36,11 @@ class Line:
     """The text between two block boundaries. An image that is a link makes an empty line."""
 
     text: str
-    links: list[WrittenLink]
+    links: list[RawLink]
     zone: Zone
     field: Field = Field.BODY
     anchor: str | None = None  # set, if only to "", on a line that starts a section
-    marked_text: str = ""  # the text with emphasis marks, if it has any
+    delimited_text: str = ""  # the text with its emphasis delimiters, if it has any emphasis
 
     @property
     def is_heading(self) -> bool:
@@ -79,16 +79,16 @@ def move(lines: Iterable[Line], zone: Zone) -> None:
 
 
 def plain_text(text: str) -> str:
-    return " ".join(text.replace(EMPHASIS_MARK, "").split())
+    return " ".join(text.replace(EMPHASIS_DELIMITER, "").split())
 
 
 class LineWriter:
-    """A position in the text is the number of finished lines and of pieces in the open one."""
+    """Gathers pieces of text into lines. `line` and `piece` arguments index those two lists."""
 
     def __init__(self) -> None:
         self.lines: list[Line] = []
         self.pieces: list[str] = []  # of the open line
-        self.links: list[WrittenLink] = []  # of the open line
+        self.links: list[RawLink] = []  # of the open line
         self.zone = Zone.PLAIN
         self._after_line: list[str] = []
 
@@ -112,8 +112,8 @@ class LineWriter:
         pieces.clear()
         if text or self.links:
             line = Line(text, self.links, self.zone)
-            if EMPHASIS_MARK in text:
-                line.marked_text, line.text = text, plain_text(text)
+            if EMPHASIS_DELIMITER in text:
+                line.delimited_text, line.text = text, plain_text(text)
             self.lines.append(line)
             self.links = []
         if self._after_line:
@@ -127,18 +127,18 @@ class LineWriter:
         A heading that was never closed holds the rest of the page, and only its first line counts.
         """
         lines = self.lines[first:]
-        if len(lines) > 1 and sum(len(line.text) for line in lines) <= _LONGEST_JOINED_HEADING:
+        if len(lines) > 1 and sum(len(line.text) for line in lines) <= _MAX_JOINED_HEADING_LENGTH:
             text = " ".join(line.text for line in lines if line.text)
             lines = [Line(text, [link for line in lines for link in line.links], self.zone)]
             self.lines[first:] = lines
         return lines[0] if lines and lines[0].text else None
 
     def emphasise_from(self, line: int, piece: int) -> None:
-        """Emphasis that runs over several lines is a style, and sets no words apart."""
+        """Emphasis that runs over several lines is only a style, and is ignored."""
         if line == len(self.lines):
-            text = "".join(self.pieces[piece:]).replace(EMPHASIS_MARK, "")
+            text = "".join(self.pieces[piece:]).replace(EMPHASIS_DELIMITER, "")
             if text.strip():
-                self.pieces[piece:] = [EMPHASIS_MARK + text + EMPHASIS_MARK]
+                self.pieces[piece:] = [EMPHASIS_DELIMITER + text + EMPHASIS_DELIMITER]
 
     def link_lines_from(self, first: int, href: str) -> None:
         """End a link that holds whole blocks, as a card does."""

@@ -60,7 +60,7 @@ def read_metadata(root: LexborNode, elements: Sequence[LexborNode]) -> Metadata:
         title=first("<title>", *_TITLE_NAMES),
         site_name=first("og:site_name"),
         description=first(*_DESCRIPTION_NAMES),
-        language=_marked_language(root) or primary_language(first(*_LANGUAGE_NAMES)),
+        language=_language_attribute(root) or primary_language(first(*_LANGUAGE_NAMES)),
         date=next((date for date in dates if date is not None), None),
         base=declared.get("<base>", ""),
     )
@@ -90,7 +90,7 @@ def _declarations(element: LexborNode) -> Iterator[tuple[str, str | None]]:
                 yield name.lower(), date
 
 
-def _marked_language(root: LexborNode) -> str:
+def _language_attribute(root: LexborNode) -> str:
     """The language of the body or the page, or else of the first block that declares one."""
     bodies = [child for child in root.iter() if child.tag == "body"]
     blocks = (block for body in bodies for block in body.iter() if block.tag in _PAGE_BLOCKS)

@@ -1,30 +1,30 @@
-"""Judges an element that may be a menu, once its lines are known."""
+"""Decides whether an element is a menu, a margin or an abstract, once its lines are known."""
 
 from collections.abc import Sequence
 
 from indexer.document import Field
-from indexer.extraction.html.elements import Role
+from indexer.extraction.html.elements import ElementRole
 from indexer.extraction.html.lines import Line, Zone, move, outside_zone
 
 _MOSTLY_LINKS = 0.5
 _SHORT_REGION = 600
-_LONGEST_ABSTRACT = 2500
-_LONGEST_NOTE_LABEL = 16
+_MAX_ABSTRACT_LENGTH = 2500
+_MAX_NOTE_HEADING_LENGTH = 16
 _CONTENT_ZONES = frozenset({Zone.MAIN, Zone.KEPT})
 
 
-def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) -> None:
+def classify_region(role: ElementRole, lines: Sequence[Line], *, inside_content: bool) -> None:
     """Move the lines of one element to the zone or field that they turn out to belong to."""
-    if role is Role.ABSTRACT:
-        mark_abstract(lines)
+    if role is ElementRole.ABSTRACT:
+        move_to_abstract(lines)
         return
-    if role is Role.NOTE:
+    if role is ElementRole.NOTE:
         _merge_note(lines)
         return
     shown = outside_zone(lines, Zone.MENU)
     if not shown:
-        return  # menus lie within menus, and the inner ones are settled first
-    if role is Role.NAMED_MARGIN and not any(line.links for line in lines):
+        return  # menus lie within menus, and the inner ones are classified first
+    if role is ElementRole.NAMED_MARGIN and not any(line.links for line in lines):
         return
     if not inside_content and not _CONTENT_ZONES.isdisjoint([line.zone for line in shown]):
         return  # a wrapper, or an element that was never closed
@@ -33,9 +33,9 @@ def settle_region(role: Role, lines: Sequence[Line], *, inside_content: bool) ->
         move(shown, zone)
 
 
-def mark_abstract(lines: Sequence[Line]) -> None:
-    """Anything long, or with headings of its own, is some other kind of summary."""
-    too_long = sum(len(line.text) for line in lines) > _LONGEST_ABSTRACT
+def move_to_abstract(lines: Sequence[Line]) -> None:
+    """Put the lines in the abstract field, unless they are long or have headings of their own."""
+    too_long = sum(len(line.text) for line in lines) > _MAX_ABSTRACT_LENGTH
     if too_long or any(line.anchor is not None for line in lines[1:]):
         return
     for line in lines:
@@ -45,37 +45,43 @@ def mark_abstract(lines: Sequence[Line]) -> None:
 
 def _merge_note(lines: Sequence[Line]) -> None:
     """The text after a box headed "Note" belongs to the section before it, not to "Note"."""
-    if lines and lines[0].field is Field.HEADING3 and len(lines[0].text) <= _LONGEST_NOTE_LABEL:
+    if (
+        lines
+        and lines[0].field is Field.HEADING3
+        and len(lines[0].text) <= _MAX_NOTE_HEADING_LENGTH
+    ):
         lines[0].field, lines[0].anchor = Field.BODY, None
 
 
 def _zone_of(
-    role: Role, lines: Sequence[Line], shown: Sequence[Line], inside_content: bool
+    role: ElementRole, lines: Sequence[Line], shown: Sequence[Line], inside_content: bool
 ) -> Zone | None:
     if Field.HEADING1 in [line.field for line in shown]:
         return _zone_with_main_heading(role, shown, inside_content)
-    if role is Role.NAVIGATION:
+    if role is ElementRole.NAVIGATION:
         return Zone.MENU
     length = sum(len(line.text) for line in shown)
     if sum(line.linked_length for line in shown) >= _MOSTLY_LINKS * length:
         return Zone.MENU
-    if role is Role.NAMED_NAVIGATION:
+    if role is ElementRole.NAMED_NAVIGATION:
         has_links = any(line.links for line in lines)
         has_headings = any(line.is_heading for line in lines)
         return Zone.MENU if has_links and not has_headings and length < _SHORT_REGION else None
-    if inside_content or role is Role.NAMED_MARGIN:
+    if inside_content or role is ElementRole.NAMED_MARGIN:
         return None
-    if role is Role.MARGIN:
+    if role is ElementRole.MARGIN:
         return Zone.MARGIN
-    return Zone.MENU if role is Role.FOOTER or length < _SHORT_REGION else None
+    return Zone.MENU if role is ElementRole.FOOTER or length < _SHORT_REGION else None
 
 
-def _zone_with_main_heading(role: Role, lines: Sequence[Line], inside_content: bool) -> Zone | None:
+def _zone_with_main_heading(
+    role: ElementRole, lines: Sequence[Line], inside_content: bool
+) -> Zone | None:
     """An `h1` is the page's own heading, the site's name, or the sign of a wrapper."""
     if sum(len(line.text) for line in lines if line.is_prose) > _SHORT_REGION / 3:
         return None
-    if role in (Role.NAVIGATION, Role.FOOTER):
+    if role in (ElementRole.NAVIGATION, ElementRole.FOOTER):
         return Zone.MARGIN
-    if role is Role.MARGIN and not inside_content:
+    if role is ElementRole.MARGIN and not inside_content:
         move((line for line in lines if line.is_links and not line.is_heading), Zone.MENU)
     return None

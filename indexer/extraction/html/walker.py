@@ -15,21 +15,21 @@ from indexer.extraction.html import elements
 from indexer.extraction.html.anchors import Anchors
 from indexer.extraction.html.elements import (
     HINTS,
+    SIGNIFICANT_ATTRIBUTES,
     TAG_ROLES,
-    TELLING_ATTRIBUTES,
     Attributes,
-    Role,
+    ElementRole,
     controlled_ids,
     role_of,
     role_of_class,
 )
-from indexer.extraction.html.embedded import EMBEDDED_READERS, label_of
-from indexer.extraction.html.lines import Line, LineWriter, WrittenLink, Zone
-from indexer.extraction.html.regions import settle_region
+from indexer.extraction.html.embedded import EMBEDDED_READERS, accessible_name
+from indexer.extraction.html.lines import Line, LineWriter, RawLink, Zone
+from indexer.extraction.html.regions import classify_region
 
 _ROLES_BY_TAG = {elements.tag_id(name): role for name, role in TAG_ROLES.items()}
-_ZONES = {Role.MAIN: Zone.MAIN, Role.KEPT: Zone.KEPT}
-_UNSEEN_ROLES = frozenset({Role.DROPPED, Role.HIDDEN})
+_ZONES = {ElementRole.MAIN: Zone.MAIN, ElementRole.KEPT: Zone.KEPT}
+_UNSEEN_ROLES = frozenset({ElementRole.DROPPED, ElementRole.HIDDEN})
 _PERMALINK_TEXTS = frozenset({*"¶#§🔗⚓∞\u200b\uf0c1", "permalink", "permanent link"})
 _NAVIGATING = re.compile(r"\b(?:prev|previous|next|up|alternate)\b", re.IGNORECASE)
 _NOT_ENDORSING = re.compile(r"\b(?:nofollow|ugc|sponsored)\b", re.IGNORECASE)
@@ -48,7 +48,7 @@ class Walker:
         self._inside_content = False
         self._last_link_text = ""
         self.lines = self._writer.lines
-        self.menu_links: list[WrittenLink] = []
+        self.menu_links: list[RawLink] = []
         self.navigation: list[int] = []  # the numbers of lines with a link such as "next"
         self.metadata: list[LexborNode] = []
         self.hid_something = False
@@ -73,7 +73,7 @@ class Walker:
                 )
             ):
                 self._element(node, tag, attributes)
-            elif tag in _PLAIN_BLOCK:
+            elif tag in _PLAIN_BLOCKS:
                 if pieces:
                     self._writer.end_line()
                 self._walk(node)
@@ -88,7 +88,7 @@ class Walker:
             node = node.next
 
     def _element(self, node: LexborNode, tag: int, attributes: Attributes) -> None:
-        """Read an element whose attributes matter, noting its id as a place to link to."""
+        """Read an element whose attributes matter, and offer its id as an anchor."""
         if tag in elements.METADATA:
             self.metadata.append(node)
             return
@@ -101,28 +101,28 @@ class Walker:
         outer = self._anchors.enter(identifier, is_section=is_section)
         self._in_role(node, tag, attributes, role)
         self._anchors.leave(outer)
-        if tag in elements.MARKERS and not self._pieces and node.first_child is None:
-            self._anchors.mark(identifier, len(self.lines))
+        if tag in elements.EMPTY_TARGETS and not self._pieces and node.first_child is None:
+            self._anchors.add_empty_element(identifier, len(self.lines))
 
     def _in_role(
-        self, node: LexborNode, tag: int, attributes: Attributes, role: Role | None
+        self, node: LexborNode, tag: int, attributes: Attributes, role: ElementRole | None
     ) -> None:
         read = _READERS.get(tag, Walker._apart)
         if role is None:
             read(self, node, attributes)
         elif role in _UNSEEN_ROLES:
-            if role is Role.HIDDEN and (
+            if role is ElementRole.HIDDEN and (
                 tag in elements.WHOLE_PAGE or self._can_be_shown(attributes)
             ):
                 read(self, node, attributes)
             else:
-                self.hid_something |= role is Role.HIDDEN
+                self.hid_something |= role is ElementRole.HIDDEN
                 self._links_only(node, tag)
         elif role in _ZONES:
             self._region(node, role, None if tag in elements.BLOCK else read)
-        elif role is _APART or role is Role.SPREAD:
-            if role is Role.SPREAD:
-                _part_children(node)
+        elif role is _APART or role is ElementRole.SPREAD:
+            if role is ElementRole.SPREAD:
+                _separate_children(node)
             (Walker._apart if tag in _INLINE else read)(self, node, attributes)
         elif tag in _CONTAINERS:
             self._region(node, _ROLES_BY_TAG.get(tag, role) if role in HINTS else role)
@@ -143,11 +143,11 @@ class Walker:
         for link in node.css("a[href]"):
             self.menu_links.append((link.attributes["href"] or "", link.text()))
 
-    def _region(self, node: LexborNode, role: Role, read: "_Reader | None" = None) -> None:
+    def _region(self, node: LexborNode, role: ElementRole, read: "_Reader | None" = None) -> None:
         writer = self._writer
         writer.end_line()
         first, zone, inside_content = len(self.lines), writer.zone, self._inside_content
-        is_content = role in _ZONES or role is Role.ARTICLE
+        is_content = role in _ZONES or role is ElementRole.ARTICLE
         if zone is not Zone.KEPT:
             writer.zone = _ZONES.get(role, zone)
         self._inside_content |= is_content
@@ -157,9 +157,9 @@ class Walker:
             self._walk(node)
         writer.end_line()
         writer.zone, self._inside_content = zone, inside_content
-        self.has_kept_region |= role is Role.KEPT and len(self.lines) > first
+        self.has_kept_region |= role is ElementRole.KEPT and len(self.lines) > first
         if not is_content:
-            settle_region(role, self.lines[first:], inside_content=inside_content)
+            classify_region(role, self.lines[first:], inside_content=inside_content)
 
     # One reader for each kind of element, chosen by tag in `_READERS`.
 
@@ -187,7 +187,7 @@ class Walker:
     def _link(self, node: LexborNode, attributes: Attributes) -> None:
         href, pieces = attributes.get("href"), self._pieces
         if pieces and pieces[-1] is self._last_link_text:
-            pieces.append(" ")  # two links that touch are two words: a style sheet parts them
+            pieces.append(" ")  # two links that touch are two words: a style sheet spaces them
         line, piece = len(self.lines), len(pieces)
         self._walk(node)
         if href is None:
@@ -200,7 +200,7 @@ class Walker:
             pieces[piece:] = [" "] if piece else []
             return
         if not text:
-            text = label_of(node)
+            text = accessible_name(node)
             pieces.append("")
         self._last_link_text = pieces[-1]
         if "rel" not in attributes or self._is_endorsed(href, text, attributes["rel"] or ""):
@@ -224,7 +224,7 @@ class Walker:
         line, before = self._title_line(node)
         if line is not None:
             line.anchor = self._anchors.of_term(attributes.get("id") or "", before) or None
-            if line.anchor or not line.is_links:  # a table of contents defines nothing
+            if line.anchor or not line.is_links:  # a term that is only a link defines nothing
                 line.field = _DEFINITION
 
     def _title_line(self, node: LexborNode) -> tuple[Line | None, str]:
@@ -266,7 +266,7 @@ class Walker:
         pass
 
 
-def _part_children(node: LexborNode) -> None:
+def _separate_children(node: LexborNode) -> None:
     for child in list(node.iter()):
         if child.is_element_node:
             child.insert_before(" ")
@@ -275,9 +275,9 @@ def _part_children(node: LexborNode) -> None:
 
 _Reader: TypeAlias = Callable[[Walker, LexborNode, Attributes], None]
 _TEXT, _INLINE, _LINK = elements.TEXT, elements.INLINE, elements.tag_id("a")
-_DEFINITION, _APART = Field.DEFINITION, Role.APART
-_is_ordinary = TELLING_ATTRIBUTES.isdisjoint
-_PLAIN_BLOCK = elements.BLOCK - _ROLES_BY_TAG.keys()
+_DEFINITION, _APART = Field.DEFINITION, ElementRole.APART
+_is_ordinary = SIGNIFICANT_ATTRIBUTES.isdisjoint
+_PLAIN_BLOCKS = elements.BLOCK - _ROLES_BY_TAG.keys()
 _CONTAINERS = elements.BLOCK - elements.WHOLE_PAGE
 _READERS: dict[int, _Reader] = {
     **dict.fromkeys(elements.INLINE, Walker._inline),

@@ -48,7 +48,7 @@ def test_url_terms_come_from_the_path_below_the_root(tmp_path):
     assert in_urls == {"eguide", "ecafe", "emenu", "ecafe-menu", "eos", "epath", "eos.path"}
 
 
-def test_links_fold_and_keep_their_best_text(tmp_path):
+def test_links_follow_aliases_and_keep_their_best_text(tmp_path):
     pages = site(
         a='<nav><a href="b">Menu</a> <a href="c">Next</a></nav><p>See <a href="b"><img></a> and '
         '<a href="moved#part">the bees</a>, <a href="self">me</a> or <a href="gone">that</a>.',

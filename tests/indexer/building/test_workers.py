@@ -20,7 +20,7 @@ from tests.support.corpus import SOURCE, build, fill_store, index_of
 from tests.support.shared import ROOT
 
 SITE = linked_site(40)
-TASK = "indexer.building.stages.analyse_pages"
+TASK = "indexer.building.stages.invert_pages"
 
 
 @pytest.fixture(scope="module")

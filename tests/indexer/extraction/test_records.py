@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -33,6 +34,23 @@ def test_markdown_headings_outside_code_start_sections():
         ("", Field.HEADING1, "Boil.\n```\n# a comment\n```"),
         ("care", Field.HEADING2, "Rinse."),
     ]
+
+
+@pytest.mark.parametrize(
+    "markup",
+    [
+        '<a name="care"></a>',
+        "<a id='care'>",
+        '<a id="care" name="other"></a> {#later}',
+        '{#care} <a name="later"></a>',
+        '<a name="care"',
+        "<A class=target NAME=care>",
+        '<a href="x">see</a> <a id="" name="care">',
+    ],
+)
+def test_a_heading_keeps_its_markup_and_takes_its_anchor_from_it(markup):
+    (section,) = read_record(text=f"## Care {markup}\nRinse.").sections
+    assert (section.anchor, section.heading) == ("care", f"Care {markup}")
 
 
 @given(st.lists(st.sampled_from(["# ", "### ", "```", "\n", " ", "tea", "C#", "<p>"])).map("".join))
