@@ -9,14 +9,12 @@ from .formats.markup import parse_html
 from .formats.media import KINDS, media_type_of, to_html
 from .formats.record import Record
 from .formats.user_files import Row, find_columns, read_table, read_text_file, read_url_list
-from .progress import Progress, no_progress
-from .report import Report
+from .report import Progress, Report, no_progress
 from .settings import CrawlSettings
-from .store.copying import copy_store
 from .store.inspection import BrokenLink, StoreStatus, Verdict
 from .store.pages import RECORD_TYPE, PageEntry, StoredPage
 from .store.sources import Source
-from .store.store import Store, open_store
+from .store.store import Store, copy_store, open_store
 from .urls import normalise_url, resolve_link, spelled_like
 
 __all__ = [

@@ -1,8 +1,12 @@
-"""What a crawl or an import did."""
+"""What a crawl or an import reports: its progress on the way, and its counts at the end."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
+
+Progress: TypeAlias = Callable[[str, int, int | None], None]
+"""Called with the stage's name, the units done, and the units in all where that is known."""
 
 
 @dataclass
@@ -26,3 +30,7 @@ class Report:
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def no_progress(stage: str, done: int, total: int | None) -> None:
+    """The `Progress` of work that nobody watches."""

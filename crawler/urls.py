@@ -85,12 +85,12 @@ def folder_of(url: str) -> str:
 
 def folder_form(url: str) -> str:
     """`/a/` for each of `/a`, `/a/` and `/a/index.html`. Other files keep their address."""
-    address, mark, query = url.partition("?")
+    address, separator, query = url.partition("?")
     address = _INDEX_FILE.sub("", address)
     name = address.rpartition("/")[2]
     if name and not re.search(r"\.[a-zA-Z]\w*$", name):
         address += "/"
-    return address + mark + query
+    return address + separator + query
 
 
 def _normalised(url: str) -> str:

@@ -8,13 +8,13 @@ from multidict import CIMultiDict, CIMultiDictProxy
 
 from crawler.formats.errors import UnreadableError
 from crawler.formats.media import HTML, to_html
-from crawler.policies.directives import directives_of
+from crawler.policies.robots import directives_of
 from crawler.reasons import Reason
 from crawler.report import Report
+from crawler.responses.page import Page
+from crawler.responses.response import HttpResponse
 from crawler.store.pages import StoredPage
 from crawler.urls import normalise_url
-from crawler.visits.page import Page
-from crawler.visits.visit import Answer
 
 MAX_NAMED_FAILURES = 200
 _MAY_OPT_OUT = re.compile(rb"<meta[^>]{1,200}?(?:noindex|none|refresh)", re.IGNORECASE)
@@ -56,7 +56,7 @@ class ImportLog:
         is_on_the_web = normalise_url(page.url) is not None
         url = page.url if is_on_the_web else _PLACEHOLDER_URL
         headers = CIMultiDictProxy(CIMultiDict(page.headers))
-        said = Page(Answer(url, 200, headers, page.body), page.media_type)
+        said = Page(HttpResponse(url, 200, headers, page.body), page.media_type)
         if said.redirect:
             self.skipped[Reason.REDIRECT] += 1
             if is_on_the_web:

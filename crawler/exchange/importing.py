@@ -12,9 +12,8 @@ from crawler.exchange.records import corpus_in, holds_records, read_records
 from crawler.exchange.warc import is_warc, read_warc
 from crawler.formats.errors import UnreadableError
 from crawler.formats.media import MAX_FILE_BYTES, SNIFFED_BYTES, media_type_of
-from crawler.progress import Progress, no_progress
 from crawler.reasons import Reason
-from crawler.report import Report
+from crawler.report import Progress, Report, no_progress
 from crawler.store.pages import StoredPage
 from crawler.store.store import Store
 from crawler.urls import normalise_url

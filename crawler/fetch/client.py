@@ -27,11 +27,10 @@ from crawler.fetch.request import VisitRequest, VisitResponse
 from crawler.policies.addresses import is_loopback, is_public, parse_address
 from crawler.policies.robots import PRODUCT
 from crawler.reasons import Reason
+from crawler.responses.response import FetchError, HttpResponse, unzipped
 from crawler.settings import CrawlSettings
 from crawler.store.schema import Role
 from crawler.urls import host_of, origin_of
-from crawler.visits.gzipped import unzipped
-from crawler.visits.visit import Answer, FetchError
 
 MAX_HEADER_BYTES = 64 * 1024
 MAX_HEADERS = 500
@@ -47,7 +46,7 @@ class DownloadHandler(BaseDownloadHandler):
             request.url,
             request.extra_headers,
             public=bool(request.visit.public),
-            most_bytes=request.most_bytes,
+            max_bytes=request.max_bytes,
             cut_off=request.is_robots,
             pages_only=request.is_page and request.visit.lease.role == Role.PAGE,
         )
@@ -80,12 +79,12 @@ class Client:
         headers: dict[str, str],
         *,
         public: bool,
-        most_bytes: int,
+        max_bytes: int,
         cut_off: bool = False,
         pages_only: bool = False,
         method: str = "GET",
         body: bytes | None = None,
-    ) -> Answer:
+    ) -> HttpResponse:
         """With `public`, no private address is asked. `read_body` tells of the other flags."""
         proxy = _proxy_for(origin_of(url))
         try:
@@ -93,8 +92,8 @@ class Client:
                 if public:
                     await self._refuse_private(host_of(url), look_up=bool(proxy))
                 if origin_of(url) in self._faulty_origins and method == "GET":
-                    answer = await self._fetch_leniently(url, headers, public, most_bytes)
-                    return _unpacked(answer, most_bytes)
+                    answer = await self._fetch_leniently(url, headers, public, max_bytes)
+                    return _unpacked(answer, max_bytes)
                 async with self._session(guarded=public and not proxy).request(
                     method,
                     URL(url, encoded=True),
@@ -104,10 +103,10 @@ class Client:
                     allow_redirects=False,
                 ) as response:
                     content = await read_body(
-                        response, most_bytes, cut_off=cut_off, pages_only=pages_only
+                        response, max_bytes, cut_off=cut_off, pages_only=pages_only
                     )
-                answer = Answer(url, response.status, response.headers, content)
-                return _unpacked(answer, most_bytes)
+                answer = HttpResponse(url, response.status, response.headers, content)
+                return _unpacked(answer, max_bytes)
         except TimeoutError as error:
             raise FetchError(Reason.TIMEOUT, f"after {self._timeout:g} s") from error
         except (
@@ -125,16 +124,16 @@ class Client:
             await session.close()
 
     async def _fetch_leniently(
-        self, url: str, headers: dict[str, str], public: bool, most_bytes: int
-    ) -> Answer:
+        self, url: str, headers: dict[str, str], public: bool, max_bytes: int
+    ) -> HttpResponse:
         addresses = await self._addresses(host_of(url))
         addresses = _public_only(host_of(url), addresses) if public else addresses
         headers = {"User-Agent": self.user_agent, "Accept": _ACCEPT} | headers
         tls = self._tls if isinstance(self._tls, ssl.SSLContext) else _plain_tls(verify=self._tls)
         for address in addresses[:-1]:
             with suppress(OSError):
-                return await fetch_leniently(url, address, headers, tls, most_bytes)
-        return await fetch_leniently(url, addresses[-1], headers, tls, most_bytes)
+                return await fetch_leniently(url, address, headers, tls, max_bytes)
+        return await fetch_leniently(url, addresses[-1], headers, tls, max_bytes)
 
     async def _refuse_private(self, host: str, *, look_up: bool) -> None:
         """Covers what the resolver never sees: a literal address, and a name sent to a proxy."""
@@ -189,10 +188,10 @@ def _public_only(host: str, addresses: list[str]) -> list[str]:
     return allowed
 
 
-def _unpacked(answer: Answer, most_bytes: int) -> Answer:
+def _unpacked(answer: HttpResponse, max_bytes: int) -> HttpResponse:
     """Some servers gzip a page twice, or without saying so in the usual way."""
     if answer.status == 200 and "html" in answer.headers.get("Content-Type", ""):
-        return answer._replace(body=unzipped(answer.body, most_bytes))
+        return answer._replace(body=unzipped(answer.body, max_bytes))
     return answer
 
 

@@ -14,8 +14,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from crawler.errors import LinkvaneError, UsageError
-from crawler.progress import Progress, no_progress
-from crawler.report import Report
+from crawler.report import Progress, Report, no_progress
 from crawler.settings import CrawlSettings
 
 

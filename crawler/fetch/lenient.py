@@ -14,10 +14,10 @@ from urllib.parse import urlsplit
 from multidict import CIMultiDict, CIMultiDictProxy
 
 from crawler.reasons import Reason
+from crawler.responses.response import FetchError, HttpResponse, too_large
 from crawler.urls import origin_of
-from crawler.visits.visit import Answer, FetchError, too_large
 
-_LONGEST_HEAD = 2**16
+_MAX_HEAD = 2**16
 _END_OF_HEAD = re.compile(rb"\r?\n\r?\n")
 _HEADER_LINE = re.compile(rb"[\w-]+:")
 
@@ -32,8 +32,8 @@ class _Received(NamedTuple):
 
 
 async def fetch_leniently(
-    url: str, address: str, headers: dict[str, str], tls: ssl.SSLContext, most_bytes: int
-) -> Answer:
+    url: str, address: str, headers: dict[str, str], tls: ssl.SSLContext, max_bytes: int
+) -> HttpResponse:
     parts, is_secure = urlsplit(url), url.startswith("https:")
     reader, writer = await asyncio.open_connection(
         address,
@@ -48,8 +48,8 @@ async def fetch_leniently(
         writer.write("\r\n".join([*lines, "", ""]).encode("utf-8", "surrogateescape"))
         while not _is_complete(received) and (chunk := await reader.read(2**16)):
             received += chunk
-            if len(received) > most_bytes:
-                raise too_large(most_bytes)
+            if len(received) > max_bytes:
+                raise too_large(max_bytes)
     finally:
         writer.transport.abort()
     try:
@@ -60,7 +60,7 @@ async def fetch_leniently(
 
 def _is_complete(received: bytearray) -> bool:
     """Such a server may also leave the connection open."""
-    end_of_head = _END_OF_HEAD.search(received, 0, _LONGEST_HEAD)
+    end_of_head = _END_OF_HEAD.search(received, 0, _MAX_HEAD)
     if not end_of_head:
         return False
     head = received[: end_of_head.start()].lower()
@@ -71,7 +71,7 @@ def _is_complete(received: bytearray) -> bool:
     return bool(re.match(rb"\S+ [23]04", head))
 
 
-def _parsed(url: str, received: bytes) -> Answer:
+def _parsed(url: str, received: bytes) -> HttpResponse:
     head, body = _END_OF_HEAD.split(received.lstrip(), 1)
     status_line, *lines = head.splitlines()
     tidy = b"\r\n".join([status_line, *filter(_HEADER_LINE.match, lines), b"", body])
@@ -81,4 +81,4 @@ def _parsed(url: str, received: bytes) -> Answer:
         (name, value.encode("latin-1").decode("utf-8", "surrogateescape").strip())
         for name, value in response.getheaders()
     )
-    return Answer(url, response.status, CIMultiDictProxy(headers), response.read())
+    return HttpResponse(url, response.status, CIMultiDictProxy(headers), response.read())

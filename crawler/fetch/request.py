@@ -5,16 +5,16 @@ from typing import Any
 from scrapy import Request
 from scrapy.http import Response
 
+from crawler.responses.response import Attempt, HttpResponse
 from crawler.urls import origin_of
-from crawler.visits.visit import Answer, Visit
 
 
 class VisitRequest(Request):
     def __init__(
         self,
         url: str,
-        visit: Visit,
-        most_bytes: int,
+        visit: Attempt,
+        max_bytes: int,
         *,
         is_page: bool = False,
         is_robots: bool = False,
@@ -23,13 +23,13 @@ class VisitRequest(Request):
         meta = {"verbatim_url": True, "download_slot": origin_of(url)}
         super().__init__(url.partition("#")[0], meta=meta, dont_filter=True, **options)
         self.visit = visit
-        self.most_bytes = most_bytes
+        self.max_bytes = max_bytes
         self.is_page = is_page
         self.is_robots = is_robots
         self.extra_headers: dict[str, str] = {}
 
 
 class VisitResponse(Response):
-    def __init__(self, answer: Answer) -> None:
+    def __init__(self, answer: HttpResponse) -> None:
         super().__init__(answer.url, answer.status, body=answer.body)
         self.answer = answer

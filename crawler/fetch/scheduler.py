@@ -13,8 +13,8 @@ from scrapy.core.scheduler import BaseScheduler
 from scrapy.crawler import Crawler
 
 from crawler.frontier.frontier import SECONDS_BETWEEN_RENEWALS
-from crawler.frontier.work import Outcome
-from crawler.policies.pace import worker_concurrency
+from crawler.frontier.records import Outcome
+from crawler.policies.politeness import worker_concurrency
 from crawler.report import Report
 from crawler.store.database import StoreAwayError
 

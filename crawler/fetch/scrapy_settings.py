@@ -3,7 +3,7 @@
 from typing import Any
 
 from crawler.fetch.rendering.browser import browser_settings
-from crawler.policies import pace
+from crawler.policies import politeness
 from crawler.settings import MAX_CONCURRENCY, CrawlSettings
 
 _HANDLER = "crawler.fetch.client.DownloadHandler"
@@ -35,8 +35,8 @@ def scrapy_settings(settings: CrawlSettings) -> dict[str, Any]:
         "TWISTED_REACTOR_ENABLED": settings.render,  # scrapy-playwright needs it
         "AUTOTHROTTLE_ENABLED": True,
         "AUTOTHROTTLE_START_DELAY": 0,
-        "AUTOTHROTTLE_MAX_DELAY": pace.LONGEST_THROTTLE,
-        "AUTOTHROTTLE_TARGET_CONCURRENCY": pace.throttle_target(settings),
+        "AUTOTHROTTLE_MAX_DELAY": politeness.MAX_THROTTLE,
+        "AUTOTHROTTLE_TARGET_CONCURRENCY": politeness.throttle_target(settings),
         "DOWNLOAD_DELAY_JITTER": 0,
         # The leases limit concurrency, for all workers together.
         "CONCURRENT_REQUESTS": 0,

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import sqlalchemy as sql
 
 from crawler.errors import LinkvaneError
-from crawler.frontier.beginning import begin
-from crawler.frontier.finishing.finish import finish
-from crawler.frontier.leasing import Lender, reclaim
-from crawler.frontier.settling import Settler
-from crawler.frontier.work import Lease, Outcome
-from crawler.frontier.workers import Worker
+from crawler.frontier.commit import Committer
+from crawler.frontier.finish import finish
+from crawler.frontier.leases import LeaseManager, Worker, reclaim
+from crawler.frontier.queue import begin
+from crawler.frontier.records import Lease, Outcome
 from crawler.policies.scope import group_by_scope
 from crawler.report import Report
 from crawler.settings import CrawlSettings
@@ -22,12 +21,12 @@ from crawler.store.schema import ROBOTS, SOURCES, URLS, Role, State
 
 SECONDS_BETWEEN_RENEWALS = 2.0
 SECONDS_BETWEEN_LOOKS = 0.1
-LONGEST_IDLE_TRANSACTION = 20.0
-LONGEST_UNEXPLAINED_PAUSE = 2.0
+MAX_IDLE_TRANSACTION = 20.0
+MAX_UNEXPLAINED_PAUSE = 2.0
 
 
 @dataclass
-class Turn:
+class LeaseBatch:
     leases: list[Lease]
     ask_again_in: float = SECONDS_BETWEEN_LOOKS
     is_over: bool = False
@@ -51,40 +50,40 @@ class Frontier:
                 }
             )
         self._worker = Worker()
-        self._lender = Lender(database, self._sources, settings, self._worker.name)
-        self._settler = Settler(database, settings, self._worker.name)
+        self._leases = LeaseManager(database, self._sources, settings, self._worker.name)
+        self._committer = Committer(database, settings, self._worker.name)
 
-    def exchange(self, outcomes: list[Outcome], in_flight: list[int], wanted: int) -> Turn:
-        """Record finished visits and lease further URLs. After a failure it can be repeated."""
+    def exchange(self, outcomes: list[Outcome], in_flight: list[int], wanted: int) -> LeaseBatch:
+        """Record finished attempts and lease further URLs. After a failure it can be repeated."""
         if time.monotonic() >= self._next_renewal:
             with self._transaction() as (connection, now):
-                self._lender.renew(connection, in_flight + [o.lease.number for o in outcomes], now)
+                self._leases.renew(connection, in_flight + [o.lease.number for o in outcomes], now)
                 reclaim(connection, now)
             self._next_renewal = time.monotonic() + SECONDS_BETWEEN_RENEWALS
         if outcomes:
             with self._transaction() as (connection, now):
-                self._settler.settle(connection, outcomes, now)
-                # In PostgreSQL the locks of settling would keep other workers waiting meanwhile.
+                self._committer.commit(connection, outcomes, now)
+                # In PostgreSQL the locks of a commit would keep other workers waiting meanwhile.
                 if not self._database.is_postgres:
-                    return self._turn(connection, in_flight, wanted, now)
+                    return self._next_batch(connection, in_flight, wanted, now)
         with self._transaction() as (connection, now):
-            return self._turn(connection, in_flight, wanted, now)
+            return self._next_batch(connection, in_flight, wanted, now)
 
-    def _turn(
+    def _next_batch(
         self, connection: sql.Connection, in_flight: list[int], wanted: int, now: float
-    ) -> Turn:
-        turn = Turn(self._lender.lend(connection, wanted, now))
-        if not turn.leases and wanted:
-            turn.is_over = not in_flight and self._lender.is_over(connection)
-            pause = self._lender.seconds_until_ready(connection, now)
-            turn.ask_again_in = min(pause or SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_RENEWALS)
-        return turn
+    ) -> LeaseBatch:
+        batch = LeaseBatch(self._leases.acquire(connection, wanted, now))
+        if not batch.leases and wanted:
+            batch.is_over = not in_flight and self._leases.is_over(connection)
+            pause = self._leases.seconds_until_ready(connection, now)
+            batch.ask_again_in = min(pause or SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_RENEWALS)
+        return batch
 
     @contextmanager
     def _transaction(self) -> Iterator[tuple[sql.Connection, float]]:
         """With the time. A worker whose machine stops dead must not keep its locks."""
         with self._database.writing() as connection:
-            now = self._database.now_with_idle_limit(connection, LONGEST_IDLE_TRANSACTION)
+            now = self._database.now_with_idle_limit(connection, MAX_IDLE_TRANSACTION)
             yield connection, now
 
     def robots(self, source: int, origin: str) -> tuple[bytes, float] | None:
@@ -112,10 +111,10 @@ class Frontier:
 
     def _stage(self, connection: sql.Connection) -> str:
         """Says why a crawl is slow, where that is the hosts' wish."""
-        delay, ready = self._lender.quickest_pace(connection)
-        if ready - self._database.now(connection) > delay + LONGEST_UNEXPLAINED_PAUSE:
+        delay, ready = self._leases.least_delay(connection)
+        if ready - self._database.now(connection) > delay + MAX_UNEXPLAINED_PAUSE:
             return "Waiting for a busy or failing host"
-        if delay > max(LONGEST_UNEXPLAINED_PAUSE, self._settings.delay or 0):
+        if delay > max(MAX_UNEXPLAINED_PAUSE, self._settings.delay or 0):
             return f"Crawling at the Crawl-delay of {delay:g} s"
         return "Crawling"
 
@@ -124,9 +123,9 @@ class Frontier:
         mine = SOURCES.select().where(SOURCES.c.number.in_(self._sources))
         with self._database.writing() as connection:
             sources = connection.execute(mine.order_by(SOURCES.c.number).with_for_update()).all()
-            if not self._lender.is_over(connection):
+            if not self._leases.is_over(connection):
                 return None
-            self._lender.sign_off(connection)
+            self._leases.sign_off(connection)
             for source in sources:
                 if source.finished is None:
                     finish(connection, source, self._settings.force, self._database.now(connection))

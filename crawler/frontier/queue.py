@@ -1,16 +1,19 @@
-"""Adds URLs to a source's queue."""
+"""A source's queue of URLs: how a crawl begins or joins it, and how URLs are added."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sql
 
-from crawler.frontier.work import Find
+from crawler.errors import LinkvaneError
+from crawler.frontier.records import Outlink
 from crawler.reasons import Reason
+from crawler.settings import CrawlSettings
 from crawler.store.database import Database
 from crawler.store.pages import key_of, sitemap_key_of
-from crawler.store.schema import HOSTS, PAGES, URLS, Role, State
+from crawler.store.schema import HOSTS, PAGES, ROBOTS, SOURCES, URLS, WORKERS, Role, State
 from crawler.urls import origin_of
 
 # These reasons lie in one link and not in its target, so another link may still lead there.
@@ -18,29 +21,40 @@ _OF_THE_LINK = (Reason.NOFOLLOW, Reason.MAX_DEPTH, Reason.ENDLESS)
 _REOPENED = ("state", "role", "depth", "hops", "referrer", "referrer_content", "reason", "detail")
 
 Row = dict[str, Any]
+# A queue that was filled under other values of these cannot be continued.
+_DECIDE_THE_QUEUE = (
+    *("max_depth", "include", "exclude", "sitemaps", "render", "max_megabytes"),
+    *("ignore_robots", "ignore_noindex", "ignore_nofollow"),
+)
+_NOT_STORED = ("force",)
 
 
 def rows_of(
-    finds: Iterable[Find], source: int, referrer: str | None = None, content: str | None = None
+    outlinks: Iterable[Outlink],
+    source: int,
+    referrer: str | None = None,
+    content: str | None = None,
 ) -> list[Row]:
     return [
         {
             "source": source,
-            "key": sitemap_key_of(find.url) if find.role >= Role.SITEMAP else key_of(find.url),
-            "url": find.url,
-            "origin": origin_of(find.url),
-            "role": int(find.role),
-            "state": int(State.SKIPPED if find.reason else State.QUEUED),
-            "depth": find.depth,
-            "hops": find.hops,
+            "key": sitemap_key_of(outlink.url)
+            if outlink.role >= Role.SITEMAP
+            else key_of(outlink.url),
+            "url": outlink.url,
+            "origin": origin_of(outlink.url),
+            "role": int(outlink.role),
+            "state": int(State.SKIPPED if outlink.reason else State.QUEUED),
+            "depth": outlink.depth,
+            "hops": outlink.hops,
             "referrer": referrer,
             "referrer_content": content,
-            "modified": find.modified,
-            "listed": find.listed,
-            "reason": find.reason and str(find.reason),
-            "detail": find.detail,
+            "modified": outlink.modified,
+            "listed": outlink.listed,
+            "reason": outlink.reason and str(outlink.reason),
+            "detail": outlink.detail,
         }
-        for find in finds
+        for outlink in outlinks
     ]
 
 
@@ -95,3 +109,64 @@ class Queue:
     @cached_property
     def _add_host(self) -> sql.Executable:
         return self._database.upsert(HOSTS).on_conflict_do_nothing()
+
+
+def begin(
+    database: Database,
+    connection: sql.Connection,
+    asked: str,
+    urls: list[str],
+    settings: CrawlSettings,
+    used_login: bool,
+) -> int:
+    """The number of the source whose scope, as far as the URLs tell, is `asked`."""
+    source = _source(connection, asked, database.now(connection))
+    chosen = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in asdict(settings).items()
+        if name not in _NOT_STORED
+    }
+    changes: dict[str, Any] = {"settings": chosen, "used_login": used_login or source.used_login}
+    if not _can_continue(connection, source, urls, chosen):
+        _clear_last_crawl(connection, source.number)
+        Queue(database).add(connection, rows_of([Outlink(urls[0], 0, Role.START)], source.number))
+        changes |= {"given_urls": urls, "started": database.now(connection), "finished": None}
+        # A host that was public stays so, or its DNS could lead a later crawl inside.
+        public = True if source.public and not settings.force else None
+        changes |= {"pages_found": 0, "public": public, "failure": None}
+    connection.execute(SOURCES.update().where(SOURCES.c.number == source.number), changes)
+    origins = {origin_of(urls[0]), origin_of(source.name)}
+    afresh = {"slots": 1, "delay": 0, "failures": 0}
+    connection.execute(HOSTS.update().where(HOSTS.c.origin.in_(origins)), afresh)
+    return int(source.number)
+
+
+def _source(connection: sql.Connection, asked: str, now: float) -> sql.Row[Any]:
+    known = SOURCES.select().where((SOURCES.c.asked == asked) | (SOURCES.c.name == asked))
+    rows = connection.execute(known.order_by(SOURCES.c.number).with_for_update()).all()
+    if rows:
+        return min(rows, key=lambda row: row.asked != asked)
+    added = SOURCES.insert().values(asked=asked, name=asked, imported=False, started=now)
+    return connection.execute(added.returning(SOURCES)).one()
+
+
+def _can_continue(
+    connection: sql.Connection, source: sql.Row[Any], urls: list[str], chosen: dict[str, Any]
+) -> bool:
+    if source.finished is not None or not source.given_urls:
+        return False
+    same = all(source.settings.get(name) == chosen[name] for name in _DECIDE_THE_QUEUE)
+    if same and set(urls) <= set(source.given_urls):
+        return True
+    if connection.scalar(sql.select(sql.exists().where(WORKERS.c.source == source.number))):
+        raise LinkvaneError(
+            f"A crawl of {source.name} is under way with other start URLs or settings. "
+            "Give the same ones to join it, or wait until it ends."
+        )
+    return False
+
+
+def _clear_last_crawl(connection: sql.Connection, source: int) -> None:
+    connection.execute(URLS.delete().where(URLS.c.source == source))
+    connection.execute(ROBOTS.delete().where(ROBOTS.c.source == source))
+    connection.execute(PAGES.delete().where(PAGES.c.source == source, PAGES.c.waiting))

@@ -1,7 +1,9 @@
-"""robots.txt, as RFC 9309 defines it."""
+"""What a site asks of crawlers: robots.txt (RFC 9309), robots meta tags and X-Robots-Tag."""
 
 import re
+from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 from protego import Protego
 
@@ -17,6 +19,7 @@ _AGENT_LINE = re.compile(
     r"^[ \t]*user[- ]?agent[ \t]*:[ \t]*([^\s#]+).*", re.IGNORECASE | re.MULTILINE
 )
 _LINE = re.compile(r"^[ \t]*([\w-]+)[ \t]*:[ \t]*([^\s#]*)", re.MULTILINE)
+_TAKES_A_VALUE = ("unavailable_after", "max-snippet", "max-image-preview", "max-video-preview")
 
 
 class Robots:
@@ -73,5 +76,30 @@ def product_of(user_agent: str) -> str:
 
 
 def is_unavailable(status: int) -> bool:
-    """Whether this answer to /robots.txt forbids everything. Other errors allow everything."""
+    """Whether this response to /robots.txt forbids everything. Other errors allow everything."""
     return status >= 500 or status == 429
+
+
+class Directives(NamedTuple):
+    noindex: bool
+    nofollow: bool
+
+
+def directives_of(meta_tags: Iterable[str], headers: Iterable[str]) -> Directives:
+    words = {word for value in (*meta_tags, *headers) for word in _meant_for_us(value)}
+    return Directives(bool(words & {"noindex", "none"}), bool(words & {"nofollow", "none"}))
+
+
+def _meant_for_us(value: str) -> Iterable[str]:
+    """In `noarchive, otherbot: noindex, nofollow`, all after the name is for that crawler."""
+    applies = True
+    for part in re.split("[,;]", value.lower()):
+        name, colon, rest = (piece.strip() for piece in part.partition(":"))
+        if not colon:
+            rest = name
+        elif name in _TAKES_A_VALUE or not re.fullmatch(r"[a-z*][\w-]*", name):
+            continue
+        else:
+            applies = name in (PRODUCT, "robots", "*")
+        if applies and ":" not in rest:
+            yield from rest.split()

@@ -71,7 +71,7 @@ def is_same_site(url: str, other: str) -> bool:
     return one == two or two.endswith(f".{one}") or (is_loopback(one) and is_loopback(two))
 
 
-def settled_scope(asked: str, url: str, links: Iterable[str]) -> str:
+def final_scope(asked: str, url: str, links: Iterable[str]) -> str:
     """The scope, once the start URL has led to the page at `url`, which has these links."""
     moved = origin_of(url) + asked.removeprefix(origin_of(asked))
     if url.startswith(moved):

@@ -1,13 +1,17 @@
-"""Ends the URL spaces that have no end: calendars, growing queries and repeating paths."""
+"""Detects spaces of URLs that have no end: calendars, growing queries and path loops.
+
+In a path loop, a relative link makes `/a/`, `/a/a/` and `/a/a/a/` show the same page.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
-from crawler.policies.wording import words_of
+from crawler.policies.text import words_of
 from crawler.reasons import Reason
-from crawler.store.pages import digest_of
-from crawler.urls import folder_form, origin_of, path_of
+from crawler.store.pages import Link, digest_of
+from crawler.urls import folder_form, folder_of, origin_of, path_of
 
 MAX_URL_LENGTH = 4096
 MAX_PATH_SEGMENTS = 32
@@ -15,7 +19,7 @@ MAX_SEGMENT_REPEATS = 4
 MAX_PARAMETERS = 32
 MAX_DEPTH = 2000
 MAX_REDIRECTS = 20
-MAX_BARREN_PAGES = 500
+MAX_SIMILAR_PAGES = 500
 """Pages of one series that say nothing new, after which they lead to no more such series."""
 MAX_REPEATED_PAGES = 5
 """Likewise for pages that say exactly what another did, as with a fresh token in every link."""
@@ -53,18 +57,18 @@ def series_of(url: str) -> str | None:
     return None
 
 
-def gist_of(url: str, title: str, text: str) -> str:
+def fingerprint_of(url: str, title: str, text: str) -> str:
     """Two digests: of a page's words without numbers, dates and its address, and of all it says."""
     words = set(words_of(text)) - set(words_of(url))
     outline = " ".join(sorted(word for word in words if not _CALENDAR_WORD.fullmatch(word)))
     return f"{digest_of(outline)} {digest_of(' '.join([title, *text.split()]))}"
 
 
-def exact_part(gist: str) -> str:
-    return gist.rpartition(" ")[2]
+def exact_part(fingerprint: str) -> str:
+    return fingerprint.rpartition(" ")[2]
 
 
-class Recurrences:
+class RepeatCounter:
     """Counts, for each series, the pages whose digest was there before."""
 
     def __init__(self, limit: int) -> None:
@@ -73,11 +77,11 @@ class Recurrences:
         self._counts: Counter[str | None] = Counter()
 
     def is_one_too_many(self, series: str, digest: str) -> bool:
-        mark = hash((series, digest))
-        if mark not in self._seen:
+        key = hash((series, digest))
+        if key not in self._seen:
             if len(self._seen) >= _REMEMBERED:
                 self._seen.clear()
-            self._seen.add(mark)
+            self._seen.add(key)
             return False
         self._counts[series] += 1
         return self._counts[series] > self._limit
@@ -88,19 +92,66 @@ class Recurrences:
 
 class Series:
     def __init__(self) -> None:
-        self._barren = Recurrences(MAX_BARREN_PAGES)
-        self._repeated = Recurrences(MAX_REPEATED_PAGES)
+        self._similar = RepeatCounter(MAX_SIMILAR_PAGES)
+        self._repeated = RepeatCounter(MAX_REPEATED_PAGES)
 
     def dead_ends(
-        self, url: str, gist: str, new_links: Iterable[str]
+        self, url: str, fingerprint: str, new_links: Iterable[str]
     ) -> Callable[[str], bool] | None:
         """Take note of a page, and tell which of its links would only go on and on."""
         series = series_of(url)
         if series is None:
             return None
-        is_barren = self._barren.is_one_too_many(series, gist.partition(" ")[0])
-        is_repeat = self._repeated.is_one_too_many(series, exact_part(gist))
+        is_similar = self._similar.is_one_too_many(series, fingerprint.partition(" ")[0])
+        is_repeat = self._repeated.is_one_too_many(series, exact_part(fingerprint))
         # The pages of a gallery also have one text, but each leads to something new.
         if is_repeat and all(map(self._repeated.has_exhausted, new_links)):
             return self._repeated.has_exhausted
-        return self._barren.has_exhausted if is_barren else None
+        return self._similar.has_exhausted if is_similar else None
+
+
+class LoopFingerprint(NamedTuple):
+    """Digests that a page hands down to the URLs found on it. An empty one is not known."""
+
+    content: str = ""
+    deeper_links: str = ""
+    text: str = ""  # known only where the ways down gave cause to read the text
+
+    def packed(self) -> str:
+        return " ".join(self)
+
+    @classmethod
+    def unpacked(cls, packed: str | None) -> "LoopFingerprint":
+        return cls(*(packed or "").split(" "))
+
+    @classmethod
+    def of(
+        cls, url: str, content: str | None, links: list[Link], fingerprint: str | None
+    ) -> "LoopFingerprint":
+        return cls(content or "", deeper_links(url, links), exact_part(fingerprint or ""))
+
+
+def deeper_links(url: str, links: Iterable[Link]) -> str:
+    """A digest of the links into folders below the page's own, as seen from there."""
+    folder = folder_of(url)
+    paths = (link.url[len(folder) :] for link in links if link.url.startswith(folder))
+    deeper = " ".join(path for path in paths if "/" in path)
+    return deeper and digest_of(deeper)
+
+
+def may_be_path_loop(url: str, links: Iterable[Link], referrer: LoopFingerprint) -> bool:
+    return bool(referrer.deeper_links) and referrer.deeper_links == deeper_links(url, links)
+
+
+def is_path_loop(
+    url: str, page: LoopFingerprint, referrer_url: str | None, referrer: LoopFingerprint
+) -> bool:
+    """Whether a page repeats its referrer and lies deeper, as its links would do again."""
+    same_bytes = page.content and page.content == referrer.content
+    same_text = page.text and page.deeper_links and page[1:] == referrer[1:]
+    if not (same_bytes or same_text) or referrer_url is None:
+        return False
+    is_deeper = folder_of(url) != folder_of(referrer_url) and url.startswith(
+        folder_of(referrer_url)
+    )
+    return is_deeper and folder_form(url) != folder_form(referrer_url)

@@ -6,9 +6,9 @@ import sqlalchemy as sql
 
 from crawler.report import Report
 from crawler.store.database import Database
-from crawler.store.guard import guard_notice, is_too_many
 from crawler.store.pages import PageRow, StoredPage, batched, key_of, storable
 from crawler.store.schema import PAGES, SOURCES
+from crawler.store.sources import guard_notice, is_too_many
 
 _BATCH = 200
 

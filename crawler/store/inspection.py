@@ -8,16 +8,16 @@ import sqlalchemy as sql
 
 from crawler.errors import LinkvaneError
 from crawler.reasons import CUTTING_SHORT, REMEDIES, Reason
+from crawler.store.canonical import CanonicalPages, canonical_pages
 from crawler.store.database import FILE_NAME, Database
-from crawler.store.folding import Folding, fold
 from crawler.store.pages import decompress, digest_of, key_of, sitemap_key_of, unpack_links
 from crawler.store.schema import PAGES, SOURCES, URLS, Role, State
 from crawler.store.sources import Source, list_sources
 from crawler.urls import folder_form, spellings_of
 
-MOST_REFERRERS = 100
+MAX_REFERRERS = 100
 _FAILED = (State.FAILED, State.UNAVAILABLE)
-_UNVISITED = (State.QUEUED, State.LEASED)
+_OPEN = (State.QUEUED, State.LEASED)
 
 
 @dataclass(frozen=True)
@@ -60,76 +60,76 @@ class StoreStatus:
 
 
 def why(connection: sql.Connection, typed: str) -> Verdict:
-    folding = fold(connection)
+    canonical = canonical_pages(connection)
     spellings = spellings_of(typed)
     for url in reversed(spellings):
-        visit = _latest_visit(connection, url)
-        if url in folding.entries or url in folding.aliases:
-            return _stored(url, folding, visit)
-        if visit:
-            return _kept_out_at_the_end(connection, url, visit)
-    return _never_met(connection, spellings[-1] if "://" in typed else typed, folding)
+        url_row = _url_row(connection, url)
+        if url in canonical.entries or url in canonical.aliases:
+            return _stored(url, canonical, url_row)
+        if url_row:
+            return _kept_out_at_the_end(connection, url, url_row)
+    return _never_met(connection, spellings[-1] if "://" in typed else typed, canonical)
 
 
-def _latest_visit(connection: sql.Connection, url: str) -> sql.Row[Any] | None:
-    visits = URLS.select().where(
+def _url_row(connection: sql.Connection, url: str) -> sql.Row[Any] | None:
+    url_rows = URLS.select().where(
         URLS.c.source.in_(sql.select(SOURCES.c.number)),
         URLS.c.key.in_([key_of(url), sitemap_key_of(url)]),
     )
     # Another site's crawl knows no more of this URL than that it is not its own.
     return min(
-        connection.execute(visits),
-        key=lambda visit: (visit.reason == Reason.OUT_OF_SCOPE, visit.role),
+        connection.execute(url_rows),
+        key=lambda url_row: (url_row.reason == Reason.OUT_OF_SCOPE, url_row.role),
         default=None,
     )
 
 
-def _kept_out_at_the_end(connection: sql.Connection, url: str, visit: sql.Row[Any]) -> Verdict:
+def _kept_out_at_the_end(connection: sql.Connection, url: str, url_row: sql.Row[Any]) -> Verdict:
     """Of a redirect, the user wants to know what became of its target."""
-    last, passed = visit, {url}
+    last, passed = url_row, {url}
     while last.reason == Reason.REDIRECT and last.detail not in passed:
         passed.add(last.detail)
-        last = _latest_visit(connection, last.detail) or last
-    verdict = _kept_out(url, visit)
-    if last is visit:
+        last = _url_row(connection, last.detail) or last
+    verdict = _kept_out(url, url_row)
+    if last is url_row:
         return verdict
     fate = _kept_out(last.url, last).explanation
     return replace(verdict, explanation=f"It redirects to {last.url}, which is not stored. {fate}")
 
 
-def _stored(url: str, folding: Folding, visit: sql.Row[Any] | None) -> Verdict:
-    page_id = folding.aliases.get(url, url)
+def _stored(url: str, canonical: CanonicalPages, url_row: sql.Row[Any] | None) -> Verdict:
+    page_id = canonical.aliases.get(url, url)
     reason, explanation = "stored", "The page is stored."
-    if page_id != url and visit and visit.reason == Reason.REDIRECT:
-        reason, explanation = visit.reason, f"It redirects to {page_id}, which is stored."
+    if page_id != url and url_row and url_row.reason == Reason.REDIRECT:
+        reason, explanation = url_row.reason, f"It redirects to {page_id}, which is stored."
     elif page_id != url:
         reason = Reason.DUPLICATE.value
         explanation = f"It is the same page as {page_id}, and is stored under that address."
-    elif visit and visit.reason and visit.state not in (State.STORED, State.UNCHANGED):
-        explanation = f"An earlier copy is kept. In the latest crawl: {_cause(visit)}."
-    return Verdict(url, True, page_id, reason, explanation, visit.referrer if visit else None)
+    elif url_row and url_row.reason and url_row.state not in (State.STORED, State.UNCHANGED):
+        explanation = f"An earlier copy is kept. In the latest crawl: {_cause(url_row)}."
+    return Verdict(url, True, page_id, reason, explanation, url_row.referrer if url_row else None)
 
 
-def _kept_out(url: str, visit: sql.Row[Any]) -> Verdict:
-    if visit.state in _UNVISITED:
+def _kept_out(url: str, url_row: sql.Row[Any]) -> Verdict:
+    if url_row.state in _OPEN:
         reason, explanation = "queued", "The crawl has not reached it yet. Run the crawl again."
-    elif visit.state == State.USED:
+    elif url_row.state == State.USED:
         reason, explanation = "sitemap", "It was looked at as a sitemap, not as a page."
-    elif visit.state in (State.STORED, State.UNCHANGED):
+    elif url_row.state in (State.STORED, State.UNCHANGED):
         reason, explanation = "removed", "It was removed after the latest crawl."
     else:
-        verb = "failed" if visit.state in _FAILED else "was skipped"
-        reason, explanation = visit.reason, f"It {verb}: {_cause(visit)}."
+        verb = "failed" if url_row.state in _FAILED else "was skipped"
+        reason, explanation = url_row.reason, f"It {verb}: {_cause(url_row)}."
         if reason in REMEDIES:
             explanation += f" {REMEDIES[reason]}"
-    return Verdict(url, False, None, reason, explanation, visit.referrer)
+    return Verdict(url, False, None, reason, explanation, url_row.referrer)
 
 
-def _cause(visit: sql.Row[Any]) -> str:
-    return f"{visit.reason} ({visit.detail})" if visit.detail else str(visit.reason)
+def _cause(url_row: sql.Row[Any]) -> str:
+    return f"{url_row.reason} ({url_row.detail})" if url_row.detail else str(url_row.reason)
 
 
-def _never_met(connection: sql.Connection, url: str, folding: Folding) -> Verdict:
+def _never_met(connection: sql.Connection, url: str, canonical: CanonicalPages) -> Verdict:
     scopes = connection.scalars(sql.select(SOURCES.c.name).where(~SOURCES.c.imported)).all()
     spellings = spellings_of(url)
     around = [scope for scope in scopes if any(each.startswith(scope) for each in spellings)]
@@ -138,12 +138,14 @@ def _never_met(connection: sql.Connection, url: str, folding: Folding) -> Verdic
         explanation = f"It is in no import and below no start URL.{sites}"
         return Verdict(url, False, None, Reason.OUT_OF_SCOPE.value, explanation)
     form = folder_form(url)
-    twin = next((page_id for page_id in folding.entries if folder_form(page_id) == form), None)
-    if twin:
-        explanation = f"Nothing links to this spelling. The page is stored as {twin}."
-        return Verdict(url, True, twin, Reason.DUPLICATE.value, explanation)
+    duplicate = next(
+        (page_id for page_id in canonical.entries if folder_form(page_id) == form), None
+    )
+    if duplicate:
+        explanation = f"Nothing links to this spelling. The page is stored as {duplicate}."
+        return Verdict(url, True, duplicate, Reason.DUPLICATE.value, explanation)
     its_sites = sql.select(SOURCES.c.number).where(SOURCES.c.name.in_(around))
-    unfetched = URLS.c.state.in_(_UNVISITED) | URLS.c.reason.in_(CUTTING_SHORT)
+    unfetched = URLS.c.state.in_(_OPEN) | URLS.c.reason.in_(CUTTING_SHORT)
     remedy = "Link to it, or give it as a start URL."
     if connection.scalar(sql.select(sql.exists().where(URLS.c.source.in_(its_sites), unfetched))):
         remedy = "The crawl was cut short, though, so a complete one may find it."
@@ -161,14 +163,14 @@ def broken_links(connection: sql.Connection) -> list[BrokenLink]:
     referrers: dict[str, set[str]] = {row.url: set() for row in rows}
     if not rows:
         return []
-    aliases = fold(connection).aliases
+    aliases = canonical_pages(connection).aliases
     redirects = sql.select(*PAGES.c["id", "redirect"]).where(PAGES.c.redirect.is_not(None))
     leads_to = {url: target for url, target in connection.execute(redirects)}  # noqa: C416
     linking = sql.select(*PAGES.c["id", "links"]).where(~PAGES.c.waiting, PAGES.c.link_count > 0)
     for page_id, links in connection.execute(linking.execution_options(yield_per=1000)):
         for link in unpack_links(links, page_id):
             found = referrers.get(link.url, referrers.get(leads_to.get(link.url, "")))
-            if found is not None and len(found) < MOST_REFERRERS:
+            if found is not None and len(found) < MAX_REFERRERS:
                 found.add(aliases.get(page_id, page_id))
     return [
         BrokenLink(url, reason, sorted(referrers[url]) or [referrer])
@@ -178,8 +180,8 @@ def broken_links(connection: sql.Connection) -> list[BrokenLink]:
 
 
 def status(connection: sql.Connection, label: str) -> StoreStatus:
-    entries = fold(connection).entries.values()
-    queued = connection.scalar(sql.select(sql.func.count()).where(URLS.c.state.in_(_UNVISITED)))
+    entries = canonical_pages(connection).entries.values()
+    queued = connection.scalar(sql.select(sql.func.count()).where(URLS.c.state.in_(_OPEN)))
     return StoreStatus(
         label,
         len(entries),

@@ -34,7 +34,7 @@ class StoredPage:
     body: bytes
     headers: Mapping[str, str] = field(default_factory=dict)  # names in lower case
     modified: int | None = None  # epoch seconds, from a sitemap or the like
-    imported: bool = False  # a record or file, which keeps its id and is never folded
+    imported: bool = False  # a record or file, which keeps its id and is never a duplicate
 
 
 class PageEntry(NamedTuple):
@@ -70,7 +70,7 @@ class PageRow:
     canonical: str | None = None
     title: str | None = None
     wording: str | None = None
-    gist: str | None = None
+    fingerprint: str | None = None
     links: bytes | None = None
     link_count: int = 0
     treatment: str | None = None

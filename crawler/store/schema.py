@@ -70,15 +70,16 @@ PAGES = Table(
     Column("content", Text),  # a digest of the body alone; null unless there is a page to index
     Column("size", sql.BigInteger, nullable=False),
     Column("modified", sql.BigInteger),
-    Column("imported", sql.Boolean, nullable=False),  # a record or file, and so never folded
+    Column("imported", sql.Boolean, nullable=False),  # a record or file, and so never a duplicate
     Column("listed", sql.Boolean, nullable=False, default=False),  # in a sitemap
     Column("redirect", Text),
     Column("canonical", Text),  # as the page declares it
     Column("same_as", Text),  # the canonical or `/a/` form, once its text has been found to agree
     Column("compared", Text),  # the content with which that text was last compared
     Column("title", Text),
-    Column("wording", Text),  # tells the removal guard of pages that now all say the same
-    Column("gist", Text),  # tells of pages in a series that differ only in numbers, or not at all
+    Column("wording", Text),  # a digest of the words, for the removal guard
+    # Digests of the text, which show pages that differ only in numbers or not at all.
+    Column("gist", Text, key="fingerprint"),
     Column("link_count", sql.Integer, nullable=False),
     Column("treatment", Text),  # the settings under which the row was made
     Column("media_type", Text, nullable=False),

@@ -1,4 +1,7 @@
-"""A source is one crawled site or one imported path. Each owns its pages."""
+"""Sources, and the removal guard that keeps one bad crawl or import from emptying one.
+
+A source is one crawled site or one imported path. Each owns its pages.
+"""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,6 +11,9 @@ import sqlalchemy as sql
 from crawler.report import Report
 from crawler.settings import CrawlSettings
 from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS, WORKERS
+
+MAX_UNGUARDED_PAGES = 5
+MAX_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -51,3 +57,14 @@ def delete_source(connection: sql.Connection, number: int) -> None:
     for table in (PAGES, URLS, ROBOTS, WORKERS):
         connection.execute(table.delete().where(table.c.source == number))
     connection.execute(SOURCES.delete().where(SOURCES.c.number == number))
+
+
+def is_too_many(lost: int, held: int) -> bool:
+    return lost > MAX_UNGUARDED_PAGES and lost > held * MAX_SHARE
+
+
+def guard_notice(source: str, lost: int, held: int) -> str:
+    return (
+        f"{lost:,} of the {held:,} pages of {source} would be removed or replaced, so all were "
+        "kept. If they really are gone, run the command again with --force."
+    )

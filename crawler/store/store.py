@@ -1,20 +1,21 @@
-"""The store as the other packages see it."""
+"""The store as the other packages see it: open it, read it, change it, copy it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Self
 
 import sqlalchemy as sql
+from sqlalchemy.engine.interfaces import ReflectedColumn
 
-from crawler.errors import UsageError
-from crawler.report import Report
+from crawler.errors import LinkvaneError, UsageError
+from crawler.report import Progress, Report, no_progress
 from crawler.store import inspection
+from crawler.store.canonical import canonical_pages
 from crawler.store.database import Database
-from crawler.store.folding import fold
 from crawler.store.imports import Import
 from crawler.store.inspection import BrokenLink, StoreStatus, Verdict
 from crawler.store.pages import PageEntry, StoredPage, batched, decompress, key_of
-from crawler.store.schema import PAGES, SOURCES
+from crawler.store.schema import FORMAT, PAGES, SOURCES, TABLES, URLS
 from crawler.store.sources import HAS_PAGES, Source, delete_source, list_sources
 from crawler.urls import spellings_of
 
@@ -55,18 +56,18 @@ class Store:
     def entries(self) -> Iterator[PageEntry]:
         """The pages to index, in no promised order."""
         with self.database.reading() as connection:
-            return iter(fold(connection).entries.values())
+            return iter(canonical_pages(connection).entries.values())
 
     def entries_and_aliases(self) -> tuple[list[PageEntry], dict[str, str]]:
         """Both as they were at one moment, for the cost of one."""
         with self.database.reading() as connection:
-            folding = fold(connection)
-        return list(folding.entries.values()), folding.aliases
+            canonical = canonical_pages(connection)
+        return list(canonical.entries.values()), canonical.aliases
 
     def aliases(self) -> dict[str, str]:
         """For every other address of a page, that page's id."""
         with self.database.reading() as connection:
-            return fold(connection).aliases
+            return canonical_pages(connection).aliases
 
     def pages(self, ids: Iterable[str]) -> Iterator[StoredPage]:
         """The pages with these ids, in that order. An id that is not stored is passed over."""
@@ -107,7 +108,7 @@ class Store:
         if not prefix.strip():
             raise UsageError("Give the address of a page, or the start of many addresses.")
         with self.database.writing() as connection:
-            before = fold(connection)
+            before = canonical_pages(connection)
             prefixes = spellings_of(prefix)
             ids = {
                 entry.id
@@ -117,13 +118,13 @@ class Store:
                 or entry.source in prefixes
             }
             ids |= {before.aliases[url] for url in prefixes if url in before.aliases}
-            # A twin that stayed would take the removed page's place.
-            twins = [
+            # A duplicate that stayed would take the removed page's place.
+            duplicates = [
                 url
                 for url, page_id in before.aliases.items()
                 if page_id in ids or url.startswith(prefixes)
             ]
-            for keys in batched(map(key_of, [*ids, *twins]), _BATCH):
+            for keys in batched(map(key_of, [*ids, *duplicates]), _BATCH):
                 connection.execute(PAGES.delete().where(PAGES.c.key.in_(keys)))
             _forget_emptied(connection, {before.entries[i].source for i in ids} | set(prefixes))
         return len(ids)
@@ -162,3 +163,56 @@ def _forget_emptied(connection: sql.Connection, names: set[str]) -> None:
     for number, name in connection.execute(empty).all():
         if name in names:
             delete_source(connection, number)
+
+
+def copy_store(origin: str | Path, target: str | Path, progress: Progress = no_progress) -> int:
+    """Copy every table into an empty store, all or nothing, and count the pages."""
+    with open_store(origin) as old, open_store(target, create=True) as new:
+        if old.location == new.location:
+            raise UsageError(f"{old.label} cannot be copied onto itself. Name another store.")
+        with old.database.snapshot() as reader, new.database.writing() as writer:
+            for table in _tables(reader):
+                table.create(writer, checkfirst=True)
+                if writer.execute(sql.select(1).select_from(table).limit(1)).first():
+                    raise LinkvaneError(
+                        f"{new.label} already holds data. StoredCopy into a new folder or database."
+                    )
+                _copy_rows(table, reader, writer, progress)
+            if new.database.is_postgres:
+                _advance_sequences(writer)
+        return sum(1 for _ in new.entries())
+
+
+def _tables(connection: sql.Connection) -> list[sql.Table]:
+    """The store's own tables, and those that other packages have added."""
+    added = sql.MetaData()
+
+    @sql.event.listens_for(added, "column_reflect")
+    def use_portable_type(_inspector: object, _table: object, column: ReflectedColumn) -> None:
+        column["type"] = column["type"].as_generic()
+        column["default"], column["autoincrement"] = None, False
+
+    added.reflect(connection, only=lambda name, _: name not in TABLES.tables)
+    own = [table for table in TABLES.sorted_tables if table is not FORMAT]
+    return [*own, *added.sorted_tables]
+
+
+def _copy_rows(
+    table: sql.Table, reader: sql.Connection, writer: sql.Connection, progress: Progress
+) -> None:
+    total = reader.scalar(sql.select(sql.func.count()).select_from(table))
+    rows = reader.execute(table.select().execution_options(yield_per=_BATCH))
+    done = 0
+    for batch in rows.partitions():
+        writer.execute(
+            table.insert(), [dict(zip(table.c.keys(), row, strict=True)) for row in batch]
+        )
+        done += len(batch)
+        if table is PAGES:
+            progress("Copying pages", done, total)
+
+
+def _advance_sequences(connection: sql.Connection) -> None:
+    for table in (SOURCES, URLS):
+        sequence = sql.func.pg_get_serial_sequence(table.name, "number")
+        connection.execute(sql.select(sql.func.setval(sequence, sql.func.max(table.c.number))))

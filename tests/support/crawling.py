@@ -18,12 +18,12 @@ _PROCESSES.set_forkserver_preload(
 
 def _crawl(urls, location, settings, environment, prepare):
     from crawler.fetch.spider import run_spider
-    from crawler.policies import pace
+    from crawler.policies import politeness, retries
 
     gc.freeze()
     os.environ.clear()
     os.environ.update(environment)
-    pace.FIRST_RETRY, pace.LONGEST_LOOPBACK_BACK_OFF = 0.02, 0.03
+    retries.FIRST_RETRY, politeness.MAX_LOOPBACK_BACK_OFF = 0.02, 0.03
     if prepare:
         prepare()
     return run_spider(urls, location, settings, no_progress)

@@ -20,7 +20,7 @@ from crawler.fetch.spider import SiteSpider
 from crawler.formats.encoding import decode_html
 from crawler.formats.media import HTML
 from crawler.reasons import Reason
-from crawler.visits.visit import Answer, FetchError
+from crawler.responses.response import FetchError, HttpResponse
 
 _SCRIPT = re.compile(rb"<script|\sonload\s*=", re.IGNORECASE)
 
@@ -43,7 +43,7 @@ class RenderingMiddleware(Middleware):
         tab = Tab(request.visit, answer, self._resources)
         async with self._free_tabs:
             body = await self._render(tab, answer)
-        if len(body) > request.most_bytes:
+        if len(body) > request.max_bytes:
             raise FetchError(Reason.TOO_LARGE, "once its scripts have run")
         headers = answer.headers.copy()
         headers["Content-Type"] = UTF8_HTML
@@ -51,7 +51,7 @@ class RenderingMiddleware(Middleware):
             headers["Refresh"] = f"1; url={tab.leaves_for}"
         return VisitResponse(answer._replace(headers=CIMultiDictProxy(headers), body=body))
 
-    async def _render(self, tab: Tab, answer: Answer) -> bytes:
+    async def _render(self, tab: Tab, answer: HttpResponse) -> bytes:
         context = {"user_agent": self.spider.client.user_agent, "service_workers": "block"}
         meta = {
             "playwright": True,

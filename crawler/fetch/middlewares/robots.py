@@ -10,8 +10,8 @@ from crawler.fetch.spider import SiteSpider
 from crawler.policies import robots
 from crawler.policies.robots import Robots
 from crawler.reasons import Reason, http_reason
+from crawler.responses.response import Attempt, FetchError
 from crawler.urls import origin_of
-from crawler.visits.visit import FetchError, Visit
 
 # These say more about the host than that its robots.txt is unavailable.
 _OF_THE_HOST = (Reason.UNKNOWN_HOST, Reason.CONNECTION, Reason.TLS, Reason.PRIVATE_ADDRESS)
@@ -31,7 +31,7 @@ class RobotsMiddleware(Middleware):
         if not (self.spider.options.ignore_robots or visit.robots.allows(request.url)):
             raise FetchError(Reason.ROBOTS, visit.robots.rule_against(request.url))
 
-    async def _rules(self, visit: Visit) -> Robots:
+    async def _rules(self, visit: Attempt) -> Robots:
         key = (visit.lease.site.number, origin_of(visit.lease.url))
         async with self._locks[key]:
             if key not in self._known or self._known[key][1] < time.monotonic():
@@ -47,7 +47,7 @@ class RobotsMiddleware(Middleware):
                 )
             return self._known[key][0]
 
-    async def _fetch(self, visit: Visit, origin: str) -> bytes:
+    async def _fetch(self, visit: Attempt, origin: str) -> bytes:
         try:
             return await self._follow(visit, f"{origin}/robots.txt")
         except FetchError as error:
@@ -59,7 +59,7 @@ class RobotsMiddleware(Middleware):
                 raise
             raise FetchError(Reason.ROBOTS_UNAVAILABLE, error.reason) from error
 
-    async def _follow(self, visit: Visit, url: str) -> bytes:
+    async def _follow(self, visit: Attempt, url: str) -> bytes:
         for _ in range(1 + robots.MAX_REDIRECTS):
             request = VisitRequest(url, visit, robots.MAX_BYTES, is_robots=True)
             answer = await self.spider.download(request)

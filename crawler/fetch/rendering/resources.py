@@ -3,8 +3,8 @@
 from crawler.fetch.spider import SiteSpider
 from crawler.policies.traps import MAX_REDIRECTS
 from crawler.reasons import Reason
+from crawler.responses.response import Attempt, FetchError, HttpResponse
 from crawler.urls import origin_of
-from crawler.visits.visit import Answer, FetchError, Visit
 
 BYTES_OF_SCRIPTS_KEPT = 64 * 2**20
 
@@ -12,9 +12,9 @@ BYTES_OF_SCRIPTS_KEPT = 64 * 2**20
 class Resources:
     def __init__(self, spider: SiteSpider) -> None:
         self._spider = spider
-        self._scripts: dict[tuple[str, str], Answer] = {}
+        self._scripts: dict[tuple[str, str], HttpResponse] = {}
 
-    async def script(self, visit: Visit, url: str, headers: dict[str, str]) -> Answer:
+    async def script(self, visit: Attempt, url: str, headers: dict[str, str]) -> HttpResponse:
         """A site's pages share their scripts, so each is fetched once."""
         key = (origin_of(visit.lease.url), url)
         if key in self._scripts:
@@ -28,12 +28,12 @@ class Resources:
 
     async def fetch(
         self,
-        visit: Visit,
+        visit: Attempt,
         url: str,
         headers: dict[str, str],
         method: str = "GET",
         body: bytes | None = None,
-    ) -> Answer:
+    ) -> HttpResponse:
         """Redirects are followed here, because the browser would follow them unchecked."""
         for _ in range(MAX_REDIRECTS):
             answer = await self._fetch_once(visit, url, headers, method, body)
@@ -47,8 +47,8 @@ class Resources:
         raise FetchError(Reason.REDIRECT_LOOP)
 
     async def _fetch_once(
-        self, visit: Visit, url: str, headers: dict[str, str], method: str, body: bytes | None
-    ) -> Answer:
+        self, visit: Attempt, url: str, headers: dict[str, str], method: str, body: bytes | None
+    ) -> HttpResponse:
         login, settings = self._spider.login, self._spider.options
         is_own = origin_of(url) == origin_of(visit.lease.url)
         if is_own and visit.robots and not (settings.ignore_robots or visit.robots.allows(url)):
@@ -57,7 +57,7 @@ class Resources:
             url,
             headers | login.headers_for(url) if is_own else headers,
             public=bool(visit.public),
-            most_bytes=settings.max_bytes,
+            max_bytes=settings.max_bytes,
             method=method,
             body=body,
         )

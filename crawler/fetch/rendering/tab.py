@@ -8,9 +8,9 @@ from playwright.async_api import Error, Page, Request, Route
 
 from crawler.fetch.rendering.resources import Resources
 from crawler.formats.encoding import decode_html
+from crawler.responses.page import MAX_WORDS_OF_A_SHELL
+from crawler.responses.response import Attempt, FetchError, HttpResponse
 from crawler.urls import join
-from crawler.visits.page import MOST_WORDS_OF_A_SHELL
-from crawler.visits.visit import Answer, FetchError, Visit
 
 SECONDS_OF_QUIET = 0.5
 SECONDS_OF_QUIET_WHILE_EMPTY = 2.0
@@ -32,7 +32,7 @@ class LeftEarlyError(Exception):
 
 
 class Tab:
-    def __init__(self, visit: Visit, document: Answer, resources: Resources) -> None:
+    def __init__(self, visit: Attempt, document: HttpResponse, resources: Resources) -> None:
         self.leaves_for: str | None = None
         self._visit = visit
         self._document = document
@@ -55,7 +55,7 @@ class Tab:
                 raise LeftEarlyError
             if self._waiting or measured != (size, self._requests):
                 changed, measured = time.monotonic(), (size, self._requests)
-            is_empty = words <= MOST_WORDS_OF_A_SHELL and not self.leaves_for
+            is_empty = words <= MAX_WORDS_OF_A_SHELL and not self.leaves_for
             if now - changed >= (SECONDS_OF_QUIET_WHILE_EMPTY if is_empty else SECONDS_OF_QUIET):
                 return
             await asyncio.sleep(0.1)
@@ -93,7 +93,7 @@ class Tab:
         else:
             await route.fulfill(body="")  # some scripts give up if a style sheet fails to load
 
-    async def _fetch(self, url: str, request: Request) -> Answer:
+    async def _fetch(self, url: str, request: Request) -> HttpResponse:
         headers = _end_to_end(request.headers)
         if request.resource_type == "script":
             return await self._resources.script(self._visit, url, headers)

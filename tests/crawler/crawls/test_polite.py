@@ -117,9 +117,9 @@ def test_concurrency_is_used_and_never_exceeded(serve, data):
 
 
 def as_if_remote():
-    from crawler.policies import pace
+    from crawler.policies import politeness
 
-    pace.is_loopback = lambda host: False
+    politeness.is_loopback = lambda host: False
 
 
 def test_autothrottle_slows_down_for_a_slow_remote_host(serve, data):
@@ -160,9 +160,9 @@ def test_noindex_and_nofollow_in_tags_headers_and_links(serve, data):
 
 
 def with_the_real_pauses():
-    from crawler.policies import pace
+    from crawler.policies import politeness, retries
 
-    pace.FIRST_RETRY, pace.LONGEST_LOOPBACK_BACK_OFF = 0.5, 0.25
+    retries.FIRST_RETRY, politeness.MAX_LOOPBACK_BACK_OFF = 0.5, 0.25
 
 
 @pytest.mark.parametrize("refusal", [Reply(status=429), Reply(status=503)], ids=["429", "503"])

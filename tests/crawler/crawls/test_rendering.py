@@ -71,9 +71,9 @@ def test_rendering_reads_what_scripts_build_under_the_rules_of_the_crawl(serve, 
 
 def impatient():
     from crawler.fetch.rendering import tab
-    from crawler.policies import pace
+    from crawler.policies import retries
 
-    tab.SECONDS_TO_SETTLE, pace.ATTEMPTS = 0, 1
+    tab.SECONDS_TO_SETTLE, retries.ATTEMPTS = 0, 1
 
 
 @pytest.mark.usefixtures("_chromium")

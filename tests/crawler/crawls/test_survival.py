@@ -151,7 +151,7 @@ def test_a_broken_folder_does_not_pass_for_a_dead_host(serve, data):
 
 
 def with_a_faulty_parser():
-    from crawler.visits import page
+    from crawler.responses import page
 
     def parse(html, real=page.parse_html):
         return real(html) if "poison" not in html else [][0]

@@ -91,7 +91,7 @@ def test_pages_with_one_text_that_each_lead_to_something_new_are_no_trap(serve, 
 def lower_the_limits():
     from crawler.policies import traps
 
-    traps.MAX_BARREN_PAGES, traps.MAX_DEPTH = 10, 80
+    traps.MAX_SIMILAR_PAGES, traps.MAX_DEPTH = 10, 80
 
 
 def test_a_long_series_with_something_to_say_is_no_trap(serve, data):

@@ -52,10 +52,10 @@ def test_three_workers_outlast_a_kill_and_a_restart_of_the_database(serve, share
 
 
 def as_on_another_machine():
-    from crawler.frontier import leasing, workers
+    from crawler.frontier import leases
 
-    leasing.LEASE_SECONDS = 3
-    workers.is_dead = lambda name: False
+    leases.LEASE_SECONDS = 3
+    leases.is_dead = lambda name: False
 
 
 def test_the_leases_of_a_worker_that_vanishes_run_out(serve, shared):
@@ -69,18 +69,18 @@ def test_the_leases_of_a_worker_that_vanishes_run_out(serve, shared):
 
 
 def frozen_while_recording():
-    from crawler.frontier import frontier, settling
+    from crawler.frontier import commit, frontier
 
     as_on_another_machine()
-    frontier.LONGEST_IDLE_TRANSACTION = 1
-    settle = settling.Settler.settle
+    frontier.MAX_IDLE_TRANSACTION = 1
+    real = commit.Committer.commit
 
-    def settle_and_freeze(*arguments):
-        settle(*arguments)
-        settling.Settler.settle = settle
+    def commit_and_freeze(*arguments):
+        real(*arguments)
+        commit.Committer.commit = real
         os.kill(os.getpid(), signal.SIGSTOP)
 
-    settling.Settler.settle = settle_and_freeze
+    commit.Committer.commit = commit_and_freeze
 
 
 def test_a_worker_that_freezes_with_locks_held_blocks_nobody_and_recovers(serve, shared):

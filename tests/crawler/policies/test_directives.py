@@ -1,6 +1,6 @@
 import pytest
 
-from crawler.policies.directives import directives_of
+from crawler.policies.robots import directives_of
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.visits import sitemaps
-from crawler.visits.sitemaps import Entry, read_sitemap
-from crawler.visits.visit import FetchError
+from crawler.responses import sitemaps
+from crawler.responses.response import FetchError
+from crawler.responses.sitemaps import Entry, read_sitemap
 from tests.support.shared import shared_path
 
 ONE = "<urlset><url><loc>http://a.test/é</loc></url></urlset>"

@@ -1,33 +1,37 @@
-"""One leased URL on its way through the crawler, and what the network can answer."""
+"""A response apart from Scrapy, the attempt that it belongs to, and the ways to get none."""
 
+import gzip
+import io
+import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from multidict import CIMultiDictProxy
 
 from crawler.formats.media import media_type_of
-from crawler.frontier.work import Lease, Pace
+from crawler.frontier.records import HostLimits, Lease
 from crawler.policies.robots import Robots
 from crawler.reasons import Reason
 from crawler.urls import join
 
 _REDIRECTS = (301, 302, 303, 307, 308)
+MAX_LAYERS = 2
 
 
 @dataclass
-class Visit:
+class Attempt:
     """A lease can take several requests, as for robots.txt. This is what they have in common."""
 
     lease: Lease
     public: bool | None
     robots: Robots | None = None
     fetched_robots: bytes | None = None
-    pace: Pace | None = None  # None until a request is sent
-    last_answered: float | None = None
+    limits: HostLimits | None = None  # None until a request is sent
+    last_response_time: float | None = None
     retry_after: float = 0.0
 
 
-class Answer(NamedTuple):
+class HttpResponse(NamedTuple):
     url: str
     status: int
     headers: CIMultiDictProxy[str]
@@ -53,7 +57,7 @@ class Answer(NamedTuple):
 
 
 class FetchError(Exception):
-    """A visit gives no page, for this reason of the report."""
+    """A attempt gives no page, for this reason of the report."""
 
     def __init__(self, reason: str, detail: str | None = None, *, temporary: bool = False) -> None:
         super().__init__(reason, detail)
@@ -62,5 +66,18 @@ class FetchError(Exception):
         self.temporary = temporary
 
 
-def too_large(most_bytes: int) -> FetchError:
-    return FetchError(Reason.TOO_LARGE, f"over {most_bytes / 2**20:.3g} MB")
+def too_large(max_bytes: int) -> FetchError:
+    return FetchError(Reason.TOO_LARGE, f"over {max_bytes / 2**20:.3g} MB")
+
+
+def unzipped(body: bytes, max_bytes: int) -> bytes:
+    for _ in range(MAX_LAYERS):
+        if not body.startswith(b"\x1f\x8b"):
+            break
+        try:
+            body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(max_bytes + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise FetchError(Reason.BROKEN_RESPONSE, "the gzip file is damaged") from error
+        if len(body) > max_bytes:
+            raise too_large(max_bytes)
+    return body

@@ -1,4 +1,7 @@
-"""Puts a crawl's new copies in place and removes what is gone, if the removal guard agrees."""
+"""Ends a source's crawl in one transaction, once no URL is left.
+
+New copies replace old ones and pages that are gone are removed, if the removal guard agrees.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -6,16 +9,102 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from crawler.frontier.finishing.summary import lacks_a_sitemap, was_cut_short
+from crawler.frontier import summary
+from crawler.frontier.duplicates import find_duplicates
 from crawler.reasons import Reason
 from crawler.report import Report
-from crawler.store.guard import guard_notice, is_too_many
 from crawler.store.pages import batched, key_of
-from crawler.store.schema import PAGES, URLS, State
+from crawler.store.schema import PAGES, SOURCES, URLS, State
+from crawler.store.sources import guard_notice, is_too_many
 from crawler.urls import path_of
 
 _NEW = PAGES.alias("new")
 _BATCH = 500
+
+
+def finish(connection: sql.Connection, source: sql.Row[Any], force: bool, now: float) -> None:
+    number = source.number
+    mine = URLS.c.source == number
+    connection.execute(
+        URLS.update()
+        .where(mine, URLS.c.state <= State.LEASED)
+        .values(state=State.SKIPPED, reason=Reason.MAX_PAGES.value, detail=None)
+    )
+    _fail_redirect_loops(connection, number)
+    failure = summary.failure_of(connection, source)
+    result: dict[str, Any] = {"finished": now, "failure": failure}
+    # --force empties a source only if its start URL once worked, and so is not mistyped.
+    if failure and not (force and set(source.given_urls) <= set(source.start_urls)):
+        new = PAGES.c.waiting | (PAGES.c.fetched >= source.started)
+        connection.execute(PAGES.delete().where(PAGES.c.source == number, new))
+        report = summary.count_reasons(connection, number)
+    else:
+        report = _keep(connection, source, force)
+        result["start_urls"] = _working_starts(connection, source)
+        if report.removed:
+            result["failure"] = None
+    result["report"] = report.to_json()
+    connection.execute(SOURCES.update().where(SOURCES.c.number == number), result)
+
+
+def _keep(connection: sql.Connection, source: sql.Row[Any], force: bool) -> Report:
+    changes = Changes(connection, source).apply(force)
+    _copy_sitemap_facts(connection, source.number)
+    find_duplicates(connection, source.number)
+    return (
+        summary.count_pages(connection, source.number)
+        + summary.count_reasons(connection, source.number)
+        + changes
+        + Report(notices=summary.notices(connection, source))
+    )
+
+
+def _fail_redirect_loops(connection: sql.Connection, source: int) -> None:
+    redirects = sql.select(*URLS.c["url", "detail"]).where(
+        URLS.c.source == source, URLS.c.reason == Reason.REDIRECT.value
+    )
+    leads_to = {url: target for url, target in connection.execute(redirects)}  # noqa: C416
+    looping = []
+    while leads_to:
+        chain = [next(iter(leads_to))]
+        while chain[-1] in leads_to:
+            chain.append(leads_to.pop(chain[-1]))
+        looping += chain[chain.index(chain[-1]) : -1]
+    for keys in batched(map(key_of, looping), 500):
+        connection.execute(
+            URLS.update()
+            .where(URLS.c.source == source, URLS.c.key.in_(keys))
+            .values(state=State.FAILED, reason=Reason.REDIRECT_LOOP.value, detail=None)
+        )
+        connection.execute(
+            PAGES.delete().where(
+                PAGES.c.source == source, PAGES.c.key.in_(keys), PAGES.c.redirect.is_not(None)
+            )
+        )
+
+
+def _copy_sitemap_facts(connection: sql.Connection, source: int) -> None:
+    # Where a sitemap was not read this time, what it said before still holds.
+    all_read = not summary.lacks_a_sitemap(connection, source) and not summary.was_cut_short(
+        connection, source
+    )
+    connection.execute(
+        PAGES.update()
+        .where(PAGES.c.source == source, URLS.c.source == source, URLS.c.key == PAGES.c.key)
+        .where(sql.true() if all_read else URLS.c.listed)
+        .where(
+            (PAGES.c.listed != URLS.c.listed) | PAGES.c.modified.is_distinct_from(URLS.c.modified)
+        )
+        .values(listed=URLS.c.listed, modified=URLS.c.modified)
+    )
+
+
+def _working_starts(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
+    failed = sql.select(URLS.c.url).where(
+        URLS.c.source == source.number, URLS.c.depth == 0, URLS.c.state == State.FAILED
+    )
+    gone = set(connection.scalars(failed))
+    return [url for url in dict.fromkeys(source.given_urls + source.start_urls) if url not in gone]
 
 
 class Changes:
@@ -45,7 +134,7 @@ class Changes:
 
     def _gone(self) -> list[sql.Row[Any]]:
         number = self._source.number
-        if was_cut_short(self._connection, number):
+        if summary.was_cut_short(self._connection, number):
             return []
         met = sql.exists().where(URLS.c.source == number, URLS.c.key == PAGES.c.key)
         answered = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED, State.UNAVAILABLE])
@@ -53,7 +142,7 @@ class Changes:
         gone = sql.select(*PAGES.c["key", "content"]).where(
             self._current, ~met.where(answered | not_a_page)
         )
-        if lacks_a_sitemap(self._connection, number):
+        if summary.lacks_a_sitemap(self._connection, number):
             gone = gone.where(met | ~PAGES.c.listed)
         return list(self._connection.execute(gone))
 
@@ -148,5 +237,5 @@ def _look_alikes(replaced: Iterable[sql.Row[Any]]) -> list[sql.Row[Any]]:
 
 
 def _is_rewritten(row: sql.Row[Any]) -> bool:
-    """More than an edit. On a bad night only edits are taken."""
+    """Whether a page changed so much that the removal guard, once tripped, keeps the old copy."""
     return bool(row.new_title != row.title or row.new_link_count * 2 < row.link_count)

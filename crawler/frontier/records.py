@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from crawler.policies.politeness import HostLimits
 from crawler.store.pages import PageRow
 from crawler.store.schema import Role, State
 
 
 class Site(NamedTuple):
-    """A source, as far as a visit needs to know it."""
+    """A source, as far as a worker needs to know it."""
 
     number: int
     asked: str  # the scope that the start URL seemed to name
@@ -19,13 +20,13 @@ class Site(NamedTuple):
     missing_page: list[str] | None
 
 
-class Copy(NamedTuple):
+class StoredCopy(NamedTuple):
     """What an earlier crawl stored for a URL, without the body."""
 
     digest: str
     content: str | None
     redirect: str | None
-    gist: str | None
+    fingerprint: str | None
     treatment: str | None
     validators: Mapping[str, str]
     links: bytes | None
@@ -41,11 +42,11 @@ class Lease(NamedTuple):
     referrer: str | None
     referrer_content: str | None
     site: Site
-    copy: Copy | None
+    copy: StoredCopy | None
 
 
-class Find(NamedTuple):
-    """A URL that a visit came upon. With a `reason` it is only recorded, not fetched."""
+class Outlink(NamedTuple):
+    """A URL found in a response. With a `reason` it is only recorded, not fetched."""
 
     url: str
     depth: int
@@ -57,20 +58,12 @@ class Find(NamedTuple):
     modified: int | None = None
 
 
-class Opening(NamedTuple):
-    """What the answer to the start URL has settled."""
+class StartResult(NamedTuple):
+    """What the response to the start URL has decided."""
 
     scope: str
     missing_page: list[str] | None = None
     start_works: bool = True
-
-
-class Pace(NamedTuple):
-    """How the host is to be treated from now on."""
-
-    slots: int
-    delay: float
-    longest_back_off: float
 
 
 @dataclass
@@ -81,14 +74,14 @@ class Outcome:
     detail: str | None = None
     row: PageRow | None = None  # with the copy's digest, only validators and treatment count
     content: str | None = None
-    likeness: str | None = None  # becomes the `referrer_content` of the finds
-    finds: list[Find] = field(default_factory=list)
+    loop_fingerprint: str | None = None  # becomes the `referrer_content` of the outlinks
+    outlinks: list[Outlink] = field(default_factory=list)
     retry_in: float | None = None
-    opening: Opening | None = None
+    start_result: StartResult | None = None
     second_chance: str | None = None  # a URL that may have redirected here only for a cookie
     public: bool | None = None
     robots: bytes | None = None
 
-    pace: Pace | None = None  # None if no request was sent
+    limits: HostLimits | None = None  # None if no request was sent
     retry_after: float = 0.0
     host_is_down: bool = False

@@ -1,16 +1,20 @@
-"""Lends URLs to workers, breadth first.
+"""Leases URLs to workers, breadth first, and takes them back from workers that have died.
 
 A lease is also the permission to send a request, so counting the leases of a host, and holding
 them back until its delay has passed, makes all workers together as polite as one.
 """
 
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sql
+from filelock import FileLock, Timeout
 
-from crawler.frontier import workers
-from crawler.frontier.work import Copy, Lease, Site
-from crawler.policies.pace import FAILURES_BEFORE_LOOKING_ELSEWHERE
+from crawler.frontier.records import Lease, Site, StoredCopy
+from crawler.policies.politeness import FAILURES_BEFORE_LOOKING_ELSEWHERE
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
 from crawler.store.schema import HOSTS, PAGES, SOURCES, URLS, WORKERS, Role, State
@@ -22,7 +26,7 @@ _IS_LEASED = URLS.c.state == int(State.LEASED)
 _IS_QUEUED = URLS.c.state == int(State.QUEUED)
 _OF_HOST = URLS.c.origin == HOSTS.c.origin
 _BUSY = sql.select(sql.func.count()).where(_IS_LEASED, _OF_HOST).scalar_subquery()
-_COPY = [PAGES.c[name] for name in Copy._fields]
+_COPY = [PAGES.c[name] for name in StoredCopy._fields]
 _TAKE = URLS.update().where(URLS.c.number.in_(sql.bindparam("numbers")))
 _SITES = sql.select(
     SOURCES.c.number,
@@ -34,7 +38,7 @@ _SITES = sql.select(
 ).where(SOURCES.c.number.in_(sql.bindparam("numbers")))
 
 
-class Lender:
+class LeaseManager:
     def __init__(
         self, database: Database, sources: list[int], settings: CrawlSettings, worker: str
     ) -> None:
@@ -70,7 +74,7 @@ class Lender:
         # One broken folder fills a long stretch of the queue, and must not pass for a dead host.
         self._scattered_urls = self._next_urls.order_by(None).order_by(URLS.c.attempts, URLS.c.key)
 
-    def lend(self, connection: sql.Connection, wanted: int, now: float) -> list[Lease]:
+    def acquire(self, connection: sql.Connection, wanted: int, now: float) -> list[Lease]:
         if self._settings.max_pages is not None:
             self._database.take_turns(connection)
             wanted = min(wanted, self._room_for_pages(connection))
@@ -92,7 +96,7 @@ class Lender:
         ready = connection.scalar(soonest)
         return None if ready is None else ready - now
 
-    def quickest_pace(self, connection: sql.Connection) -> tuple[float, float]:
+    def least_delay(self, connection: sql.Connection) -> tuple[float, float]:
         """The shortest delay and the earliest turn among the hosts with URLs in the queue."""
         has_work = sql.exists().where(_IS_QUEUED, self._mine, _OF_HOST)
         least = sql.select(sql.func.min(HOSTS.c.delay), sql.func.min(HOSTS.c.ready))
@@ -153,7 +157,7 @@ class Lender:
 
 def _lease(row: sql.Row[Any], site: Site) -> Lease:
     number, url, role, depth, hops, attempts, referrer, its_content, _, *copy = tuple(row)
-    earlier = Copy(*copy) if row.digest else None
+    earlier = StoredCopy(*copy) if row.digest else None
     return Lease(
         number, url, Role(role), depth, hops, attempts, referrer, its_content, site, earlier
     )
@@ -162,7 +166,7 @@ def _lease(row: sql.Row[Any], site: Site) -> Lease:
 def reclaim(connection: sql.Connection, now: float) -> None:
     """Queue again what dead workers had leased."""
     names = connection.scalars(sql.select(WORKERS.c.name).distinct()).all()
-    dead = [name for name in names if workers.is_dead(name)]
+    dead = [name for name in names if is_dead(name)]
     connection.execute(WORKERS.delete().where((WORKERS.c.due < now) | WORKERS.c.name.in_(dead)))
     lost = sql.select(*URLS.c["number", "origin"]).where(
         _IS_LEASED, (URLS.c.due < now) | URLS.c.worker.in_(dead)
@@ -176,4 +180,39 @@ def reclaim(connection: sql.Connection, now: float) -> None:
         pause = now + HOSTS.c.delay
         connection.execute(HOSTS.update().where(hosts, HOSTS.c.ready < pause).values(ready=pause))
     for name in dead:
-        workers.forget(name)
+        forget(name)
+
+
+class Worker:
+    """A name for this process's leases, and a file lock that shows others at once if it dies."""
+
+    def __init__(self) -> None:
+        self.name = secrets.token_hex(8)
+        self._lock = FileLock(_lock_file(self.name), thread_local=False)
+        with suppress(OSError):  # without it, the leases still end by time
+            self._lock.acquire()
+
+    def retire(self) -> None:
+        self._lock.release()
+        forget(self.name)
+
+
+def is_dead(name: str) -> bool:
+    """False also where nothing is known, as of a worker on another machine."""
+    path = _lock_file(name)
+    try:
+        if not path.exists():
+            return False
+        with FileLock(path, timeout=0):
+            return True
+    except (Timeout, OSError):
+        return False
+
+
+def forget(name: str) -> None:
+    with suppress(OSError):
+        _lock_file(name).unlink()
+
+
+def _lock_file(name: str) -> Path:
+    return Path(tempfile.gettempdir(), f"linkvane-worker-{name}.lock")

@@ -9,7 +9,7 @@ from lxml import etree
 
 from crawler.formats.dates import parse_date
 from crawler.formats.encoding import decode_text
-from crawler.visits.gzipped import unzipped
+from crawler.responses.response import unzipped
 
 MAX_BYTES = 64 * 2**20
 MAX_NESTING = 8

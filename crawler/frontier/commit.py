@@ -1,17 +1,18 @@
-"""Records visits. A page, the URLs found on it and its mark commit together or not at all."""
+"""Commits outcomes. A page, its outlinks, its URL's state and its host's delay change together."""
 
 from collections import defaultdict
 from typing import Any
 
 import sqlalchemy as sql
 
-from crawler.frontier.hosts import pace_hosts
 from crawler.frontier.queue import Queue, rows_of
-from crawler.frontier.work import Find, Opening, Outcome
+from crawler.frontier.records import HostLimits, Outcome, Outlink, StartResult
+from crawler.policies import politeness, retries
+from crawler.reasons import Reason, http_reason
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
 from crawler.store.pages import key_of, storable
-from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS, State
+from crawler.store.schema import HOSTS, PAGES, ROBOTS, SOURCES, URLS, Role, State
 from crawler.store.sources import delete_source
 from crawler.urls import origin_of
 
@@ -28,7 +29,7 @@ _STILL_OPEN = sql.select(URLS.c.number, _HAS_COPY).where(
     URLS.c.worker == sql.bindparam("worker"),
     URLS.c.state + 0 <= int(State.LEASED),
 )
-_MARK = URLS.update().where(URLS.c.number == sql.bindparam("at"))
+_SET_STATE = URLS.update().where(URLS.c.number == sql.bindparam("at"))
 _ADD_PAGE = PAGES.insert()
 _REFRESH = PAGES.update().where(
     PAGES.c.source == sql.bindparam("of"), PAGES.c.key == sql.bindparam("at"), ~PAGES.c.waiting
@@ -39,16 +40,23 @@ _COUNT = (
     .values(pages_found=SOURCES.c.pages_found + sql.bindparam("more"))
 )
 _GOT = (State.STORED, State.UNCHANGED)
+_LOCK_HOSTS = (
+    HOSTS.select()
+    .where(HOSTS.c.origin.in_(sql.bindparam("origins")))
+    .order_by(HOSTS.c.origin)
+    .with_for_update()
+)
+_SET_HOST = HOSTS.update().where(HOSTS.c.origin == sql.bindparam("at"))
 
 
-class Settler:
+class Committer:
     def __init__(self, database: Database, settings: CrawlSettings, worker: str) -> None:
         self._database = database
         self._settings = settings
         self._worker = worker
         self._queue = Queue(database)
 
-    def settle(self, connection: sql.Connection, outcomes: list[Outcome], now: float) -> None:
+    def commit(self, connection: sql.Connection, outcomes: list[Outcome], now: float) -> None:
         if self._database.is_postgres:
             # Workers that add the same URLs in different orders would deadlock without this.
             sources = list({outcome.lease.site.number for outcome in outcomes})
@@ -56,18 +64,18 @@ class Settler:
         found = [row for outcome in outcomes for row in self._learn(connection, outcome, now)]
         asked = {"numbers": [o.lease.number for o in outcomes], "worker": self._worker}
         has_copy = {number: copy for number, copy in connection.execute(_STILL_OPEN, asked)}  # noqa: C416
-        # Finds count even where the lease is lost, as this worker will not report them again.
+        # Outlinks count even where the lease is lost, as this worker will not report them again.
         self._queue.add(connection, found)
         if mine := [outcome for outcome in outcomes if outcome.lease.number in has_copy]:
             self._count(connection, mine)
             self._store_pages(connection, mine, has_copy, now)
-            connection.execute(_MARK, [_mark(outcome, now) for outcome in mine])
-        pace_hosts(connection, outcomes, now)
+            connection.execute(_SET_STATE, [_new_state(outcome, now) for outcome in mine])
+        _update_hosts(connection, outcomes, now)
 
     def _learn(
         self, connection: sql.Connection, outcome: Outcome, now: float
     ) -> list[dict[str, Any]]:
-        """Record what a visit found out about its site, and return the URLs to add."""
+        """Record what an attempt found out about its site, and return the URLs to add."""
         lease, source = outcome.lease, outcome.lease.site.number
         if outcome.public is not None:
             _update_source(connection, source, public=outcome.public)
@@ -80,10 +88,12 @@ class Settler:
             )
         if outcome.second_chance:
             self._queue.add_again(connection, source, outcome.second_chance)
-        starts = _open(connection, source, outcome.opening) if outcome.opening else []
+        starts = _open(connection, source, outcome.start_result) if outcome.start_result else []
         if starts is None:
             return []
-        return rows_of(starts, source) + rows_of(outcome.finds, source, lease.url, outcome.likeness)
+        return rows_of(starts, source) + rows_of(
+            outcome.outlinks, source, lease.url, outcome.loop_fingerprint
+        )
 
     def _store_pages(
         self,
@@ -126,7 +136,7 @@ class Settler:
             connection.execute(_COUNT, {"of": source, "more": more})
 
 
-def _mark(outcome: Outcome, now: float) -> dict[str, Any]:
+def _new_state(outcome: Outcome, now: float) -> dict[str, Any]:
     return {
         "at": outcome.lease.number,
         "state": int(outcome.state),
@@ -142,31 +152,33 @@ def _update_source(connection: sql.Connection, source: int, **values: object) ->
     connection.execute(SOURCES.update().where(SOURCES.c.number == source), values)
 
 
-def _open(connection: sql.Connection, number: int, opening: Opening) -> list[Find] | None:
+def _open(
+    connection: sql.Connection, number: int, start_result: StartResult
+) -> list[Outlink] | None:
     """Fix the source's scope, and return its further start URLs, or None if it cannot go on."""
     source = connection.execute(SOURCES.select().where(SOURCES.c.number == number)).one()
-    if not opening.start_works and len(source.given_urls) == 1:
+    if not start_result.start_works and len(source.given_urls) == 1:
         return None
-    remembered = [*source.start_urls, *_absorb_namesakes(connection, number, opening.scope)]
+    remembered = [*source.start_urls, *_merge_same_scope(connection, number, start_result.scope)]
     _update_source(
         connection,
         number,
-        name=opening.scope,
-        missing_page=opening.missing_page,
+        name=start_result.scope,
+        missing_page=start_result.missing_page,
         start_urls=list(dict.fromkeys(remembered)),
     )
-    origin = origin_of(opening.scope)
+    origin = origin_of(start_result.scope)
     urls = (origin + url.removeprefix(origin_of(url)) for url in source.given_urls + remembered)
-    return [Find(url, 0) for url in urls if f"{url}/".startswith(opening.scope)]
+    return [Outlink(url, 0) for url in urls if f"{url}/".startswith(start_result.scope)]
 
 
-def _absorb_namesakes(connection: sql.Connection, number: int, scope: str) -> list[str]:
+def _merge_same_scope(connection: sql.Connection, number: int, scope: str) -> list[str]:
     """Take over the pages and start URLs of the same site, crawled under another spelling."""
-    namesakes = SOURCES.select().where(
+    same_scope = SOURCES.select().where(
         SOURCES.c.name == scope, SOURCES.c.number != number, SOURCES.c.finished.is_not(None)
     )
     start_urls = []
-    for other in connection.execute(namesakes.with_for_update(skip_locked=True)).all():
+    for other in connection.execute(same_scope.with_for_update(skip_locked=True)).all():
         mine = PAGES.alias()
         held = sql.exists().where(mine.c.source == number, mine.c.key == PAGES.c.key)
         theirs = PAGES.update().where(PAGES.c.source == other.number, ~held)
@@ -176,3 +188,73 @@ def _absorb_namesakes(connection: sql.Connection, number: int, scope: str) -> li
         delete_source(connection, other.number)
         start_urls += other.start_urls
     return start_urls
+
+
+def _update_hosts(connection: sql.Connection, outcomes: list[Outcome], now: float) -> None:
+    by_host = defaultdict(list)
+    limits: dict[str, HostLimits] = {}
+    for outcome in outcomes:
+        if outcome.limits:
+            by_host[origin_of(outcome.lease.url)].append(outcome)
+            limits[origin_of(outcome.lease.url)] = outcome.limits
+    changes = [
+        _host_after(connection, host, by_host[host.origin], limits[host.origin], now)
+        for host in connection.execute(_LOCK_HOSTS, {"origins": list(limits)}).all()
+    ]
+    if changes:
+        connection.execute(_SET_HOST, changes)
+
+
+def _host_after(
+    connection: sql.Connection,
+    host: sql.Row[Any],
+    outcomes: list[Outcome],
+    usual: HostLimits,
+    now: float,
+) -> dict[str, Any]:
+    troubled = list(filter(_is_trouble, outcomes))
+    answered = len(outcomes) - len(troubled)
+    weight = sum(
+        politeness.failures_worth(outcome.reason, outcome.retry_after) for outcome in troubled
+    )
+    failures = 0 if answered else host.failures + weight
+    is_down = all(outcome.host_is_down for outcome in troubled)
+    if is_down and failures >= politeness.FAILURES_BEFORE_GIVING_UP:
+        _give_up(connection, host.origin, troubled[-1])
+    # A host that refuses right after it has answered is limiting the rate, and is not out of order.
+    refusals = [] if host.failures else [o.reason for o in troubled if _may_be_a_limit(o)]
+    delay = politeness.adapted_delay(host.delay, answered, refusals, usual)
+    is_wary = delay or (is_down and failures >= politeness.FAILURES_BEFORE_LOOKING_ELSEWHERE)
+    is_new = host.slots == 1 and not host.delay
+    slots = usual.slots if is_new else min(usual.slots, host.slots + 1)
+    asked_for = (o.retry_after for o in outcomes if o.retry_after <= retries.MAX_RETRY_AFTER)
+    pause = max(delay, politeness.back_off(failures, usual), *asked_for)
+    return {
+        "at": host.origin,
+        "slots": 1 if is_wary else slots,
+        "delay": delay,
+        "ready": max(host.ready, now + pause),
+        "failures": failures,
+    }
+
+
+def _is_trouble(outcome: Outcome) -> bool:
+    failed = outcome.state == State.UNAVAILABLE or outcome.retry_in is not None
+    return failed and outcome.lease.role != Role.GUESSED_SITEMAP
+
+
+def _may_be_a_limit(outcome: Outcome) -> bool:
+    """A 503 that comes again is rather the fault of its page."""
+    return outcome.reason == http_reason(429) or not outcome.lease.attempts
+
+
+def _give_up(connection: sql.Connection, origin: str, last: Outcome) -> None:
+    queued = URLS.update().where(
+        URLS.c.state == State.QUEUED,
+        URLS.c.origin == origin,
+        URLS.c.source == last.lease.site.number,
+    )
+    detail = f"request after request failed, the last with {last.reason}"
+    connection.execute(
+        queued.values(state=State.UNAVAILABLE, reason=Reason.HOST_DOWN.value, detail=detail)
+    )

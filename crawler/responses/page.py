@@ -7,14 +7,14 @@ from typing import NamedTuple
 from crawler.formats.markup import parse_html
 from crawler.formats.media import to_html
 from crawler.policies.robots import PRODUCT
-from crawler.policies.wording import shown_text, title_of
+from crawler.policies.text import shown_text, title_of
+from crawler.responses.response import HttpResponse
 from crawler.store.pages import Link
 from crawler.urls import folder_of, join, resolve_link
-from crawler.visits.visit import Answer
 
-MOST_WORDS_OF_A_SHELL = 15
-MOST_WORDS_OF_A_SIGNPOST = 100
-LONGEST_WAIT_OF_A_SIGNPOST = 30
+MAX_WORDS_OF_A_SHELL = 15
+MAX_WORDS_OF_A_REDIRECT_PAGE = 100
+MAX_REFRESH_SECONDS = 30
 
 _LEADS_TO_A_PAGE = frozenset({"canonical", "next", "prev", "previous"})
 _FEEDS = ("application/rss+xml", "application/atom+xml")
@@ -32,22 +32,22 @@ class Refresh(NamedTuple):
 
 
 class Page:
-    def __init__(self, answer: Answer, media_type: str) -> None:
+    def __init__(self, response: HttpResponse, media_type: str) -> None:
         """Raises `UnreadableError` for a damaged document."""
-        self.url = answer.url
-        content_type = answer.headers.get("Content-Type", "")
-        self._tree = parse_html(to_html(answer.body, media_type, content_type))
+        self.url = response.url
+        content_type = response.headers.get("Content-Type", "")
+        self._tree = parse_html(to_html(response.body, media_type, content_type))
         self.title = title_of(self._tree)
         self.robots_tags: list[str] = []
         self._feeds: list[str] = []
         self.canonical: str | None = None
         self._refresh: Refresh | None = None
-        self._base = answer.url
+        self._base = response.url
         self._nofollow: dict[str, bool] = {}
         self._read_tags()
-        if declared := _CANONICAL_HEADER.search(",".join(answer.headers.getall("Link", ()))):
+        if declared := _CANONICAL_HEADER.search(",".join(response.headers.getall("Link", ()))):
             self.canonical = self.canonical or self._follow(declared[1])
-        self._refresh = self._refresh or self._read_refresh(answer.headers.get("Refresh", ""))
+        self._refresh = self._refresh or self._read_refresh(response.headers.get("Refresh", ""))
         self.links = [Link(url, nofollow) for url, nofollow in self._nofollow.items()]
         self.links += [Link(url, is_feed=True) for url in self._feeds]
         self._has_script = len(self.links) <= 5 and self._tree.css_first("script") is not None
@@ -59,16 +59,16 @@ class Page:
     @property
     def redirect(self) -> str | None:
         """Where a refresh leads, if the page is there only to send its visitors on."""
-        if self._refresh is None or self._refresh.seconds > LONGEST_WAIT_OF_A_SIGNPOST:
+        if self._refresh is None or self._refresh.seconds > MAX_REFRESH_SECONDS:
             return None
-        is_signpost = (
-            not self._refresh.seconds or len(self.text.split()) <= MOST_WORDS_OF_A_SIGNPOST
+        is_redirect = (
+            not self._refresh.seconds or len(self.text.split()) <= MAX_WORDS_OF_A_REDIRECT_PAGE
         )
-        return self._refresh.url if is_signpost else None
+        return self._refresh.url if is_redirect else None
 
     @property
     def is_empty_shell(self) -> bool:
-        return self._has_script and len(self.text.split()) <= MOST_WORDS_OF_A_SHELL
+        return self._has_script and len(self.text.split()) <= MAX_WORDS_OF_A_SHELL
 
     def _read_tags(self) -> None:
         tags = [
@@ -90,10 +90,10 @@ class Page:
         hrefs: dict[str, bool] = {}
         for node in self._tree.css('a:not([href^="#"]), area'):
             attributes = node.attributes
-            href, mark, _ = (attributes.get("href") or "").partition("#")
+            href, separator, _ = (attributes.get("href") or "").partition("#")
             if href:
                 if href[-1] <= " ":  # a space counts before a fragment, and not at the end
-                    href += mark
+                    href += separator
                 relation = attributes.get("rel")
                 hrefs[href] = (
                     "nofollow" in relation.lower() and hrefs.get(href, True) if relation else False

@@ -1,6 +1,6 @@
-"""Which stored addresses are one page, and which of them is that page's id.
+"""Canonicalisation: which stored addresses are one page, and which of them is that page's id.
 
-Nothing is deleted by folding, so a page comes back as soon as it differs from its twin.
+Duplicates stay in the store, so one becomes a page of its own as soon as its text differs.
 """
 
 from collections import defaultdict
@@ -34,12 +34,12 @@ class _Crawled(NamedTuple):
 
 
 @dataclass
-class Folding:
+class CanonicalPages:
     entries: dict[str, PageEntry]
     aliases: dict[str, str]
 
 
-def fold(connection: sql.Connection) -> Folding:
+def canonical_pages(connection: sql.Connection) -> CanonicalPages:
     entries: dict[str, PageEntry] = {}
     crawled: dict[str, _Crawled] = {}
     leads_to: dict[str, str] = {}
@@ -57,32 +57,32 @@ def fold(connection: sql.Connection) -> Folding:
             else:
                 crawled[name] = _Crawled(content, canonical, same_as)
     leads_to = {url: target for url, target in leads_to.items() if url not in entries}
-    for url, page_id in _twins(crawled).items():
+    for url, page_id in _duplicates(crawled).items():
         del entries[url]
         leads_to[url] = page_id
     ends = ((url, _follow(url, leads_to)) for url in leads_to)
-    return Folding(entries, {url: end for url, end in ends if end in entries})
+    return CanonicalPages(entries, {url: end for url, end in ends if end in entries})
 
 
-def _twins(pages: dict[str, _Crawled]) -> dict[str, str]:
-    """For each page that is another over again, the id under which they are indexed."""
+def _duplicates(pages: dict[str, _Crawled]) -> dict[str, str]:
+    """For each duplicate, the id of the page that is indexed in its place."""
     joined: dict[str, str] = {}
     first_with: dict[tuple[str, str], str] = {}
     for url, page in pages.items():
-        for twin in (first_with.setdefault((origin_of(url), page.content), url), page.same_as):
-            if twin and twin != url and twin in pages:
-                one, other = _root(url, joined), _root(twin, joined)
+        for duplicate in (first_with.setdefault((origin_of(url), page.content), url), page.same_as):
+            if duplicate and duplicate != url and duplicate in pages:
+                one, other = _root(url, joined), _root(duplicate, joined)
                 if one != other:
                     joined[one] = other
     groups = defaultdict(list)
     for url in list(joined):
         groups[_root(url, joined)].append(url)
-    twins: dict[str, str] = {}
+    duplicates: dict[str, str] = {}
     for root, others in groups.items():
         urls = [root, *others]
         page_id = _best_address(urls, {pages[url].canonical for url in urls})
-        twins |= {url: page_id for url in urls if url != page_id}
-    return twins
+        duplicates |= {url: page_id for url in urls if url != page_id}
+    return duplicates
 
 
 def _best_address(urls: list[str], declared: set[str | None]) -> str:

@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 from multidict import CIMultiDict
 
 from crawler import resolve_link
-from crawler.visits.page import Page
-from crawler.visits.visit import Answer
+from crawler.responses.page import Page
+from crawler.responses.response import HttpResponse
 
 URL = "https://a.test/d/page?q=1"
 
 
 def read(html):
-    return Page(Answer(URL, 200, CIMultiDict(), html.encode()), "text/html")
+    return Page(HttpResponse(URL, 200, CIMultiDict(), html.encode()), "text/html")
 
 
 @given(st.lists(st.text("ab./\\?#:%2e \té", max_size=8) | st.sampled_from(["https:", "https:?x"])))
