@@ -1,19 +1,19 @@
-from .answers.comparison import Comparison, Move
-from .answers.explanation import Explanation
-from .answers.results import Hit, Results
-from .answers.tables import LinkScore, PageVector, TermRow
-from .derived import derive_arrays
 from .evaluation.experiment import Evaluation, evaluate
 from .evaluation.files import read_qrels, read_queries
 from .evaluation.from_links import LINK_BIAS, sample_links
 from .evaluation.measures import Cutoff, measure_name
 from .evaluation.significance import Difference
 from .evaluation.tuning import Tuning, tune
+from .explanation import Explanation
 from .models import DEFAULT_MODEL, MODEL_NAMES, named_models
+from .present.comparison import Comparison, Move
+from .present.results import Hit, Results
+from .present.tables import LinkScore, PageVector, TermRow
 from .query.filters import Filters, period
-from .scoring.feedback import Feedback
 from .searcher import Searcher
 from .settings import SETTINGS, VISITOR_SETTINGS, Model
+from .vectors.feedback import Feedback
+from .vectors.statistics import derive_arrays
 
 __all__ = [
     "DEFAULT_MODEL",

@@ -1,4 +1,7 @@
-"""Slow work that a model need do only once. Where nothing can be written, it stays in memory."""
+"""Work that is done only once: for an object, for an index, or on disk for a generation.
+
+Where nothing can be written, what would go to disk stays in memory.
+"""
 
 import hashlib
 import sqlite3
@@ -7,10 +10,52 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from crawler import Progress
+
 SUBFOLDER = "models"
+
+Owner = TypeVar("Owner")
+Value = TypeVar("Value")
+
+
+class lazy(Generic[Value]):
+    """An attribute that is worked out when first read, of an object that one thread uses.
+
+    In Python 3.11, `functools.cached_property` has one lock for all instances, so every search of
+    a server would wait for the slowest.
+    """
+
+    def __init__(self, work_out: Callable[[Any], Value]) -> None:
+        self._work_out = work_out
+        self._name = work_out.__name__
+        self.__doc__ = work_out.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._name] = self._work_out(instance)
+        return value
+
+
+def once_each(make: Callable[[Owner], Value]) -> Callable[[Owner], Value]:
+    """Remembers a value for as long as its owner, such as an index, lives.
+
+    The value must not refer to its owner, or a replaced index would stay open.
+    """
+    made: WeakKeyDictionary[Owner, Value] = WeakKeyDictionary()
+
+    def get(owner: Owner) -> Value:
+        value = made.get(owner)
+        if value is None:
+            value = made[owner] = make(owner)
+        return value
+
+    return get
 
 
 def digest(*parts: object) -> str:
@@ -54,11 +99,12 @@ def _connect(location: Path | str) -> sqlite3.Connection:
     return database
 
 
-class ArrayCache:
-    """Arrays that belong to one index generation. Saving one deletes those of the others."""
+class ModelCache:
+    """The arrays that slow models prepare for one generation. Saving one deletes older ones."""
 
-    def __init__(self, folder: Path | None, generation: str) -> None:
+    def __init__(self, folder: Path | None, generation: str, progress: Progress) -> None:
         self.cache_folder = folder
+        self.progress = progress
         self._folder = folder / SUBFOLDER if folder else None
         self._generation = digest(generation)
         self._held: dict[str, np.ndarray] = {}

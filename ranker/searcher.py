@@ -9,27 +9,28 @@ import numpy as np
 
 from crawler import NotFoundError, Progress, UsageError, no_progress
 from indexer import Index
-from ranker.answers.comparison import Comparison, compare
-from ranker.answers.explanation import Explanation
-from ranker.answers.results import Results
-from ranker.answers.tables import LinkScore, PageVector, link_scores, term_table
-from ranker.cache import ArrayCache
-from ranker.fast.fast_path import FastPath
-from ranker.methods import semantic
-from ranker.methods.request import Request, Workshop
+from ranker.cache import ModelCache
+from ranker.collect.collector import Collector
+from ranker.compiled.support import Loader
+from ranker.explanation import Explanation
+from ranker.match.matcher import Matcher
+from ranker.match.plan import Plan, plan_query, why_not
 from ranker.models import DEFAULT_MODEL, named_models
-from ranker.outside.frequencies import OutsideFrequencies
-from ranker.query.completion import complete
+from ranker.present.comparison import Comparison, compare
+from ranker.present.results import Results
+from ranker.present.tables import LinkScore, PageVector, link_scores, term_table
 from ranker.query.filters import Filters
-from ranker.query.plan import Plan, plan_query, why_not
-from ranker.query.synonyms import load_synonyms
-from ranker.scoring.feedback import MOST_MARKS, Feedback, rocchio
-from ranker.scoring.page_vector import page_as_query
-from ranker.scoring.query_vector import query_vector
-from ranker.scoring.space import VectorSpace
-from ranker.scoring.statistics import Statistics
-from ranker.search import Search
+from ranker.rewrite.completion import complete
+from ranker.rewrite.synonyms import load_synonyms
+from ranker.score.method import Method, Request
+from ranker.score.methods import METHODS
 from ranker.settings import VISITOR_SETTINGS, Model, unknown
+from ranker.vectors.external import ExternalFrequencies
+from ranker.vectors.feedback import MAX_FEEDBACK_PAGES, Feedback, rocchio
+from ranker.vectors.page_vector import page_as_query
+from ranker.vectors.query_vector import Lookup, query_vector
+from ranker.vectors.space import VectorSpace
+from ranker.vectors.statistics import Statistics
 
 Settings = Mapping[str, object]
 
@@ -48,8 +49,8 @@ class Searcher:
         self.index = index
         self._models = named_models(models or {})
         self._statistics = Statistics(index)
-        self._workshop = Workshop(ArrayCache(cache, index.generation), progress)
-        self._fast = FastPath(index)
+        self._cache = ModelCache(cache, index.generation, progress)
+        self._loader = Loader(index)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._synonyms = lru_cache(maxsize=8)(lambda path: load_synonyms(Path(path)))
 
@@ -62,17 +63,19 @@ class Searcher:
             raise unknown("model", name, self._models)
         return self._models[name].changed(settings) if settings else self._models[name]
 
+    def method(self, name: str = DEFAULT_MODEL) -> Method:
+        """How a model scores, and what that needs."""
+        return METHODS[self.model(name).method]
+
     def check_visitor(self, name: str, settings: Settings | None = None) -> None:
         """Refuse what would let a visitor read a file, fetch a URL or start long work."""
-        model, owners = self.model(name, settings), self.model(name)
+        model, owners, method = self.model(name, settings), self.model(name), self.method(name)
         for key in settings or ():
-            prepares_anew = model.method == "lsi" and key in ("tf", "idf", "k1", "b")
-            if key not in VISITOR_SETTINGS or prepares_anew:
+            if key not in VISITOR_SETTINGS or key in method.prepares_by:
                 raise UsageError(f"Only the owner can set {key} for {name}, in linkvane.toml.")
         if model.idf == "external" and (owners.idf != "external" or model.external_engines):
             raise UsageError("idf=external asks other engines, so it is the owner's alone.")
-        neural = model.method in ("semantic", "hybrid")
-        if neural and not self._workshop.arrays.has(semantic.cache_name(model)):
+        if not method.is_ready(model, self._cache):
             raise UsageError(
                 f"The model {name} is not prepared for this index. "
                 f"The owner can prepare it with: linkvane search --model {name} test"
@@ -80,7 +83,7 @@ class Searcher:
 
     def warm_up(self) -> None:
         """Load the compiled scorer now, if the site is large enough to gain from it."""
-        self._fast.load()
+        self._loader.load()
 
     def search(
         self,
@@ -99,18 +102,18 @@ class Searcher:
     ) -> Results:
         """`plain` takes the query as text with no operators; `boosts` are factors by page id."""
         _check_paging(limit, offset)
-        space = self._space(model, settings)
+        lookup = self._lookup(model, settings)
 
         def results_of(text: str) -> Results:
-            request = self._request(space, text, strict, plain)
+            request = self._request(lookup, text, strict, plain)
             if filters and filters != Filters():
                 passing = filters.mask(self.index)
                 request.within = passing if request.within is None else passing & request.within
             if boosts:
                 request.boosts = self._known(boosts)
-            has_feedback = feedback or space.model.blind_feedback
+            has_feedback = feedback or lookup.space.model.blind_feedback
             added = self._refine(request, feedback) if has_feedback else []
-            results = Results(Search(request, self._fast), query, offset, limit, collapse)
+            results = Results(Collector(request, self._loader), query, offset, limit, collapse)
             results.added_words = added
             return results
 
@@ -150,10 +153,11 @@ class Searcher:
         strict: bool = False,
     ) -> Explanation:
         """How a page's score is made or, with `matches` false, why it has none."""
-        page, request = self._page(id), self._request(self._space(model, settings), query, strict)
+        page = self._page(id)
+        request = self._request(self._lookup(model, settings), query, strict)
         self._refine(request, None)
-        scores = Search(request).scores
-        if scores.place_of(page) is not None:
+        scores = Collector(request).scores
+        if scores.row_of(page) is not None:
             return scores.explain(page)
         reason = why_not(request.plan, self.index, page)
         reason = reason or f"nothing that the model {model} counts ties it to the query"
@@ -169,22 +173,22 @@ class Searcher:
     ) -> Results:
         """Other pages by the cosine of their vectors with this page's, in the model's tf·idf."""
         _check_paging(limit, 0)
-        page, weights = self._page(id), self._space(model, settings)
+        page, weights = self._page(id), self._lookup(model, settings).space
         cosine = Model(model, tf=weights.model.tf, idf=weights.model.idf)
         cosine = replace(cosine, k1=weights.model.k1, b=weights.model.b)
-        space = VectorSpace(self._statistics, cosine, weights.outside)
+        space = VectorSpace(self._statistics, cosine, weights.external)
         others = np.arange(self.index.page_count) != page
         plan = Plan([], None, [], None)
-        request = Request(space, plan, page_as_query(space, page), self._workshop, others)
-        return Results(Search(request), id, 0, limit, collapse=True)
+        request = Request(Lookup(space), plan, page_as_query(space, page), self._cache, others)
+        return Results(Collector(request), id, 0, limit, collapse=True)
 
     def vector(
         self, id: str, model: str = DEFAULT_MODEL, settings: Settings | None = None
     ) -> PageVector:
-        return term_table(self._space(model, settings), self._page(id))
+        return term_table(self._lookup(model, settings).space, self._page(id))
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
-        return complete(prefix, self.index, limit)
+        return complete(prefix, Matcher(self.index), limit)
 
     def link_scores(self) -> list[LinkScore]:
         return self._link_scores
@@ -193,51 +197,52 @@ class Searcher:
     def _link_scores(self) -> list[LinkScore]:
         return link_scores(self._statistics)
 
-    def _space(self, name: str, settings: Settings | None) -> VectorSpace:
+    def _lookup(self, name: str, settings: Settings | None) -> Lookup:
+        """A model's vector space and the words looked up in it, kept from query to query."""
         if not settings:
             return self._prepared(name, ())
         checked = self.model(name, settings)
         return self._prepared(name, tuple((key, getattr(checked, key)) for key in settings))
 
-    def _prepare(self, name: str, changes: tuple[tuple[str, object], ...]) -> VectorSpace:
+    def _prepare(self, name: str, changes: tuple[tuple[str, object], ...]) -> Lookup:
         model = self.model(name, dict(changes))
-        outside = None
+        external = None
         if model.idf == "external":
-            cache = self._workshop.arrays.cache_folder
-            outside = OutsideFrequencies(self._statistics, model, cache)
-        return VectorSpace(self._statistics, model, outside)
+            cache = self._cache.cache_folder
+            external = ExternalFrequencies(self._statistics, model, cache)
+        return Lookup(VectorSpace(self._statistics, model, external))
 
-    def _request(self, space: VectorSpace, text: str, strict: bool, plain: bool = False) -> Request:
-        model = space.model
+    def _request(self, lookup: Lookup, text: str, strict: bool, plain: bool = False) -> Request:
+        model = lookup.space.model
+        method = METHODS[model.method]
         plan = plan_query(
             text,
             self.index,
             strict=strict,
             plain=plain,
             default_field=model.default_field,
-            require_all=model.method == "boolean",
+            require_all=method.requires_all_words,
             synonyms=self._synonyms(model.synonyms) if model.synonyms else None,
         )
-        # In `pnorm`, NOT is a matter of degree like the other operators.
-        within = None if model.method == "pnorm" else plan.within
-        return Request(space, plan, query_vector(space, plan.sought), self._workshop, within)
+        within = None if method.grades_exclusions else plan.within
+        return Request(lookup, plan, query_vector(lookup, plan.sought), self._cache, within)
 
     def _refine(self, request: Request, feedback: Feedback | None) -> list[str]:
         """Apply feedback to the request's vector, and return the words that it added."""
-        model, marks = request.space.model, feedback or Feedback()
-        if len(marks.relevant) + len(marks.not_relevant) > MOST_MARKS:
-            raise UsageError(f"Mark at most {MOST_MARKS} pages as relevant or not.")
+        model, judged = request.space.model, feedback or Feedback()
+        if len(judged.relevant) + len(judged.not_relevant) > MAX_FEEDBACK_PAGES:
+            raise UsageError(f"Mark at most {MAX_FEEDBACK_PAGES} pages as relevant or not.")
         pulls = [
-            (model.relevant, [self._page(id) for id in marks.relevant]),
-            (-model.not_relevant, [self._page(id) for id in marks.not_relevant]),
+            (model.relevant, [self._page(id) for id in judged.relevant]),
+            (-model.not_relevant, [self._page(id) for id in judged.not_relevant]),
         ]
-        if model.blind_feedback and not marks.relevant:
-            best = Search(request).top(model.feedback_pages).pages.tolist()
+        if model.blind_feedback and not judged.relevant:
+            best = Collector(request).top(model.feedback_pages).pages.tolist()
             pulls.append((model.blind_feedback, best))
         request.boosts |= dict.fromkeys(pulls[1][1], 0.0)
         if not any(pages for _, pages in pulls):
             return []
-        if model.method not in ("vector", "hybrid", "lsi"):
+        if not METHODS[model.method].takes_feedback:
             request.plan.notices.append(
                 f"The model {model.name} has no vector for feedback to move."
             )

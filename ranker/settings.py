@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from crawler import UsageError
-from ranker.query.fields import FIELD_COLUMNS
-from ranker.scoring.formulas import IDF, QUERY, SIMILARITY, TF
+from indexer import Field
+from ranker.formulas import IDF, QUERY, SIMILARITY, TF
+from ranker.query.tree import FIELD_COLUMNS
 
-LARGEST_BOOST = 1000
+MAX_BOOST = 1000
 
 
 @dataclass(frozen=True)
@@ -19,16 +20,18 @@ class Setting:
     help: str
     choices: tuple[str, ...] = ()
     lowest: float = 0
-    highest: float = LARGEST_BOOST
+    highest: float = MAX_BOOST
     for_visitors: bool = True
+    fields: Mapping[Field, str] | None = None  # of a boost, each with its name in an explanation
 
 
 def _setting(default: Any, help: str, **limits: Any) -> Any:
     return dataclasses.field(default=default, metadata={"setting": Setting(help, **limits)})
 
 
-def _boost(where: str) -> Any:
-    return _setting(0.0, f"Boost for a word {where}")
+def _boost(where: str, fields: Mapping[Field, str]) -> Any:
+    """A signal that counts a word again for standing in these fields."""
+    return _setting(0.0, f"Boost for a word {where}", fields=fields)
 
 
 def _owners(default: Any, help: str, **limits: Any) -> Any:
@@ -55,19 +58,28 @@ class Model:
         "all", "Where a word without `field:` is looked for", choices=tuple(FIELD_COLUMNS)
     )
 
-    title: float = _boost("in the title")
-    heading1: float = _boost("in a first-level heading")
-    heading2: float = _boost("in a second-level heading")
-    heading3: float = _boost("in a deeper heading")
-    definition: float = _boost("in the term of a definition list")
-    label: float = _boost("in a heading or term whose element id repeats it")
-    emphasis: float = _boost("in emphasis")
-    abstract: float = _boost("in the abstract or summary")
-    description: float = _boost("in the meta description")
-    url: float = _boost("in the address")
-    position: float = _boost("near the start of the text")
-    lead: float = _boost("that opens a paragraph, list item or table cell")
-    anchor: float = _boost("in the text of links to the page")
+    title: float = _boost(
+        "in the title", {Field.TITLE: "the title", Field.FALLBACK_TITLE: "the stand-in title"}
+    )
+    heading1: float = _boost("in a first-level heading", {Field.HEADING1: "first-level headings"})
+    heading2: float = _boost("in a second-level heading", {Field.HEADING2: "second-level headings"})
+    heading3: float = _boost("in a deeper heading", {Field.HEADING3: "deeper headings"})
+    definition: float = _boost(
+        "in the term of a definition list", {Field.DEFINITION: "defined terms"}
+    )
+    label: float = _boost(
+        "in a heading or term whose element id repeats it",
+        {Field.LABEL: "headings whose id repeats it"},
+    )
+    emphasis: float = _boost("in emphasis", {Field.EMPHASIS: "emphasis"})
+    abstract: float = _boost("in the abstract or summary", {Field.ABSTRACT: "the abstract"})
+    description: float = _boost("in the meta description", {Field.DESCRIPTION: "the description"})
+    url: float = _boost("in the address", {Field.URL: "the address"})
+    position: float = _boost("near the start of the text", {Field.EARLY: "the first words"})
+    lead: float = _boost(
+        "that opens a paragraph, list item or table cell", {Field.LEAD: "the first word of a block"}
+    )
+    anchor: float = _setting(0.0, "Boost for a word in the text of links to the page")
     whole_anchor: float = _setting(0.0, "Factor on `anchor` for links whose whole text is the word")
 
     exact: float = _setting(0.0, "Weight of the form as typed, beside its stem")
@@ -104,6 +116,12 @@ class Model:
     external_engines: str = _owners("", "OpenSearch endpoints, as SIZE=URL separated by spaces")
     external_index: str = _owners("", "Data folder of an index taken as a sample of the web")
 
+    def in_use(self) -> dict[str, object]:
+        """The settings that differ from the textbook's."""
+        _, _, *fields = dataclasses.fields(self)
+        values = ((field, getattr(self, field.name)) for field in fields)
+        return {field.name: value for field, value in values if value != field.default}
+
     def changed(self, settings: Mapping[str, object]) -> "Model":
         """A copy with these settings, which may be given as text."""
         values: dict[str, Any] = {key: _checked(key, value) for key, value in settings.items()}
@@ -114,10 +132,10 @@ class Model:
 
 
 _FIELDS = {field.name: field for field in dataclasses.fields(Model) if field.metadata}
-SETTINGS: dict[str, str] = {key: field.metadata["setting"].help for key, field in _FIELDS.items()}
-VISITOR_SETTINGS = frozenset(
-    key for key, field in _FIELDS.items() if field.metadata["setting"].for_visitors
-)
+DEFINITIONS: dict[str, Setting] = {key: field.metadata["setting"] for key, field in _FIELDS.items()}
+SETTINGS = {key: setting.help for key, setting in DEFINITIONS.items()}
+VISITOR_SETTINGS = frozenset(key for key, setting in DEFINITIONS.items() if setting.for_visitors)
+FIELD_BOOSTS = {key: setting.fields for key, setting in DEFINITIONS.items() if setting.fields}
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
@@ -130,8 +148,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
 def _checked(key: str, value: object) -> object:
     if key not in _FIELDS:
         raise unknown("setting", key, _FIELDS)
-    field = _FIELDS[key]
-    setting: Setting = field.metadata["setting"]
+    field, setting = _FIELDS[key], DEFINITIONS[key]
     if field.type is not str:
         return _number(key, value, setting, whole=field.type is int)
     text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()

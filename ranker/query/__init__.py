@@ -1,1 +1,1 @@
-"""The query language: what was typed, as words to score by and pages that match."""
+"""What every stage knows of a query: its tree, its limits, filters, and the site's vocabulary."""

@@ -1,19 +1,23 @@
-"""Narrowing results by site, folder, language, type and date, and counting them by each."""
+"""Narrowing results by site, folder, language, type and date."""
 
+import os.path
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import lru_cache
+from urllib.parse import unquote
 
 import numpy as np
 
 from crawler import UsageError
 from indexer import NO_DATE, Index, language_code
-from ranker.query.matching.paths import paths_of
+from ranker.cache import once_each
 
-MOST_FACET_VALUES = 30
 _KIND_OF_EXTENSION = {"htm": "html", "txt": "text", "md": "markdown", "word": "docx"}
 _DATE = re.compile(r"([0-9]{4})(?:[-/]?([0-9]{1,2})(?:[-/]?([0-9]{1,2}))?)?")
+_ORIGIN = re.compile(r"^[a-zA-Z][\w+.-]*://[^/]*")
 _SCHEME = re.compile(r"^https?://", re.IGNORECASE)
 
 
@@ -58,22 +62,6 @@ class Filters:
         return passes
 
 
-def facet_counts(index: Index, pages: np.ndarray) -> dict[str, list[tuple[str, int]]]:
-    """How many of these pages have each site, path, language, kind and year."""
-    table, paths = index.pages, paths_of(index)
-    dates = table.date[pages]
-    years = dates[dates != NO_DATE].astype("datetime64[s]").astype("datetime64[Y]")
-    values, counts = np.unique(years, return_counts=True)
-    by_year = [(str(year), int(count)) for year, count in zip(values, counts, strict=True)]
-    return {
-        "site": _counted(table.site[pages], table.sites),
-        "path": _counted(paths.folder[pages], paths.folders),
-        "language": _counted(table.language[pages], table.languages),
-        "kind": _counted(table.kind[pages], table.kinds),
-        "year": by_year[::-1][:MOST_FACET_VALUES],
-    }
-
-
 def kind_named(name: str) -> str:
     name = name.lower().lstrip(".")
     return _KIND_OF_EXTENSION.get(name, name)
@@ -113,12 +101,51 @@ def _is_within(site: str, wanted: str) -> bool:
 
 
 def _coded(codes: np.ndarray, names: Sequence[str], test: Callable[[str], bool]) -> np.ndarray:
-    return np.array([test(name) for name in names], bool)[codes]
+    return np.asarray(np.array([test(name) for name in names], bool)[codes])
 
 
-def _counted(codes: np.ndarray, names: Sequence[str]) -> list[tuple[str, int]]:
-    counts = np.bincount(codes)
-    found = [
-        (names[code], int(counts[code])) for code in np.flatnonzero(counts).tolist() if names[code]
-    ]
-    return sorted(found, key=lambda item: (-item[1], item[0]))[:MOST_FACET_VALUES]
+class Paths:
+    """Where on its site each page lies."""
+
+    def __init__(self, index: Index) -> None:
+        self._paths = [_path_of(index.pages.url(page)) for page in range(index.page_count)]
+        sites = index.pages.site.tolist()
+        self._roots = _shared_folders(self._paths, sites)
+        numbers: dict[str, int] = {}
+        folders = map(self._top_folder, self._paths, sites)
+        self.folder = np.array([numbers.setdefault(name, len(numbers)) for name in folders], int)
+        """Each page's number in `folders`: its first folder below those that its site shares."""
+        self.folders = list(numbers)
+        self.below = lru_cache(32)(self._below)
+
+    def _top_folder(self, path: str, site: int) -> str:
+        return path[: path.find("/", len(self._roots[site])) + 1]
+
+    def _below(self, wanted: str) -> np.ndarray:
+        """The pages at or below a path. It may also be given from the site's shared folder."""
+        prefix = _path_of(wanted.removesuffix("*"))
+        relative = [root + prefix[1:] for root in self._roots.values() if root != "/"]
+        for prefixes in ([prefix], relative):
+            whole_names = [] if wanted.endswith("*") else [p.rstrip("/") + "/" for p in prefixes]
+            for starts in (tuple(whole_names), tuple(prefixes)):
+                found = np.array([(path + "/").startswith(starts) for path in self._paths], bool)
+                if found.any():
+                    return found
+        return np.zeros(len(self._paths), bool)
+
+
+paths_of = once_each(Paths)
+
+
+def _path_of(url: str) -> str:
+    return "/" + unquote(_ORIGIN.sub("", url).partition("?")[0]).lstrip("/")
+
+
+def _shared_folders(paths: list[str], sites: list[int]) -> dict[int, str]:
+    by_site = defaultdict(list)
+    for path, site in zip(paths, sites, strict=True):
+        by_site[site].append(path)
+    return {
+        site: os.path.commonprefix(own).rpartition("/")[0] + "/"  # noqa: RUF071
+        for site, own in by_site.items()
+    }

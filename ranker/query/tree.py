@@ -1,11 +1,34 @@
-"""A parsed query. A leaf's `text` is what to call it in an explanation."""
+"""A parsed query, and the fields that it may name. A leaf's `text` names it in an explanation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import Literal
+from typing import Literal, NamedTuple, Protocol
 
+import numpy as np
+
+from indexer import Field, Index, QueryWord
 from ranker.query.filters import Filters
+
+_HEADINGS = (Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION)
+_BODY = (*_HEADINGS, Field.EMPHASIS, Field.ABSTRACT, Field.BODY)
+_TITLE = (Field.TITLE, Field.FALLBACK_TITLE)
+
+FIELD_COLUMNS: dict[str, tuple[Field, ...]] = {
+    "all": (*_TITLE, *_BODY, Field.DESCRIPTION),
+    "title": _TITLE,
+    "body": _BODY,
+    "heading": _HEADINGS,
+    "definition": (Field.DEFINITION,),
+    "emphasis": (Field.EMPHASIS,),
+    "abstract": (Field.ABSTRACT,),
+    "description": (Field.DESCRIPTION,),
+    "url": (Field.URL,),
+    "anchor": (),  # the text of in-links, which has postings of its own
+}
+"""The columns of the index's count table that make up each field."""
+
+FILTER_NAMES = ("site", "path", "lang", "type", "date", "after", "before")
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +113,26 @@ Leaf = Words | Phrase | Expansion | Restriction
 Node = Leaf | Group
 
 EVERYTHING = Restriction("*:*", Filters())
+
+
+class Sought(NamedTuple):
+    """Text to score by, or the `terms` that a wildcard, fuzzy word or range expanded to."""
+
+    text: str
+    weight: float = 1.0
+    field: str = "all"
+    terms: tuple[int, ...] = ()
+    synonym: bool = False
+
+
+class Site(Protocol):
+    """What parsing and rewriting may ask about the pages. The matcher answers."""
+
+    index: Index
+
+    def words(self, text: str) -> list[QueryWord]: ...
+    def pages(self, node: Node) -> np.ndarray: ...
+    def fitting(self, node: Expansion) -> list[int]: ...
 
 
 def leaves(node: Node, *, excluded_too: bool = False) -> Iterator[Leaf]:

@@ -8,7 +8,7 @@ import pytest
 
 from crawler import LinkvaneError, UsageError
 from ranker import Searcher
-from ranker.methods import encoder, lsi
+from ranker.score import encoder, lsi
 from tests.support.ranking import assert_explained, order, record_searcher, scores
 
 FRUIT = {

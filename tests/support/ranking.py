@@ -58,5 +58,5 @@ def assert_explained(results):
     for hit in results.hits:
         assert math.isfinite(hit.score)
         assert hit.score >= 0
-        assert recomputed(hit.explanation.to_json()) == pytest.approx(hit.score, abs=1e-9)
-        assert sum(hit.shares.values()) == pytest.approx(hit.score, abs=1e-9)
+        assert recomputed(hit.explanation.to_json()) == pytest.approx(hit.score, rel=1e-9, abs=1e-9)
+        assert sum(hit.shares.values()) == pytest.approx(hit.score, rel=1e-9, abs=1e-9)

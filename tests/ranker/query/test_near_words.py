@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import OSA
 
-from ranker.query.matching.near_words import NearWords
+from ranker.query.vocabulary import NearWords
 
 LETTERS = "abcA1é图"
 

@@ -1,8 +1,8 @@
 import pytest
 
 from crawler import UsageError
+from ranker.match.plan import plan_query, why_not
 from ranker.query import limits
-from ranker.query.plan import plan_query, why_not
 from tests.support.corpus import index_of
 
 both_modes = pytest.mark.parametrize("strict", [False, True])
@@ -111,7 +111,7 @@ def test_the_limit_on_expanded_terms(tmp_path):
 
 
 def test_the_limit_on_the_work_of_phrases(index, monkeypatch):
-    monkeypatch.setattr("ranker.query.matching.phrases.MAX_POSITIONS", 5)
+    monkeypatch.setattr("ranker.match.phrases.MAX_POSITIONS", 5)
     with pytest.raises(limits.QueryTooLargeError, match="smaller slop"):
         plan_query('"the the the"~9', index)
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ranker.query.completion import complete
+from ranker.match.matcher import Matcher
+from ranker.match.plan import plan_query, why_not
 from ranker.query.limits import QuerySyntaxError
-from ranker.query.matching.matcher import Matcher
-from ranker.query.plan import plan_query, why_not
-from ranker.query.spelling import suggest
+from ranker.rewrite.completion import complete
+from ranker.rewrite.spelling import suggest
 from tests.support.corpus import index_of
 
 FRAGMENTS = [
@@ -44,7 +44,7 @@ def test_any_text_has_a_plan_that_explains_its_misses(index, query, strict, requ
 @given(ANY_QUERY)
 def test_any_text_can_be_corrected_and_completed(index, query):
     assert suggest(query, index) != query
-    assert len(complete(query, index, 3)) <= 3
+    assert len(complete(query, Matcher(index), 3)) <= 3
 
 
 def has_phrase(text, phrase, slop):

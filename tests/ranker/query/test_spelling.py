@@ -1,7 +1,8 @@
 import pytest
 
-from ranker.query.completion import complete
-from ranker.query.spelling import suggest
+from ranker.match.matcher import Matcher
+from ranker.rewrite.completion import complete
+from ranker.rewrite.spelling import suggest
 
 
 @pytest.mark.parametrize(
@@ -47,8 +48,8 @@ def test_a_query_is_corrected_only_when_nothing_matches(searcher):
     ],
 )
 def test_completions(index, prefix, completions):
-    assert complete(prefix, index, 5) == completions
+    assert complete(prefix, Matcher(index), 5) == completions
 
 
 def test_the_commonest_completion_comes_first(index):
-    assert complete("s", index, 1) == ["sale"]
+    assert complete("s", Matcher(index), 1) == ["sale"]

@@ -1,7 +1,7 @@
 import pytest
 
 from crawler import UsageError
-from ranker.query.synonyms import load_synonyms
+from ranker.rewrite.synonyms import load_synonyms
 
 RULES = """\
 # Equivalent words, then replacements.

@@ -1,1 +1,0 @@
-"""What a search hands back: hits, comparisons, term tables and explanations."""

@@ -1,0 +1,1 @@
+"""Stage 6: the best pages, with near-duplicates collapsed."""

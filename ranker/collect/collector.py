@@ -1,0 +1,82 @@
+"""Collects the best pages of one search. It works out no more than its reader asks for."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ranker.cache import lazy
+from ranker.compiled.support import Loader, supports
+from ranker.rescore.occurrences import Occurrences, proximity_query
+from ranker.rescore.rescorer import final_scores
+from ranker.score.method import Explain, Request, Scores, Top
+
+MAX_SECTIONS = 3
+
+
+class Slice(NamedTuple):
+    pages: list[int]
+    scores: list[float]
+    total: int
+    has_more: bool
+
+
+class Collector:
+    def __init__(self, request: Request, loader: Loader | None = None) -> None:
+        self.request = request
+        self.index = request.space.index
+        self.compiled = loader.for_next_query() if loader else None
+
+    @lazy
+    def scores(self) -> Scores:
+        return final_scores(self.request)
+
+    @lazy
+    def explain(self) -> Explain:
+        return lru_cache(maxsize=None)(self.scores.explain)
+
+    def top(self, count: int) -> Top:
+        """At least the `count` best pages, or all that match."""
+        if self.compiled and supports(self.request):
+            return self.compiled.top(self.request.space, self.request.vector, count)
+        rows = self.scores.best(count)
+        return Top(self.scores.pages[rows], self.scores.values[rows], len(self.scores.pages))
+
+    def slice(self, offset: int, limit: int, collapse: bool) -> Slice:
+        """With `collapse`, each group of near-duplicates is shown by its best page alone."""
+        end = offset + limit
+        wanted = end + 1
+        while True:
+            top = self.top(wanted)
+            pages, scores = top.pages.tolist(), top.scores.tolist()
+            if collapse:
+                groups = self.index.pages.group.take(top.pages).tolist()
+                if len(set(groups)) < len(groups):
+                    first_of = {group: row for row, group in reversed([*enumerate(groups)])}
+                    firsts = sorted(first_of.values())
+                    pages, scores = [pages[n] for n in firsts], [scores[n] for n in firsts]
+            if len(pages) > end or len(top.pages) == top.total:
+                return Slice(pages[offset:end], scores[offset:end], top.total, len(pages) > end)
+            wanted = 4 * len(top.pages)
+
+    def best_sections(self, pages: list[int]) -> dict[int, list[int]]:
+        """Each page's sections that fit the query, best first; -1 stands for the title."""
+        query = proximity_query(self.request.vector)
+        if not query or not pages:
+            return {}
+        ascending = np.array(sorted(pages), np.int64)
+        if self.compiled:
+            fit = self.compiled.measure(ascending, query)[1]
+        else:
+            fit = Occurrences(self.index, ascending, query).section_fit
+        firsts = self.index.sections.first
+        counts = firsts[ascending + 1].astype(np.int64) - firsts[ascending] + 1
+        starts = counts.cumsum() - counts
+        good = (fit > (np.maximum.reduceat(fit, starts) / 2).repeat(counts)).nonzero()[0]
+        good = good[(-fit[good]).argsort(kind="stable")]
+        rows = starts.searchsorted(good, "right") - 1
+        best: dict[int, list[int]] = {page: [] for page in pages}
+        numbers = good - starts[rows] - 1
+        for page, number in zip(ascending[rows].tolist(), numbers.tolist(), strict=True):
+            best[page].append(number)
+        return {page: own[: MAX_SECTIONS + 1] for page, own in best.items()}

@@ -1,0 +1,1 @@
+"""Scoring and rescoring compiled with numba, for processes that answer many queries."""

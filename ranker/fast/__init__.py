@@ -1,1 +1,0 @@
-"""Compiled versions of the two passes, for processes that answer many queries."""

@@ -1,0 +1,1 @@
+"""Stage 3: which pages match a query tree, and why one does not."""

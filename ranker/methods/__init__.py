@@ -1,1 +1,0 @@
-"""Ways to score a page other than by term vectors alone."""

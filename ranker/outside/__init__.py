@@ -1,1 +1,0 @@
-"""Document frequencies from outside the index."""

@@ -1,0 +1,1 @@
+"""Stage 7: hits, snippets, comparisons and tables."""

@@ -1,0 +1,209 @@
+"""The hits of a search. Snippets, sections and explanations are made when first read."""
+
+from collections.abc import Sequence
+from itertools import count, repeat
+from typing import Any
+from urllib.parse import quote
+
+from indexer import PageInfo, StoredSection
+from ranker.cache import lazy
+from ranker.collect.collector import MAX_SECTIONS, Collector
+from ranker.collect.facets import facet_counts
+from ranker.explanation import Explanation
+from ranker.present.snippets import Snippet, make_snippet, mark_text
+from ranker.rewrite.spelling import suggest
+
+_FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
+
+
+class _Batch:
+    """What the hits of one page of results work out together."""
+
+    def __init__(self, collector: Collector, pages: list[int]) -> None:
+        self.collector = collector
+        self.index = collector.index
+        self._pages = pages
+
+    @lazy
+    def keys(self) -> dict[str, float]:
+        return self.collector.request.vector.keys()
+
+    @lazy
+    def best_sections(self) -> dict[int, list[int]]:
+        return self.collector.best_sections(self._pages)
+
+    @lazy
+    def near_duplicates(self) -> dict[int, list[int]]:
+        pages, groups = self.collector.request.space.statistics.grouped_pages
+        own = self.index.pages.group[self._pages]
+        starts, stops = (groups.searchsorted(own, side).tolist() for side in ("left", "right"))
+        return {
+            page: [other for other in pages[start:stop].tolist() if other != page]
+            for page, start, stop in zip(self._pages, starts, stops, strict=True)
+        }
+
+
+class Hit:
+    def __init__(self, batch: _Batch, page: int, score: float, rank: int) -> None:
+        self._batch = batch
+        self.page = page
+        """The page's number in this generation of the index."""
+        self.score = score
+        self.rank = rank
+
+    def __repr__(self) -> str:
+        return f"Hit(rank={self.rank}, score={self.score:.4g}, id={self.id!r})"
+
+    @property
+    def id(self) -> str:
+        return self._batch.index.pages.id(self.page)
+
+    @lazy
+    def title(self) -> str:
+        return self._batch.index.pages.title(self.page)
+
+    @lazy
+    def url(self) -> str:
+        """The page's address, with the fragment of its best section."""
+        if not self._best_sections or self._best_sections[0] < 0:
+            return self._address
+        return self._url_of(self._sections[self._best_sections[0]])
+
+    @property
+    def snippet(self) -> str:
+        return self._snippet.text
+
+    @property
+    def marks(self) -> list[tuple[int, int]]:
+        """Start and end of each matched word in `snippet`."""
+        return self._snippet.marks
+
+    @lazy
+    def title_marks(self) -> list[tuple[int, int]]:
+        return mark_text(self._batch.index, self.page, self.title, self._batch.keys)
+
+    @lazy
+    def sections(self) -> list[tuple[str, str]]:
+        """The heading and address of the matching sections that can be linked to, best first."""
+        sections = (self._sections[number] for number in self._best_sections if number >= 0)
+        return [
+            (section.heading, self._url_of(section))
+            for section in sections
+            if section.anchor and section.heading not in ("", self.title)
+        ][:MAX_SECTIONS]
+
+    @lazy
+    def duplicates(self) -> list[PageInfo]:
+        """The page's near-duplicates."""
+        pages = self._batch.index.pages
+        return [pages.info(page) for page in self._batch.near_duplicates[self.page]]
+
+    @property
+    def pagerank(self) -> float:
+        return float(self._batch.collector.request.space.statistics.pagerank[self.page])
+
+    @property
+    def explanation(self) -> Explanation:
+        return self._batch.collector.explain(self.page)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The score, split into what the text, the field boosts and the links give."""
+        return self.explanation.shares()
+
+    def to_json(self, explain: bool = False) -> dict[str, Any]:
+        shown = {
+            "id": self.id,
+            "url": self.url,
+            "title": self.title,
+            "score": self.score,
+            "rank": self.rank,
+            "snippet": self.snippet,
+            "marks": [list(mark) for mark in self.marks],
+            "title_marks": [list(mark) for mark in self.title_marks],
+            "sections": [{"heading": heading, "url": url} for heading, url in self.sections],
+            "duplicates": [
+                {"id": page.id, "url": page.url, "title": page.title} for page in self.duplicates
+            ],
+        }
+        if explain:
+            shown |= {"explanation": self.explanation.to_json(), "shares": self.shares}
+        return shown
+
+    @lazy
+    def _address(self) -> str:
+        return self._batch.index.pages.url(self.page)
+
+    @lazy
+    def _best_sections(self) -> list[int]:
+        return self._batch.best_sections.get(self.page, [])
+
+    @lazy
+    def _sections(self) -> Sequence[StoredSection]:
+        return self._batch.index.stored(self.page).sections
+
+    @lazy
+    def _snippet(self) -> Snippet:
+        batch = self._batch
+        section = next((number for number in self._best_sections if number >= 0), None)
+        return make_snippet(batch.index, self.page, batch.keys, section)
+
+    def _url_of(self, section: StoredSection) -> str:
+        url, anchor = self._address, section.anchor
+        return f"{url}#{quote(anchor, _FRAGMENT_SAFE)}" if anchor and "#" not in url else url
+
+
+def _hits(collector: Collector, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
+    return [*map(Hit, repeat(_Batch(collector, pages)), pages, scores, count(offset + 1))]
+
+
+class Results:
+    def __init__(
+        self, collector: Collector, query: str, offset: int, limit: int, collapse: bool
+    ) -> None:
+        self._collector = collector
+        self._collapse = collapse
+        self.query = query
+        self.model = collector.request.space.model.name
+        self.notices = list(collector.request.plan.notices)
+        self.added_words: list[str] = []
+        """The words that feedback added to the query."""
+        pages, scores, total, has_more = collector.slice(offset, limit, collapse)
+        self.total = total
+        """The number of pages that match, before near-duplicates collapse."""
+        self.has_more = has_more
+        """Whether more hits follow these."""
+        self.hits = _hits(collector, pages, scores, offset)
+
+    def __repr__(self) -> str:
+        return f"Results({self.query!r}, model={self.model!r}, total={self.total}, {self.hits})"
+
+    @lazy
+    def suggestion(self) -> str | None:
+        """The query with its misspelt words corrected from the site's vocabulary."""
+        return (
+            suggest(self.query, self._collector.index)
+            if self._collector.request.plan.sought
+            else None
+        )
+
+    def down_to(self, depth: int) -> list[Hit]:
+        """The same ranking from its top, whatever `limit` and `offset` were."""
+        pages, scores, _, _ = self._collector.slice(0, depth, self._collapse)
+        return _hits(self._collector, pages, scores, 0)
+
+    def facets(self) -> dict[str, list[tuple[str, int]]]:
+        """How many of the matching pages each site, folder, language, type and year has."""
+        return facet_counts(self._collector.index, self._collector.scores.pages)
+
+    def to_json(self, explain: bool = False) -> dict[str, Any]:
+        return {
+            "query": self.query,
+            "model": self.model,
+            "total": self.total,
+            "has_more": self.has_more,
+            "notices": self.notices,
+            "suggestion": self.suggestion,
+            "added_words": self.added_words,
+            "hits": [hit.to_json(explain) for hit in self.hits],
+        }

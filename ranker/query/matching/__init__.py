@@ -1,1 +1,0 @@
-"""Which pages match a query tree, and why one does not."""

@@ -1,1 +1,0 @@
-"""From text to a query tree, by Lucene's grammar or by guessing what a person meant."""

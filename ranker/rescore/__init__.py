@@ -1,0 +1,1 @@
+"""Stage 5: the signals that adjust a method's scores, and the blend with the link score."""

@@ -1,0 +1,145 @@
+"""Search by meaning: a page scores the cosine between the query and its closest passage."""
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from indexer import Index
+from ranker.cache import KeyValueCache, ModelCache, digest
+from ranker.explanation import Explanation
+from ranker.score.encoder import load_encoder
+from ranker.score.method import Method, Request, Scores
+from ranker.score.vector import VectorMethod
+from ranker.settings import Model
+
+PASSAGE_CHARACTERS = 1000
+MAX_PASSAGES = 500
+"""Of one page: about 80,000 words."""
+NEAREST_PAGES = 100
+"""Every page is at some distance from any query, so only this many count as matches."""
+_PASSAGES_AT_ONCE = 256
+
+
+def _cache_name(model: Model) -> str:
+    return f"passages {model.embedding_model}"
+
+
+class SemanticMethod(Method):
+    embeds = True
+
+    def score(self, request: Request) -> Scores:
+        everything = _page_cosines(request)
+        pages = request.pages_with(_nearest(request, everything))
+        return Scores(pages, everything.values[pages], everything.explain)
+
+    def is_ready(self, model: Model, cache: ModelCache) -> bool:
+        return cache.has(_cache_name(model))
+
+
+class HybridMethod(VectorMethod, SemanticMethod):
+    """Words and meaning together: a weighted sum of the two scores, each scaled by its best."""
+
+    def fuse(self, rescored: Scores, request: Request) -> Scores:
+        words, weight = rescored, request.space.model.semantic_weight
+        if not weight:
+            return words
+        meaning = _page_cosines(request)
+        by_words = np.zeros(len(meaning.pages))
+        by_words[words.pages] = words.values
+        wanted = _nearest(request, meaning)
+        wanted[words.pages] = True
+        pages = request.pages_with(wanted)
+        if request.within is not None:
+            pages = pages[request.within[pages]]
+        word_scale = (1 - weight) / (float(words.values.max(initial=0)) or 1)
+        meaning_scale = weight / (float(meaning.values.max(initial=0)) or 1)
+
+        def explain(page: int) -> Explanation:
+            scale = Explanation(meaning_scale, "semantic_weight / the best cosine")
+            parts = [Explanation.of("product", "meaning", [meaning.explain(page), scale])]
+            if words.row_of(page) is not None:
+                scale = Explanation(word_scale, "(1 − semantic_weight) / the best score by words")
+                parts.insert(0, Explanation.of("product", "words", [words.explain(page), scale]))
+            return Explanation.of("sum", "score", parts)
+
+        values = by_words[pages] * word_scale + meaning.values[pages] * meaning_scale
+        return Scores(pages, values, explain)
+
+
+def _nearest(request: Request, everything: Scores) -> np.ndarray:
+    values = everything.values if request.within is None else everything.values * request.within
+    near = np.zeros(len(values), dtype=bool)
+    near[Scores(everything.pages, values, everything.explain).best(NEAREST_PAGES)] = True
+    return near & (values > 0)
+
+
+def _page_cosines(request: Request) -> Scores:
+    """The score of every page, whether it matches or not."""
+    index, model, arrays = request.space.index, request.space.model, request.cache
+    pages = np.arange(index.page_count)
+    if not index.page_count or not request.text.strip():
+        return Scores(pages, np.zeros(len(pages)), lambda _: Explanation(0.0, "no word to score"))
+    vectors = arrays.get(_cache_name(model), lambda: _embed(request))
+    firsts = arrays.get("passage starts", lambda: _passage_starts(index))
+    query = load_encoder(model.embedding_model).encode(request.text)
+    cosines = np.maximum(vectors @ query, 0).astype(float).round(6)
+
+    def explain(page: int) -> Explanation:
+        own = cosines[firsts[page] : firsts[page + 1]]
+        texts = list(passages(index, page))
+        parts = [
+            Explanation(float(own[n]), f"passage {n + 1}: “{' '.join(texts[n].split())[:80]}…”")
+            for n in np.argsort(-own, kind="stable")[:3].tolist()
+        ]
+        return Explanation.of("max", f"cosine with the closest of {len(own)} passages", parts)
+
+    return Scores(pages, np.maximum.reduceat(cosines, firsts[:-1]), explain)
+
+
+def passages(index: Index, page: int) -> Iterator[str]:
+    """Each section, cut to what the model reads at once and led by the title and its heading."""
+    title, count = index.pages.title(page), 0
+    for section in index.stored(page).sections:
+        lead = title if section.heading in ("", title) else f"{title}: {section.heading}"
+        text = " ".join(section.text.split())
+        while text and count < MAX_PASSAGES:
+            cut = len(text)
+            if cut > PASSAGE_CHARACTERS:
+                cut = text.rfind(" ", PASSAGE_CHARACTERS // 2, PASSAGE_CHARACTERS) + 1
+                cut = cut or PASSAGE_CHARACTERS
+            yield f"{lead}\n{text[:cut]}"
+            text, count = text[cut:], count + 1
+    if not count:
+        yield title
+
+
+def _passage_starts(index: Index) -> np.ndarray:
+    counts = [sum(1 for _ in passages(index, page)) for page in range(index.page_count)]
+    return np.cumsum([0, *counts])
+
+
+def _embed(request: Request) -> np.ndarray:
+    """Vectors are also kept by passage, so that a new generation embeds only what changed."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    index, name = request.space.index, request.space.model.embedding_model
+    encoder = load_encoder(name)
+    cache = KeyValueCache(request.cache.cache_folder, f"embeddings-{digest(name)}")
+    texts = [text for page in range(index.page_count) for text in passages(index, page)]
+
+    def vector_of(text: str) -> np.ndarray:
+        known = cache.get(text)
+        if known is None:
+            known = encoder.encode(text).astype(np.float16).tobytes()
+            cache.put(text, known)
+        return np.frombuffer(known, dtype=np.float16)
+
+    vectors: list[np.ndarray] = []
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for start in range(0, len(texts), _PASSAGES_AT_ONCE):
+            request.cache.progress("Embedding passages", start, len(texts))
+            vectors += pool.map(vector_of, texts[start : start + _PASSAGES_AT_ONCE])
+    request.cache.progress("Embedding passages", len(texts), len(texts))
+    cache.keep_only(texts)
+    return np.array(vectors, dtype=np.float32)

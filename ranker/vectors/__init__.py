@@ -1,0 +1,1 @@
+"""The vector space: pages and queries as weighted terms, and the statistics behind the weights."""
