@@ -108,7 +108,7 @@ class _Fitter:
     def __init__(self, runner: Runner, base: str, measure: str, progress: Progress) -> None:
         self._runner, self._base, self._measure, self._progress = runner, base, measure, progress
         self._start = runner.searcher.model(base, {})
-        if self._start.method not in ("vector", "hybrid"):
+        if not runner.searcher.method(base).has_boosts:
             raise UsageError(f"The model '{base}' has no boosts to tune. Start from linked or vsm.")
         self._scored: dict[frozenset[tuple[str, float]], np.ndarray] = {}
 

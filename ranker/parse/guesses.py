@@ -8,6 +8,7 @@ import re
 
 import numpy as np
 
+import crawler
 from indexer import Role
 from ranker.parse.tokens import Kind, Token
 from ranker.query.filters import kind_named
@@ -15,7 +16,6 @@ from ranker.query.tree import FIELD_COLUMNS, FILTER_NAMES, Pattern, Phrase, Rest
 
 MAX_NOTICES = 5
 _PAGES_READ = 10
-_KINDS = ("html", "text", "markdown", "pdf", "docx", "record")
 _NAME_AND_COLON = re.compile(r"([^\W\d]+):(?:[\w\"]|$)")
 _NUMBER_OR_SHORT_OPTION = re.compile(r"[-+][\d.,]+\W*|[-!][a-zA-Z0-9](?:\W.*)?")
 _ENDS_OPERAND = (Kind.LEAF, Kind.CLOSE)
@@ -52,12 +52,10 @@ class Guesser:
         return True
 
     def is_filter(self, restriction: Restriction) -> bool:
-        kind = restriction.filters.kind
-        if kind is None or kind_named(kind) in (*_KINDS, *self._site.index.pages.kinds):
+        kind, kinds = restriction.filters.kind, (*crawler.KINDS.values(), "record")
+        if kind is None or kind_named(kind) in (*kinds, *self._site.index.pages.kinds):
             return True
-        self.notice(
-            f"“{restriction.text}” was searched as text. The types are {', '.join(_KINDS)}."
-        )
+        self.notice(f"“{restriction.text}” was searched as text. The types are {', '.join(kinds)}.")
         return False
 
     def is_wildcard(self, pattern: Pattern) -> bool:

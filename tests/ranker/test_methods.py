@@ -8,7 +8,8 @@ import pytest
 
 from crawler import LinkvaneError, UsageError
 from ranker import Searcher
-from ranker.score import encoder, lsi
+from ranker.score import encoder
+from ranker.score import lsi
 from tests.support.ranking import assert_explained, order, record_searcher, scores
 
 FRUIT = {
