@@ -84,7 +84,8 @@ class LazyGroup(click.Group):
 def linkvane() -> None:
     """Crawl a site, search it, and see why each page ranks where it does.
 
-    Start with `linkvane run https://example.org/docs/`. Options follow the command's name.
+    Start with `linkvane run https://example.org/docs/`. With no URL, `linkvane run` serves the
+    manual and its tutorial. Options follow the command's name.
     """
 
 

@@ -9,7 +9,6 @@ from functools import partial
 
 import web
 from crawler import LinkvaneError, Progress, normalise_url
-from indexer import current_generation
 from linkvane.data_folder import DataFolder, needs_embeddings
 from linkvane.settings import Table
 from linkvane.terminal import tell
@@ -82,9 +81,9 @@ def _crawl(folder: DataFolder, url: str, progress: Progress) -> None:
     known = next((site for site in sites if site.name in spellings), None)
     with nullcontext() if known and known.used_login else _without_logins():
         if known:
-            folder.crawl(
-                known.start_urls, progress=progress, **asdict(known.settings) | {"force": False}
-            )
+            options = asdict(known.settings) | {"force": False}
+            options.pop("scrapy", None)  # it names code, so only linkvane.toml may give it
+            folder.crawl(known.start_urls, progress=progress, **options)
         else:
             folder.crawl(url, progress=progress, login_file=None, cookies_file=None)
 
@@ -102,9 +101,8 @@ def _without_logins() -> Iterator[None]:
 def _index(folder: DataFolder, progress: Progress) -> None:
     """A neural model that visitors could use before the build is prepared again after it."""
     offered = []
-    if current_generation(folder.data):
-        with suppress(LinkvaneError):
-            offered = _neural_models_offered(folder)
+    with suppress(LinkvaneError):  # there may be no index yet, or a damaged one
+        offered = _neural_models_offered(folder)
     folder.reindex(progress=progress)
     for name in offered:
         folder.prepare(name, progress=progress)

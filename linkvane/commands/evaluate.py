@@ -74,7 +74,7 @@ def _thresholds(
     help="Measures beside the standard five. The first decides the verdict.",
 )
 @click.option("--cutoff", type=int, metavar="N", help="Set measures count N hits.  [default: 10]")
-@click.option("--min-score", type=float, metavar="SCORE", help="Or those that reach this score.")
+@click.option("--min-score", type=float, metavar="SCORE", help="Count hits from this score up.")
 @click.option("--report", type=click.Path(dir_okay=False), help="Write an HTML report.")
 @click.option("--runs", type=click.Path(file_okay=False), help="Write TREC run files here.")
 @click.option(
@@ -144,7 +144,7 @@ def _require_thresholds(
 @judgement_options
 @click.option("--model", metavar="NAME", help="The model to start from.  [default: linked]")
 @click.option("--name", default="tuned", show_default=True, help="Save the result as this model.")
-@click.option("--measure", default="nDCG@10", show_default=True, help="What to raise.")
+@click.option("--measure", default="nDCG@10", show_default=True, help="The measure to raise.")
 @click.option(
     "--folds",
     type=click.IntRange(2),

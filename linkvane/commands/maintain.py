@@ -61,7 +61,10 @@ def why(engine: Engine, url: str, as_json: bool) -> None:
 @json_option
 @with_engine
 def links(engine: Engine, limit: int | None, as_json: bool) -> None:
-    """List link scores, orphans and broken links."""
+    """List link scores, orphans and broken links.
+
+    The columns `in` and `out` count links in the pages' content. Links in menus give no score.
+    """
     report = engine.links()
     if as_json:
         show_json({name: rows[:limit] for name, rows in report.to_json().items()})

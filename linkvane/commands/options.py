@@ -81,5 +81,5 @@ set_option = click.option(
     multiple=True,
     metavar="KEY=VALUE",
     callback=_pairs,
-    help="Change a setting of the model. Repeatable.",
+    help="Change a setting of the model; `linkvane models NAME` lists them. Repeatable.",
 )

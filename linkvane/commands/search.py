@@ -78,14 +78,17 @@ strict_option = click.option(
 @click.option("--collapse/--no-collapse", default=True, help="Show near-duplicates as one hit.")
 @click.option("--relevant", multiple=True, metavar="ID", help="More like this page. Repeatable.")
 @click.option("--not-relevant", multiple=True, metavar="ID", help="Less like it. Repeatable.")
-@click.option("--explain", is_flag=True, help="Show how each score is made.")
+@click.option("--explain", is_flag=True, help="Show how each score is made. Try --limit 1.")
 @click.option("--why", metavar="ID", help="Explain this page's score, or why it does not match.")
 @json_option
 @with_engine
 def search(
     engine: Engine, query: str, explain: bool, why: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Rank the pages that match QUERY."""
+    """Rank the pages that match QUERY.
+
+    A page's ID is its URL, or the id of an imported record.
+    """
     if why is not None and (options["plain"] or options["relevant"] or options["not_relevant"]):
         raise click.UsageError("--why cannot be used with --plain or with marked pages.")
     _prepare(engine, options["model"], options["settings"])
@@ -97,7 +100,7 @@ def search(
             answer = {"query": query, "id": why, "matches": explanation.matches}
             show_json(answer | {"explanation": explanation.to_json()})
         else:
-            _show_explanation(explanation)
+            show(*explanation.lines())
     elif as_json:
         show_json(engine.search(query, **options).to_json(explain=explain))
     else:
@@ -106,7 +109,7 @@ def search(
 
 @click.command(cls=QueryCommand)
 @query_argument
-@models_option("vsm,linked", "The two models.")
+@models_option("vsm,linked", "The two models. A page's rank under each is shown.")
 @set_option
 @limit_option
 @strict_option
@@ -119,8 +122,7 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
     """
     for model, settings in zip(options["models"], [None, options["settings"]], strict=False):
         _prepare(engine, model, settings)
-    comparison = engine.compare(query, **options)
-    show_result(comparison, _show_comparison, as_json)
+    show_result(engine.compare(query, **options), _show_comparison, as_json)
 
 
 @click.command()
@@ -131,9 +133,8 @@ def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
 @json_option
 @with_engine
 def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
-    """List the pages most like one page."""
-    results = engine.similar(page, **options)
-    show_result(results, _show_results, as_json)
+    """List the pages most like one page, named by its URL or id."""
+    show_result(engine.similar(page, **options), _show_results, as_json)
 
 
 @click.command()
@@ -143,9 +144,8 @@ def similar(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
 @json_option
 @with_engine
 def vector(engine: Engine, page: str, as_json: bool, **options: Any) -> None:
-    """Print a page's terms with their counts and weights."""
-    table = engine.vector(page, **options)
-    show_result(table, _show_vector, as_json)
+    """Print the terms and weights of a page, named by its URL or id."""
+    show_result(engine.vector(page, **options), _show_vector, as_json)
 
 
 @click.command()
@@ -177,7 +177,7 @@ def _show_results(results: ranker.Results, *, explain: bool = False) -> None:
     for hit in results.hits:
         _show_hit(hit)
         if explain:
-            _show_explanation(hit.explanation, INDENT)
+            show(*(INDENT + line for line in hit.explanation.lines()))
         show("")
     if results.total:
         show(f"{counted(results.total, 'page matches', 'pages match')} ({results.model}).")
@@ -203,10 +203,6 @@ def _highlighted(text: str, spans: list[tuple[int, int]]) -> str:
         pieces += [sanitised(text[shown:start]), styled(text[start:end], fg="yellow", bold=True)]
         shown = end
     return "".join(pieces) + sanitised(text[shown:])
-
-
-def _show_explanation(explanation: ranker.Explanation, indent: str = "") -> None:
-    show(*(indent + line for line in explanation.lines()))
 
 
 def _show_comparison(comparison: ranker.Comparison) -> None:
