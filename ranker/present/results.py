@@ -16,7 +16,7 @@ from ranker.rewrite.spelling import suggest
 _FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
 
 
-class _Batch:
+class _Shown:
     """What the hits of one page of results work out together."""
 
     def __init__(self, collector: Collector, pages: list[int]) -> None:
@@ -44,8 +44,8 @@ class _Batch:
 
 
 class Hit:
-    def __init__(self, batch: _Batch, page: int, score: float, rank: int) -> None:
-        self._batch = batch
+    def __init__(self, shown: _Shown, page: int, score: float, rank: int) -> None:
+        self._shown = shown
         self.page = page
         """The page's number in this generation of the index."""
         self.score = score
@@ -56,11 +56,11 @@ class Hit:
 
     @property
     def id(self) -> str:
-        return self._batch.index.pages.id(self.page)
+        return self._shown.index.pages.id(self.page)
 
     @lazy
     def title(self) -> str:
-        return self._batch.index.pages.title(self.page)
+        return self._shown.index.pages.title(self.page)
 
     @lazy
     def url(self) -> str:
@@ -80,7 +80,7 @@ class Hit:
 
     @lazy
     def title_marks(self) -> list[tuple[int, int]]:
-        return mark_text(self._batch.index, self.page, self.title, self._batch.keys)
+        return mark_text(self._shown.index, self.page, self.title, self._shown.keys)
 
     @lazy
     def sections(self) -> list[tuple[str, str]]:
@@ -95,16 +95,16 @@ class Hit:
     @lazy
     def duplicates(self) -> list[PageInfo]:
         """The page's near-duplicates."""
-        pages = self._batch.index.pages
-        return [pages.info(page) for page in self._batch.near_duplicates[self.page]]
+        pages = self._shown.index.pages
+        return [pages.info(page) for page in self._shown.near_duplicates[self.page]]
 
     @property
     def pagerank(self) -> float:
-        return float(self._batch.collector.request.space.statistics.pagerank[self.page])
+        return float(self._shown.collector.request.space.statistics.pagerank[self.page])
 
     @property
     def explanation(self) -> Explanation:
-        return self._batch.collector.explain(self.page)
+        return self._shown.collector.explain(self.page)
 
     @property
     def shares(self) -> dict[str, float]:
@@ -132,21 +132,21 @@ class Hit:
 
     @lazy
     def _address(self) -> str:
-        return self._batch.index.pages.url(self.page)
+        return self._shown.index.pages.url(self.page)
 
     @lazy
     def _best_sections(self) -> list[int]:
-        return self._batch.best_sections.get(self.page, [])
+        return self._shown.best_sections.get(self.page, [])
 
     @lazy
     def _sections(self) -> Sequence[StoredSection]:
-        return self._batch.index.stored(self.page).sections
+        return self._shown.index.stored(self.page).sections
 
     @lazy
     def _snippet(self) -> Snippet:
-        batch = self._batch
+        shown = self._shown
         section = next((number for number in self._best_sections if number >= 0), None)
-        return make_snippet(batch.index, self.page, batch.keys, section)
+        return make_snippet(shown.index, self.page, shown.keys, section)
 
     def _url_of(self, section: StoredSection) -> str:
         url, anchor = self._address, section.anchor
@@ -154,26 +154,26 @@ class Hit:
 
 
 def _hits(collector: Collector, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
-    return [*map(Hit, repeat(_Batch(collector, pages)), pages, scores, count(offset + 1))]
+    return [*map(Hit, repeat(_Shown(collector, pages)), pages, scores, count(offset + 1))]
 
 
 class Results:
     def __init__(
-        self, collector: Collector, query: str, offset: int, limit: int, collapse: bool
+        self, search: Collector, query: str, offset: int, limit: int, collapse: bool
     ) -> None:
-        self._collector = collector
+        self._collector = search
         self._collapse = collapse
         self.query = query
-        self.model = collector.request.space.model.name
-        self.notices = list(collector.request.plan.notices)
+        self.model = search.request.space.model.name
+        self.notices = list(search.request.plan.notices)
         self.added_words: list[str] = []
         """The words that feedback added to the query."""
-        pages, scores, total, has_more = collector.slice(offset, limit, collapse)
+        pages, scores, total, has_more = search.slice(offset, limit, collapse)
         self.total = total
         """The number of pages that match, before near-duplicates collapse."""
         self.has_more = has_more
         """Whether more hits follow these."""
-        self.hits = _hits(collector, pages, scores, offset)
+        self.hits = _hits(search, pages, scores, offset)
 
     def __repr__(self) -> str:
         return f"Results({self.query!r}, model={self.model!r}, total={self.total}, {self.hits})"
