@@ -3,7 +3,8 @@
     python -m benchmarks.serving [--site python] [--workers 1 2] [--seconds 10]
 
 The peer is the same server's /api/help, which costs only what HTTP and Flask cost. The clients
-run on the same machine, and so do the builds that replace the index.
+run on the same machine, and so do the builds that replace the index. One more search is timed
+while 2,000 idle connections are open.
 """
 
 import argparse
@@ -11,14 +12,16 @@ import asyncio
 import itertools
 import json
 import random
+import resource
 import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
+from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
@@ -31,6 +34,7 @@ from ranker import read_queries
 
 CLIENTS = 16
 REPLACEMENTS = 3
+IDLE_CONNECTIONS = 2000
 
 
 @dataclass
@@ -57,7 +61,7 @@ async def client(port: int, paths: Iterator[str], load: Load, done: Callable[[],
     async def get(path: str) -> tuple[bytes, bytes]:
         writer.write(f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
         head = await reader.readuntil(b"\r\n\r\n")
-        length = int(head.partition(b"Content-Length: ")[2].partition(b"\r")[0])
+        length = int(head.lower().partition(b"content-length: ")[2].partition(b"\r")[0])
         return head.split(maxsplit=2)[1], await reader.readexactly(length)
 
     for count in itertools.count():
@@ -94,6 +98,28 @@ def measure(
     return rate, load.errors
 
 
+def search_among_idle(port: int, path: str) -> float:
+    """Half of the idle connections never sent a byte, and half were kept alive after a request."""
+    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (2 * IDLE_CONNECTIONS, hard))
+    with ExitStack() as held:
+
+        def connect(path: str | None) -> None:
+            connection = held.enter_context(closing(HTTPConnection("127.0.0.1", port, timeout=30)))
+            connection.connect()
+            if path:
+                connection.request("GET", path)
+                with connection.getresponse() as response:
+                    if response.status != 200 or not response.read():
+                        raise SystemExit(f"{path} failed among idle connections.")
+
+        for count in range(IDLE_CONNECTIONS):
+            connect("/healthz" if count % 2 else None)
+        started = time.perf_counter()
+        connect(path)
+        return time.perf_counter() - started
+
+
 def replace_index(data: Path) -> None:
     for _ in range(REPLACEMENTS):
         note = data.parent / "note.jsonl"
@@ -120,10 +146,12 @@ def compare(data: Path, queries: list[str], workers: int, seconds: float) -> int
             measure("JSON search", *running, searches, after(seconds)),
             measure("HTML search, with filters", *running, pages, after(seconds / 2)),
         ]
+        among_idle = search_among_idle(running[1], searches[0])
         replacing = pool.submit(replace_index, data)
         rows.append(measure("JSON search, index replaced", *running, searches, replacing.done))
         replacing.result()
     print(f"  JSON search runs at {rows[1][0] / rows[0][0]:.2f} of the peer's rate")
+    print(f"  Among {IDLE_CONNECTIONS:,} idle connections a search takes {among_idle * 1e3:.1f} ms")
     return sum(errors for _, errors in rows)
 
 

@@ -1,6 +1,5 @@
-from .server.jobs import OwnerActions
-from .server.listener import listen
-from .serving import serve
+from .jobs import OwnerActions
+from .serving import listen, serve
 from .settings import WebSettings
 from .site import Backend
 

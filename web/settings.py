@@ -9,7 +9,7 @@ from crawler import UsageError
 
 TOKEN_VARIABLE = "LINKVANE_OWNER_TOKEN"
 PASSWORD_VARIABLE = "LINKVANE_VISITOR_PASSWORD"
-SHORTEST_TOKEN = 16
+MIN_TOKEN_LENGTH = 16
 
 _UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 _SPAN = re.compile(r"(\d+(?:\.\d+)?)([smhdw])")
@@ -88,9 +88,9 @@ class Secrets:
     @classmethod
     def from_environment(cls) -> "Secrets":
         token = os.environ.get(TOKEN_VARIABLE, "").strip() or secrets.token_urlsafe(24)
-        if len(token) < SHORTEST_TOKEN:
+        if len(token) < MIN_TOKEN_LENGTH:
             raise UsageError(
-                f"{TOKEN_VARIABLE} is easy to guess. Give it {SHORTEST_TOKEN} characters or more, "
-                "or unset it to get a random token."
+                f"{TOKEN_VARIABLE} is easy to guess. Give it {MIN_TOKEN_LENGTH} characters or "
+                "more, or unset it to get a random token."
             )
         return cls(token, os.environ.get(PASSWORD_VARIABLE, ""))

@@ -10,13 +10,13 @@ from werkzeug.exceptions import NotFound, ServiceUnavailable
 
 from crawler import UsageError
 from ranker import Searcher
-from web.guards.rate_limit import RateLimit
+from web.jobs import Jobs, OwnerActions
+from web.live_index import LiveIndex
+from web.metrics import Metrics
+from web.rate_limit import RateLimit
 from web.records.database import Database
 from web.records.profiles import Profiles
 from web.records.query_log import QueryLog
-from web.server.jobs import Jobs, OwnerActions
-from web.server.live_index import LiveIndex
-from web.server.metrics import Metrics
 from web.settings import Secrets, WebSettings
 
 WRONG_GUESSES_PER_MINUTE = 20
@@ -88,12 +88,13 @@ class Site:
         """The same one for the whole of a request, whatever is published meanwhile."""
         if "searcher" not in g:
             g.searcher = self.index.searcher()
-        if g.searcher is None:
+        searcher: Searcher | None = g.searcher
+        if searcher is None:
             raise ServiceUnavailable(
                 "There is no index to search yet. The site's owner has to add a site, "
                 "or run `linkvane index`."
             )
-        return g.searcher
+        return searcher
 
     def close(self) -> None:
         if self.query_log:
@@ -103,4 +104,5 @@ class Site:
 
 
 def current_site() -> Site:
-    return current_app.extensions["site"]
+    site: Site = current_app.extensions["site"]
+    return site

@@ -8,7 +8,7 @@ from crawler import UsageError
 from linkvane import Engine
 from tests.support.postgres import postgres_store  # noqa: F401
 from tests.support.serving import AS_OWNER
-from web.server import live_index
+from web import live_index
 
 
 def snapshot(folder):
@@ -33,7 +33,7 @@ def test_a_copied_index_is_served_with_no_store_and_nothing_is_written(make_clie
 
 
 def test_a_generation_is_served_only_once_it_is_whole(make_client, data, replica, monkeypatch):
-    monkeypatch.setattr(live_index, "LOOK_SECONDS", 0)
+    monkeypatch.setattr(live_index, "POLL_SECONDS", 0)
     monkeypatch.setattr(live_index, "RETRY_SECONDS", 0)
     client = make_client(replica)
     old = client.get("/healthz").json["generation"]

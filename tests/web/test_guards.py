@@ -7,7 +7,7 @@ from werkzeug.exceptions import TooManyRequests
 from crawler import UsageError
 from tests.support.serving import AS_OWNER, TOKEN
 from tests.web.garden import HOSTILE
-from web.guards.rate_limit import RateLimit
+from web.rate_limit import RateLimit
 from web.settings import Secrets, WebSettings
 
 GRADE = {"q": "water", "id": "note", "grade": "1"}

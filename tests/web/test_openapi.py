@@ -74,15 +74,15 @@ def test_every_operation_answers_as_documented(client, document, garden_url):
         assert call(client, document, path, method, values).status_code == 200, path
 
 
-def test_every_page_links_to_its_json_twin(client, garden_url):
+def test_every_page_links_to_its_json(client, garden_url):
     values = {"q": "water", "id": garden_url + "plants/kale.html"}
     pages = ["/", "/compare", "/explain", "/similar", "/page", "/help", "/profile", "/links"]
     pages += ["/links/orphans", "/links/broken", "/links/graph", "/owner", "/owner/judge"]
     for path in [*pages, "/owner/judgements", "/owner/queries"]:
         text = client.get(path, query_string=values, headers=AS_OWNER).text
-        twin = text.partition('">This view as JSON')[0].rpartition('"')[2].replace("&amp;", "&")
-        assert twin.startswith("/api" + path.replace("/", "/search", path == "/")), path
-        assert client.get(twin, headers=AS_OWNER).status_code == 200
+        address = text.partition('">This view as JSON')[0].rpartition('"')[2].replace("&amp;", "&")
+        assert address.startswith("/api" + path.replace("/", "/search", path == "/")), path
+        assert client.get(address, headers=AS_OWNER).status_code == 200
 
 
 _ODD = st.text(max_size=12) | st.sampled_from(

@@ -3,8 +3,8 @@ import pytest
 from crawler import LinkvaneError
 from tests.support.commands import linkvane_json
 from tests.support.serving import AS_OWNER
+from web.jobs import Jobs, OwnerActions
 from web.records import query_log
-from web.server.jobs import Jobs, OwnerActions
 
 
 def owner_get(client, path, **parameters):
@@ -63,7 +63,7 @@ def test_the_log_counts_questions_but_not_keystrokes_or_paging(make_client):
 
 
 def test_a_full_log_drops_the_query_that_was_asked_longest_ago(make_client, monkeypatch):
-    monkeypatch.setattr(query_log, "MOST_QUERIES", 2)
+    monkeypatch.setattr(query_log, "MAX_QUERIES", 2)
     log = make_client(log_queries=True).site.query_log
     for query in ("one", "two", "one", "three"):
         log.add(query, 1)

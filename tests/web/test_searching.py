@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from linkvane import Engine
-from web.views.help import SYNTAX
+from web.views.search import SYNTAX
 
 ATOM = "{http://www.w3.org/2005/Atom}"
 OPENSEARCH = "{http://a9.com/-/spec/opensearch/1.1/}"
@@ -71,7 +71,7 @@ def test_an_unfinished_word_is_completed_and_a_whole_one_is_not(client):
     assert get(client, "/api/complete", q="pitchf")["completions"] == ["pitchfork"]
 
 
-def test_marks_refine_the_search(client, garden_url):
+def test_feedback_refines_the_search(client, garden_url):
     best = get(client, "/api/search", q="water")["hits"][0]
     assert best["title"] not in titles(client, "water", not_relevant=best["id"])[:5]
     liked = titles(client, "water", relevant=garden_url + "guide/compost.html")

@@ -78,32 +78,32 @@ class Text(Parameter):
 class Texts(Parameter):
     """A parameter that may be repeated."""
 
-    most: int = 50
+    max_values: int = 50
 
     def read(self) -> list[str]:
         values = list(dict.fromkeys(filter(None, self.given())))
-        if len(values) > self.most:
-            raise self.refuse(f"at most {self.most} values", len(values))
+        if len(values) > self.max_values:
+            raise self.refuse(f"at most {self.max_values} values", len(values))
         return values
 
     def schema(self) -> Json:
-        return {"type": "array", "items": {"type": "string"}, "maxItems": self.most}
+        return {"type": "array", "items": {"type": "string"}, "maxItems": self.max_values}
 
 
 @dataclass(frozen=True)
 class Count(Parameter):
     default: int
-    lowest: int
-    highest: int
+    minimum: int
+    maximum: int
 
     def read(self) -> int:
         text = self.last().strip() or str(self.default)
-        if not re.fullmatch("[0-9]{1,18}", text) or not self.lowest <= int(text) <= self.highest:
-            raise self.refuse(f"a whole number from {self.lowest} to {self.highest}", text)
+        if not re.fullmatch("[0-9]{1,18}", text) or not self.minimum <= int(text) <= self.maximum:
+            raise self.refuse(f"a whole number from {self.minimum} to {self.maximum}", text)
         return int(text)
 
     def schema(self) -> Json:
-        limits = {"minimum": self.lowest, "maximum": self.highest}
+        limits = {"minimum": self.minimum, "maximum": self.maximum}
         return {"type": "integer", "default": self.default, **limits}
 
 

@@ -1,5 +1,7 @@
 """The JSON Schema of each answer. Tests hold the API to these, key for key."""
 
+from datetime import datetime, timedelta
+
 from web.api.parameters import Json
 
 TEXT: Json = {"type": "string"}
@@ -7,6 +9,10 @@ COUNT: Json = {"type": "integer", "minimum": 0}
 NUMBER: Json = {"type": "number"}
 FLAG: Json = {"type": "boolean"}
 TIME: Json = {"type": "string", "format": "date-time"}
+
+
+def iso_time(seconds: float) -> str:
+    return (datetime(1970, 1, 1) + timedelta(seconds=int(seconds))).isoformat() + "Z"
 
 
 def ref(name: str) -> Json:
@@ -178,14 +184,14 @@ _LINKS = {
                 )
             ),
         ),
-        "`centre`, `source` and `target` are places in `pages`",
+        "`centre`, `source` and `target` are indexes into `pages`",
     ),
 }
 
 _RECORDS = {
     "Profile": _record(
         visitor=_or_null(TEXT),
-        trust=_about(NUMBER, "From 0 to 1: how much the marks count for other visitors"),
+        trust=_about(NUMBER, "From 0 to 1: how much the votes count for other visitors"),
         marks=_list(_record(query=TEXT, id=TEXT, title=TEXT, mark=TEXT, made=TIME)),
     ),
     "Job": _record(

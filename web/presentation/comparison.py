@@ -58,7 +58,7 @@ def explanation_url(page_id: str, model: str, side: int) -> str:
 
 
 def score_bar(hit: Json, column: list[Json]) -> list[BarPart]:
-    """Gains end to end, on the scale of the column; what was lost covers the bar's end."""
+    """Positive shares lie end to end, scaled to the longest bar. Negative ones overlay the end."""
     longest = max(sum(max(share, 0) for share in other["shares"].values()) for other in column)
     scale = 100 / longest if longest else 0
     parts, end = [], 0.0
@@ -71,7 +71,7 @@ def score_bar(hit: Json, column: list[Json]) -> list[BarPart]:
 
 
 def joining_lines(moves: list[Json], rows: int) -> list[Line]:
-    """In a box 1 wide and `rows` high. A line to a rank that is not shown leaves by its foot."""
+    """In a box 1 wide and `rows` high. A line to a rank not shown runs off the bottom."""
     lines = []
     for move in moves:
         if move["moved"] is None:

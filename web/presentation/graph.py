@@ -76,17 +76,17 @@ def _ring(graph: Json) -> Drawing:
             x = side * COLUMN * math.sqrt(1 - (y / (ROW * (half + 0.5) / 2)) ** 2)
             dots[page] = _dot(pages, page, round(x), y)
     drawing, strong = Drawing(WIDE, half, list(dots.values())), _strongest(graph["links"])
-    for place, link in enumerate(graph["links"]):
+    for index, link in enumerate(graph["links"]):
         one, other = dots[link["source"]], dots[link["target"]]
         bend = ((one.x + other.x) / 5, (one.y + other.y) / 5)
-        drawing.lines.append(_line(link, one, [bend], other, faint=place not in strong))
+        drawing.lines.append(_line(link, one, [bend], other, faint=index not in strong))
     return drawing
 
 
 def _column(graph: Json) -> Drawing:
     pages, links = graph["pages"], graph["links"]
     dots = [_dot(pages, page, 0, y) for page, y in enumerate(_rows(len(pages)))]
-    strong = [links[place] for place in sorted(_strongest(links))]
+    strong = [links[index] for index in sorted(_strongest(links))]
     arcs = [_arc(link, dots[link["source"]], dots[link["target"]]) for link in strong]
     return Drawing(NARROW, len(pages), dots, arcs)
 
@@ -143,11 +143,11 @@ def _sides(graph: Json) -> list[_Side]:
 
 
 def _strongest(links: list[Json]) -> set[int]:
-    """The places of the links that bring each page the most PageRank."""
+    """The indexes of the links that bring each page the most PageRank."""
     into = defaultdict(list)
-    for place, link in enumerate(links):
-        into[link["target"]].append((link["pagerank"], place))
-    return {place for each in into.values() for _, place in heapq.nlargest(STRONG_LINKS, each)}
+    for index, link in enumerate(links):
+        into[link["target"]].append((link["pagerank"], index))
+    return {index for each in into.values() for _, index in heapq.nlargest(STRONG_LINKS, each)}
 
 
 def _rows(count: int) -> list[float]:
@@ -180,8 +180,8 @@ def _line(link: Json, one: Dot, bends: list[Point], other: Dot, *, faint: bool =
 
 def _shortened(page: Json) -> str:
     text, width = page["title"] or page["id"], 0
-    for place, letter in enumerate(text):
+    for index, letter in enumerate(text):
         width += 2 if unicodedata.east_asian_width(letter) in "WF" else 1
         if width > LABEL_WIDTH:
-            return text[: place - 1].rstrip() + "…"
+            return text[: index - 1].rstrip() + "…"
     return text

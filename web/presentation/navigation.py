@@ -1,4 +1,4 @@
-"""Addresses of other views of the same request, and the menus made of them."""
+"""The links on a page: menus, tabs, filters, and variations of the current search."""
 
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -6,11 +6,24 @@ from urllib.parse import quote_plus
 
 from flask import current_app, g, request, url_for
 
+from web.access import has_owner_session
+from web.api.parameters import Json
 from web.api.routes import JSON_SUFFIX
-from web.guards.access import has_owner_session
 from web.site import current_site
+from web.views.searching import NOT_RELEVANT, RANKING, RELEVANT
 
 _quoted = lru_cache(maxsize=256)(partial(quote_plus, safe=":/,="))
+FILTER_LABELS = {
+    "site": "Site",
+    "path": "Folder",
+    "lang": "Language",
+    "type": "Type",
+    "date": "Date",
+}
+KEPT_WHILE_TYPING = [
+    *(option.name for option in RANKING if option not in (RELEVANT, NOT_RELEVANT)),
+    "limit",
+]
 
 
 class Entry(NamedTuple):
@@ -20,7 +33,7 @@ class Entry(NamedTuple):
 
 
 def here(endpoint: str | None = None, /, **changes: object) -> str:
-    """This request's address from its first page, with changes. None drops a parameter."""
+    """The current address with changed parameters and no offset. None drops a parameter."""
     parameters = dict(request.args.lists()) | {"log": None, "offset": None} | changes
     pairs = [
         f"{_quoted(name)}={_quoted(str(value))}"
@@ -32,17 +45,17 @@ def here(endpoint: str | None = None, /, **changes: object) -> str:
 
 
 def _path_of(endpoint: str) -> str:
-    """A page of results holds some fifty addresses, made of a few paths and values."""
+    """Cached for the request, because a page of results builds some fifty links to a few paths."""
     paths = g.setdefault("paths", {})
     return paths.get(endpoint) or paths.setdefault(endpoint, url_for(endpoint))
 
 
-def json_twin() -> str | None:
+def json_url() -> str | None:
     offset = request.args.get("offset")
     if request.endpoint == "search.results":
         return here("search.search" + JSON_SUFFIX, offset=offset, facets=1)
-    twin = f"{request.endpoint}{JSON_SUFFIX}"
-    return here(twin, offset=offset) if twin in current_app.view_functions else None
+    endpoint = f"{request.endpoint}{JSON_SUFFIX}"
+    return here(endpoint, offset=offset) if endpoint in current_app.view_functions else None
 
 
 def site_title() -> str:
@@ -90,3 +103,38 @@ def _tabs(endpoints: dict[str, str]) -> list[Entry]:
     return [
         Entry(text, url_for(name), name == request.endpoint) for text, name in endpoints.items()
     ]
+
+
+def active_filters() -> list[tuple[str, str, str]]:
+    """Each filter's label and value, and the address without it."""
+    return [
+        (label, request.args[name], here(**{name: None}))
+        for name, label in FILTER_LABELS.items()
+        if request.args.get(name)
+    ]
+
+
+def filter_menus(answer: Json) -> list[tuple[str, list[tuple[str, int, str]]]]:
+    """Each filter that would narrow these results, with its values, counts and addresses."""
+    menus = []
+    for name, label in FILTER_LABELS.items():
+        choices = answer["facets"].get(name, [])
+        if any(choice["count"] < answer["total"] for choice in choices):
+            rows = [(c["value"], c["count"], here(**{name: c["value"]})) for c in choices]
+            menus.append((label, rows))
+    return menus
+
+
+def feedback_url(query: str, page_id: str, chosen: str | None) -> str:
+    """This search with the page added to the `chosen` kind of feedback, or removed if None."""
+    feedback = {}
+    for kind in (RELEVANT, NOT_RELEVANT):
+        pages = [other for other in kind.read() if other != page_id]
+        feedback[kind.name] = (
+            [*pages, page_id][-kind.max_values :] if kind.name == chosen else pages
+        )
+    return here(q=query, partial=None, **feedback)
+
+
+def new_search_url(query: str) -> str:
+    return here(q=query, partial=None, relevant=None, not_relevant=None)

@@ -24,8 +24,8 @@ def _query_and_page() -> list[sql.Column[str]]:
 JUDGEMENTS = sql.Table(
     "judgements", _TABLES, *_query_and_page(), sql.Column("grade", sql.Integer, nullable=False)
 )
-MARKS = sql.Table(
-    "marks",
+VOTES = sql.Table(
+    "marks",  # the name in store format 1
     _TABLES,
     sql.Column("visitor", sql.Text, primary_key=True),
     *_query_and_page(),
@@ -86,7 +86,7 @@ def _create_tables(store: Store) -> None:
         _TABLES.create_all(connection)
 
 
-def tidy_query(text: str) -> str:
+def normalise_query(text: str) -> str:
     """Queries that differ only in spacing or case are one query. Operators keep their case."""
     words = text.replace("\0", " ").split()
     return " ".join(word if word in ("AND", "OR", "NOT", "TO") else word.lower() for word in words)

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 import sqlalchemy as sql
 
 from crawler import LinkvaneError
-from web.records.database import QUERY_LOG, Database, tidy_query
+from web.records.database import QUERY_LOG, Database, normalise_query
 
-LONGEST_LOGGED_QUERY = 200
-MOST_QUERIES = 50_000
+MAX_QUERY_LENGTH = 200
+MAX_QUERIES = 50_000
 FLUSH_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ class QueryLog:
         self._writing = threading.Lock()
 
     def add(self, text: str, total: int) -> None:
-        query = tidy_query(text)[:LONGEST_LOGGED_QUERY]
+        query = normalise_query(text)[:MAX_QUERY_LENGTH]
         with self._counting:
             if not self._pending:
                 timer = threading.Timer(FLUSH_SECONDS, self.flush)
@@ -76,7 +76,7 @@ class QueryLog:
         with self._database.transaction() as connection:
             connection.execute(upsert, [asdict(entry) for entry in entries])
             count = connection.scalar(sql.select(sql.func.count()).select_from(QUERY_LOG)) or 0
-            if count > MOST_QUERIES:
+            if count > MAX_QUERIES:
                 stalest = sql.select(QUERY_LOG.c.query).order_by(QUERY_LOG.c.last_asked)
-                surplus = QUERY_LOG.c.query.in_(stalest.limit(count - MOST_QUERIES))
+                surplus = QUERY_LOG.c.query.in_(stalest.limit(count - MAX_QUERIES))
                 connection.execute(sql.delete(QUERY_LOG).where(surplus))

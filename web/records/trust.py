@@ -1,4 +1,4 @@
-"""How marks become score factors: fully for their maker, and for everybody by trust.
+"""How votes become score factors: in full for the voter, and weighted by trust for everybody.
 
 Trust starts at the owner's judgements and spreads one step, to visitors who agree with those whom
 the owner's judgements vouch for. Strangers who only agree with each other earn none, however many
@@ -9,27 +9,34 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from web.records.marks import Mark
-
-FREE_AGREEMENTS = 3  # so many prove nothing: anybody can approve of a few obvious results
+FREE_AGREEMENTS = 3  # these earn no trust, since anybody can approve of a few obvious results
 DISAGREEMENT_COST = 2
 HALF_TRUST_AT = 10
 PEER_AGREEMENT = 0.5
-LARGEST_SHARED_FACTOR = 2.0
+MAX_SHARED_FACTOR = 2.0
 SAME_QUERY_FACTOR = 4.0
 OTHER_QUERY_FACTOR = 1.2
 
 Pair = tuple[str, str]  # query, page id
 
 
+class Vote(NamedTuple):
+    visitor: str
+    query: str
+    page_id: str
+    value: int  # 1 relevant, -1 not relevant
+    made: float
+
+
 @dataclass(frozen=True)
 class Consensus:
     trust: Mapping[str, float] = field(default_factory=dict)
-    factors: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # query -> id ->
+    factors: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # by query and id
 
 
-def find_consensus(marks: Sequence[Mark], grades: Mapping[str, Mapping[str, int]]) -> Consensus:
+def find_consensus(votes: Sequence[Vote], grades: Mapping[str, Mapping[str, int]]) -> Consensus:
     verdicts = {
         (query, page_id): 1 if grade else -1
         for query, pages in grades.items()
@@ -37,38 +44,38 @@ def find_consensus(marks: Sequence[Mark], grades: Mapping[str, Mapping[str, int]
     }
     credit: dict[str, float] = defaultdict(float)
     unjudged = []
-    for mark in marks:
-        if verdict := verdicts.get((mark.query, mark.page_id)):
-            credit[mark.visitor] += _credit(mark.vote * verdict)
+    for vote in votes:
+        if verdict := verdicts.get((vote.query, vote.page_id)):
+            credit[vote.visitor] += _credit(vote.value * verdict)
         else:
-            unjudged.append(mark)
+            unjudged.append(vote)
 
     vouched = _trust(credit)
-    votes = _votes(unjudged, vouched)
-    for mark in unjudged:
-        others = votes[mark.query, mark.page_id] - vouched.get(mark.visitor, 0.0) * mark.vote
-        credit[mark.visitor] += PEER_AGREEMENT * _credit(mark.vote * math.tanh(others))
+    tally = _tally(unjudged, vouched)
+    for vote in unjudged:
+        others = tally[vote.query, vote.page_id] - vouched.get(vote.visitor, 0.0) * vote.value
+        credit[vote.visitor] += PEER_AGREEMENT * _credit(vote.value * math.tanh(others))
 
     trust = _trust(credit)
     factors: dict[str, dict[str, float]] = defaultdict(dict)
-    for (query, page_id), vote in _votes(marks, trust).items():
-        if vote and vote * verdicts.get((query, page_id), 0) >= 0:
-            factors[query][page_id] = LARGEST_SHARED_FACTOR ** math.tanh(vote)
+    for (query, page_id), net in _tally(votes, trust).items():
+        if net and net * verdicts.get((query, page_id), 0) >= 0:
+            factors[query][page_id] = MAX_SHARED_FACTOR ** math.tanh(net)
     return Consensus(trust, dict(factors))
 
 
-def own_factors(marks: Iterable[Mark], query: str) -> dict[str, float]:
-    """A mark decides for its own query, and nudges the same page for other queries."""
+def own_factors(votes: Iterable[Vote], query: str) -> dict[str, float]:
+    """A vote decides for its own query, and nudges the same page for other queries."""
     balance: dict[str, int] = defaultdict(int)
     decided = {}
-    for mark in marks:
-        balance[mark.page_id] += mark.vote
-        if mark.query == query:
-            decided[mark.page_id] = SAME_QUERY_FACTOR**mark.vote
+    for vote in votes:
+        balance[vote.page_id] += vote.value
+        if vote.query == query:
+            decided[vote.page_id] = SAME_QUERY_FACTOR**vote.value
     nudged = {
-        page_id: OTHER_QUERY_FACTOR ** math.copysign(1, votes)
-        for page_id, votes in balance.items()
-        if votes
+        page_id: OTHER_QUERY_FACTOR ** math.copysign(1, net)
+        for page_id, net in balance.items()
+        if net
     }
     return nudged | decided
 
@@ -82,8 +89,8 @@ def _trust(credit: Mapping[str, float]) -> dict[str, float]:
     return {visitor: net / (net + HALF_TRUST_AT) for visitor, net in earned.items() if net > 0}
 
 
-def _votes(marks: Iterable[Mark], trust: Mapping[str, float]) -> dict[Pair, float]:
-    votes: dict[Pair, float] = defaultdict(float)
-    for mark in marks:
-        votes[mark.query, mark.page_id] += trust.get(mark.visitor, 0.0) * mark.vote
-    return votes
+def _tally(votes: Iterable[Vote], trust: Mapping[str, float]) -> dict[Pair, float]:
+    tally: dict[Pair, float] = defaultdict(float)
+    for vote in votes:
+        tally[vote.query, vote.page_id] += trust.get(vote.visitor, 0.0) * vote.value
+    return tally

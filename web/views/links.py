@@ -76,7 +76,7 @@ def graph() -> Json:
         edges = leaving[
             links.in_content[leaving] & np.isin(links.target[leaving], numbers)
         ].tolist()
-    place = {number: place for place, number in enumerate(numbers)}
+    node = {number: node for node, number in enumerate(numbers)}
     carried = {
         n: float(pagerank[n] / (links.in_content[links.out_of(n)].sum() or 1)) for n in numbers
     }
@@ -85,8 +85,8 @@ def graph() -> Json:
         "pages": [page_json(n) | {"pagerank": float(pagerank[n])} for n in numbers],
         "links": [
             {
-                "source": place[links.source[edge]],
-                "target": place[links.target[edge]],
+                "source": node[links.source[edge]],
+                "target": node[links.target[edge]],
                 "in_content": bool(links.in_content[edge]),
                 "pagerank": carried[links.source[edge]] * bool(links.in_content[edge]),
             }

@@ -5,7 +5,7 @@ from flask import Blueprint
 
 from web.api.parameters import Count, Json
 from web.api.routes import api, page
-from web.presentation.text import iso_time
+from web.api.schemas import iso_time
 from web.site import current_site
 from web.views.searching import (
     EXPLAIN,

@@ -1,10 +1,10 @@
-"""The search page, its JSON twin, and completions."""
+"""The search page, completions, and the help on query syntax."""
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from web.api.parameters import Count, Json, Switch
-from web.api.routes import api
+from web.api.routes import api, page
 from web.site import current_site
 from web.views.searching import (
     EXPLAIN,
@@ -26,7 +26,27 @@ LOG = Switch("log", "Count this search in the query log, if there is one", defau
 COMPLETIONS = Count("limit", "How many completions", 8, 1, 50)
 _FILTER_OF_FACET = {"language": "lang", "kind": "type", "year": "date"}
 
+SYNTAX = {
+    "vector space": "Pages with either word; those with both come first",
+    '"vector space"': "The exact phrase",
+    '"vector model"~3': "The words within three steps of that phrase",
+    "+vector space": "Pages that must have “vector”",
+    "vector -space": "Pages with “vector” and without “space”",
+    "(cat OR dog) AND food": "Either animal, and “food”",
+    "title:install": "The word in the title; also heading:, body: and anchor:",
+    "config*": "Words that start with “config”",
+    "colour~": "Words that are spelt nearly the same",
+    "vector^3 space": "“vector” counts three times as much",
+    "site:example.org": "Pages on that host",
+    "path:/guide/": "Pages in that folder",
+    "lang:de": "Pages in that language",
+    "type:pdf": "Files of that type",
+    "date:[2023 TO 2024]": "Pages from those years",
+}
+
+
 routes = Blueprint("search", __name__)
+help_routes = Blueprint("help", __name__)
 
 
 @routes.get("/")
@@ -59,8 +79,8 @@ def search(*, facets: bool = False) -> Json:
             ]
             for name, counts in found.facets().items()
         }
-    for marked in (RELEVANT, NOT_RELEVANT):
-        answer[marked.name] = [page_json(page_number(page_id)) for page_id in marked.read()]
+    for feedback in (RELEVANT, NOT_RELEVANT):
+        answer[feedback.name] = [page_json(page_number(page_id)) for page_id in feedback.read()]
 
     is_new_question = not (offset or answer["relevant"] or answer["not_relevant"])
     if LOG.read() and is_new_question and query.strip():
@@ -79,7 +99,7 @@ def complete() -> Json:
 
 
 def _finished(query: str, completions: list[str]) -> str:
-    """A last word that finds nothing as it stands gives way to its likeliest completion."""
+    """If the index lacks the last word, search for its likeliest completion instead."""
     if not completions or query[-1].isspace():
         return query
     index = current_site().searcher().index
@@ -87,3 +107,10 @@ def _finished(query: str, completions: list[str]) -> str:
     if all(any(index.terms.find(key) >= 0 for key in word.keys) for word in words):
         return query
     return completions[0]
+
+
+@page(help_routes, "/help", "help.html")
+@api(help_routes, "/help", "Help")
+def syntax() -> Json:
+    """Examples of the query syntax."""
+    return {"syntax": [{"example": text, "meaning": means} for text, means in SYNTAX.items()]}

@@ -6,14 +6,14 @@ from flask import request
 
 from crawler import NotFoundError, UsageError, normalise_url
 from ranker import DEFAULT_MODEL, SETTINGS, Feedback, Filters, Results, period
+from web.access import visitor_id
 from web.api.parameters import Count, Json, Switch, Text, Texts
-from web.guards.visitor import visitor_id
 from web.site import current_site
 
-MOST_EXPLAINED = 100
+MAX_EXPLAINED = 100
 
 QUERY = Text("q", "The query", required=True)
-PAGE_ID = Text("id", "A page's id, or a URL that was folded into it", required=True)
+PAGE_ID = Text("id", "A page's id, or a URL that redirects to it or duplicates it", required=True)
 MODEL = Text("model", "The ranking model; the site's default if not given")
 SET = Texts("set", "Settings of the model, as KEY=VALUE with spaces between")
 LIMIT = Count("limit", "How many to list", 10, 1, 1000)
@@ -21,8 +21,8 @@ OFFSET = Count("offset", "How many to skip", 0, 0, 1_000_000)
 STRICT = Switch("strict", "Read the query exactly as Lucene does, and refuse what it refuses")
 EXPLAIN = Switch("explain", "Add each hit's `explanation` and `shares`")
 COLLAPSE = Switch("collapse", "Show each group of near-duplicates as one hit", default=True)
-RELEVANT = Texts("relevant", "A page to find more like, by id", most=20)
-NOT_RELEVANT = Texts("not_relevant", "A page to find less like, by id", most=20)
+RELEVANT = Texts("relevant", "A page to find more like, by id", max_values=20)
+NOT_RELEVANT = Texts("not_relevant", "A page to find less like, by id", max_values=20)
 FILTERS = (
     Text("site", "Only pages on this host"),
     Text("path", "Only pages in this folder"),
@@ -73,7 +73,7 @@ def chosen_settings() -> dict[str, str]:
 
 
 def chosen_model(settings: dict[str, str]) -> str:
-    """The site's default gives way while it is not ready, as a neural one is after a build."""
+    """The built-in default stands in while the site's own model awaits its embeddings."""
     if name := MODEL.read():
         return allowed_model(name, settings)
     try:
@@ -89,8 +89,8 @@ def allowed_model(name: str, settings: dict[str, str] | None = None) -> str:
 
 def wants_explanations(limit: int) -> bool:
     explain = EXPLAIN.read()
-    if explain and limit > MOST_EXPLAINED:
-        raise UsageError(f"With explain, limit can be at most {MOST_EXPLAINED}.")
+    if explain and limit > MAX_EXPLAINED:
+        raise UsageError(f"With explain, limit can be at most {MAX_EXPLAINED}.")
     return explain
 
 

@@ -104,7 +104,7 @@ def test_near_duplicates_and_similar_pages_are_a_click_away(page, server, garden
     expect(titles(page).first).to_have_text("Mulch")
 
 
-def test_marks_refine_the_search_and_the_profile_can_be_seen_and_erased(page, server):
+def test_votes_refine_the_search_and_the_profile_can_be_seen_and_erased(page, server):
     page.goto(server.url + "?q=water")
     first, last = titles(page).first.inner_text(), titles(page).last.inner_text()
     page.get_by_role("button", name="More like this").last.click()

@@ -44,7 +44,7 @@
   document.documentElement.append(host);
 
   // Marks count code points, and JavaScript's strings count UTF-16 units.
-  function marked(tag, text, marks) {
+  function highlighted(tag, text, marks) {
     const letters = [...text];
     const element = make(tag, { dir: "auto" });
     let done = 0;
@@ -58,10 +58,10 @@
 
   function option(hit, number) {
     const href = /^https?:\/\//i.test(hit.url) ? hit.url : new URL(`page?${new URLSearchParams({ id: hit.id })}`, server);
-    const title = marked("strong", hit.title || hit.id, hit.title_marks);
+    const title = highlighted("strong", hit.title || hit.id, hit.title_marks);
     const section = hit.sections.find(({ url }) => url === hit.url);
     if (section) title.append(make("bdi", {}, section.heading));
-    return make("a", { id: `hit${number}`, role: "option", tabindex: -1, href }, title, marked("span", hit.snippet, hit.marks));
+    return make("a", { id: `hit${number}`, role: "option", tabindex: -1, href }, title, highlighted("span", hit.snippet, hit.marks));
   }
 
   function select(chosen) {

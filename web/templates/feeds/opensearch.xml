@@ -6,6 +6,6 @@
   <InputEncoding>UTF-8</InputEncoding>
   <Image type="image/svg+xml">{{ url_for("static", filename="icon.svg", _external=true) }}</Image>
   <Url type="text/html" template="{{ url_for('search.results', _external=true) }}?q={searchTerms}"/>
-  <Url type="application/atom+xml" indexOffset="0" template="{{ url_for('elsewhere.atom', _external=true) }}?q={searchTerms}&amp;limit={count?}&amp;offset={startIndex?}"/>
+  <Url type="application/atom+xml" indexOffset="0" template="{{ url_for('integrations.atom', _external=true) }}?q={searchTerms}&amp;limit={count?}&amp;offset={startIndex?}"/>
   <Url type="application/opensearchdescription+xml" rel="self" template="{{ request.base_url }}"/>
 </OpenSearchDescription>

@@ -7,7 +7,7 @@
   <author><name>{{ current_site().title }}</name></author>
   <link rel="self" type="application/atom+xml" href="{{ root }}{{ here(offset=answer.offset or none) }}"/>
   <link rel="alternate" type="text/html" href="{{ root }}{{ here('search.results') }}"/>
-  <link rel="search" type="application/opensearchdescription+xml" href="{{ url_for('elsewhere.opensearch', _external=true) }}"/>
+  <link rel="search" type="application/opensearchdescription+xml" href="{{ url_for('integrations.opensearch', _external=true) }}"/>
   {% if answer.has_more %}
   <link rel="next" type="application/atom+xml" href="{{ root }}{{ here(offset=answer.offset + answer.limit) }}"/>
   {% endif %}

@@ -1,24 +1,59 @@
-"""Adding a site, watching its crawl, and the crawl reports."""
+"""The owner's pages: signing in, crawling sites, and the query log."""
 
 import numpy as np
-from flask import Blueprint, redirect, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Conflict
 
-from web.api.parameters import Json, Text
+from web.access import is_owner_token, require_owner, sign_in, sign_out
+from web.api.parameters import Count, Json, Text
 from web.api.routes import api, page
-from web.presentation.text import iso_time
-from web.server.jobs import Jobs
+from web.api.schemas import iso_time
+from web.jobs import Jobs
 from web.site import current_site
+from web.views import judging
 
 URL = Text("url", "Where to start; without it, every known site is crawled again")
 ASKED_URL = Text("url", "The address to ask about", required=True)
 
-routes = Blueprint("sites", __name__)
+ROWS = Count("limit", "How many queries in each list", 50, 1, 10_000)
 
 
-@page(routes, "/owner", "owner/sites.html")
-@api(routes, "/owner", "Sites")
+routes = Blueprint("owner", __name__)
+site_routes = Blueprint("sites", __name__)
+query_routes = Blueprint("queries", __name__)
+for section in (site_routes, judging.routes, query_routes):
+    routes.register_blueprint(section)
+
+
+@routes.before_request
+def guard() -> ResponseReturnValue | None:
+    if request.endpoint == "owner.sites.overview" and "token" in request.args:
+        return enter()
+    if request.endpoint != "owner.enter":
+        require_owner()
+    return None
+
+
+@routes.post("/owner/sign-in")
+def enter() -> ResponseReturnValue:
+    """Exchange the token for a session cookie, and redirect so that it leaves the address bar."""
+    if not is_owner_token(request.values.get("token", "")):
+        return render_template("owner/sign_in.html", wrong=True), 403
+    response = redirect(url_for("owner.sites.overview"), 303)
+    sign_in(response)
+    return response
+
+
+@routes.post("/owner/sign-out")
+def leave() -> ResponseReturnValue:
+    response = redirect(url_for("search.results"), 303)
+    sign_out(response)
+    return response
+
+
+@page(site_routes, "/owner", "owner/sites.html")
+@api(site_routes, "/owner", "Sites")
 def overview() -> Json:
     """The sources in the store with their last reports, and the latest job."""
     site = current_site()
@@ -47,8 +82,8 @@ def overview() -> Json:
     }
 
 
-@page(routes, "/owner/why", "owner/why.html", blank_without=ASKED_URL)
-@api(routes, "/owner/why", "Why", ASKED_URL)
+@page(site_routes, "/owner/why", "owner/why.html", blank_without=ASKED_URL)
+@api(site_routes, "/owner/why", "Why", ASKED_URL)
 def why() -> Json:
     """Whether a page is in the index and, if not, which rule or error kept it out."""
     site = current_site()
@@ -57,7 +92,7 @@ def why() -> Json:
     return verdict.to_json() | {"indexed": indexed}
 
 
-@api(routes, "/owner/crawl", "Sites", URL, method="POST")
+@api(site_routes, "/owner/crawl", "Sites", URL, method="POST")
 def crawl() -> Json:
     """Start to crawl and index. `job` in /api/owner shows how it goes."""
     url = URL.read().strip()
@@ -66,20 +101,20 @@ def crawl() -> Json:
     return overview()
 
 
-@api(routes, "/owner/stop", "Sites", method="POST")
+@api(site_routes, "/owner/stop", "Sites", method="POST")
 def stop() -> Json:
     """Stop the job that is under way. What it has fetched is kept for the next crawl."""
     _jobs().ask_to_stop()
     return overview()
 
 
-@routes.post("/owner/stop")
+@site_routes.post("/owner/stop")
 def stop_and_watch() -> ResponseReturnValue:
     stop()
     return redirect(url_for(".overview"), 303)
 
 
-@routes.post("/owner/crawl")
+@site_routes.post("/owner/crawl")
 def crawl_and_watch() -> ResponseReturnValue:
     crawl()
     return redirect(url_for(".overview"), 303)
@@ -89,3 +124,16 @@ def _jobs() -> Jobs:
     if jobs := current_site().jobs:
         return jobs
     raise Conflict("This server is read-only. Run `linkvane crawl` and `linkvane index`.")
+
+
+@page(query_routes, "/owner/queries", "owner/queries.html")
+@api(query_routes, "/owner/queries", "Queries", ROWS)
+def asked() -> Json:
+    """The most frequent queries, and the most frequent of those that found nothing."""
+    log = current_site().query_log
+
+    def listed(only_unanswered: bool) -> list[Json]:
+        entries = log.frequent(ROWS.read(), only_unanswered=only_unanswered) if log else []
+        return [vars(entry) | {"last_asked": iso_time(entry.last_asked)} for entry in entries]
+
+    return {"logging": log is not None, "frequent": listed(False), "unanswered": listed(True)}

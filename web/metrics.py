@@ -12,8 +12,8 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
-from web.server.jobs import Jobs
-from web.server.live_index import LiveIndex
+from web.jobs import Jobs
+from web.live_index import LiveIndex
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
 _FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"

@@ -10,7 +10,7 @@ from crawler import LinkvaneError
 from indexer import current_generation
 from ranker import Searcher
 
-LOOK_SECONDS = 0.05
+POLL_SECONDS = 0.05
 RETRY_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
@@ -20,7 +20,7 @@ class LiveIndex:
     """One request opens a new generation while the others go on with the old one.
 
     A generation that cannot be opened, such as one that is still being copied, is tried again
-    later and costs no request its answer.
+    later, and meanwhile the old one answers.
     """
 
     def __init__(self, data_folder: Path, open_searcher: Callable[[], Searcher]) -> None:
@@ -29,16 +29,16 @@ class LiveIndex:
         self._open_searcher = open_searcher
         self._searcher: Searcher | None = None
         self._opening = threading.Lock()
-        self._next_look = 0.0
+        self._next_poll = 0.0
 
     def searcher(self) -> Searcher | None:
-        if time.monotonic() >= self._next_look:
+        if time.monotonic() >= self._next_poll:
             try:
                 self._follow()
                 if self._searcher:
-                    self._next_look = time.monotonic() + LOOK_SECONDS
+                    self._next_poll = time.monotonic() + POLL_SECONDS
             except (LinkvaneError, OSError, ValueError) as error:
-                self._next_look = time.monotonic() + RETRY_SECONDS
+                self._next_poll = time.monotonic() + RETRY_SECONDS
                 if str(error) != self._problem:
                     log.warning("The published index cannot be opened yet: %s", error)
                 self._problem = str(error)

@@ -1,4 +1,4 @@
-"""How often one client may act, counted across all of the server's processes."""
+"""How often one client may do something, counted across all of the server's processes."""
 
 import contextlib
 import ipaddress
@@ -15,23 +15,23 @@ MINUTE = 60.0
 
 
 class RateLimit:
-    """Allows a burst of `per_minute` acts, and then one in every 1/`per_minute` of a minute.
+    """Allows a burst of `per_minute` requests, and then one in every 1/`per_minute` of a minute.
 
-    For each client it keeps the time at which the allowance will be whole again. The table is in
+    For each client it keeps the time at which the allowance will be full again. The table is in
     memory that forked processes share, and its size is fixed: clients are hashed to slots.
     """
 
     def __init__(
-        self, acts: str, per_minute: int, clock: Callable[[], float] = time.monotonic
+        self, noun: str, per_minute: int, clock: Callable[[], float] = time.monotonic
     ) -> None:
-        self._acts = acts
+        self._noun = noun
         self._per_minute = per_minute
         self._clock = clock
-        self._whole_at = memoryview(mmap.mmap(-1, 8 * SLOTS)).cast("d")
+        self._refilled_at = memoryview(mmap.mmap(-1, 8 * SLOTS)).cast("d")
         self._lock = multiprocessing.Lock()
 
     def check(self, address: str | None) -> None:
-        """Refuse a client who has nothing left, without counting this act."""
+        """Refuse a client who has nothing left, without counting this request."""
         if self._per_minute:
             self._after_one_more(_slot(address))
 
@@ -42,22 +42,22 @@ class RateLimit:
         # A process killed while it holds the lock must not stop the others for good.
         self._lock.acquire(timeout=1)
         try:
-            self._whole_at[slot] = self._after_one_more(slot)
+            self._refilled_at[slot] = self._after_one_more(slot)
         finally:
             with contextlib.suppress(ValueError):
                 self._lock.release()
 
     def _after_one_more(self, slot: int) -> float:
         now = self._clock()
-        whole_at = max(self._whole_at[slot], now) + MINUTE / self._per_minute
-        wait = math.ceil(whole_at - now - MINUTE - 1e-6)
+        refilled_at = max(self._refilled_at[slot], now) + MINUTE / self._per_minute
+        wait = math.ceil(refilled_at - now - MINUTE - 1e-6)
         if wait > 0:
             raise TooManyRequests(
-                f"Too many {self._acts}: the limit is {self._per_minute} a minute. "
+                f"Too many {self._noun}: the limit is {self._per_minute} a minute. "
                 f"Try again in {wait} s.",
                 retry_after=wait,
             )
-        return whole_at
+        return refilled_at
 
 
 def _slot(address: str | None) -> int:

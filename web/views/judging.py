@@ -11,7 +11,6 @@ from crawler import UsageError
 from ranker import Evaluation, evaluate
 from web.api.parameters import Json, Text
 from web.api.routes import api, page
-from web.guards.headers import REPORT_POLICY
 from web.records.database import digest
 from web.records.judgements import GRADES, all_grades, as_judged, query_id, save_grades
 from web.site import current_site
@@ -26,6 +25,11 @@ GRADE = Text(
     choices=(*map(str, GRADES), "none"),
     required=True,
 )
+REPORT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; form-action 'none'; base-uri 'none'; "
+    "frame-ancestors 'none'"
+)
+"""For the evaluation report, which is one file with its styles inside and no script."""
 
 routes = Blueprint("judging", __name__)
 

@@ -1,22 +1,31 @@
-"""Who may do what: the visitors' password, the owner's token, and forged writes."""
+"""Who may do what: the visitors' password, the owner's token, cookies and cross-site writes."""
 
 import hashlib
 import hmac
+import re
+import secrets
 from urllib.parse import urlsplit
 
-from flask import g, request
+from flask import after_this_request, g, request
 from itsdangerous import BadSignature, TimestampSigner
 from werkzeug import Response
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
+from web.records.profiles import VOTE_LIFETIME_SECONDS
 from web.settings import PASSWORD_VARIABLE
 from web.site import current_site
 
 SESSION_SECONDS = 14 * 24 * 3600
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _READS = ("GET", "HEAD", "OPTIONS")
-_NEED_NO_PASSWORD = ("health.alive", "health.ready", "static", "elsewhere.dialog_script")
+_NEED_NO_PASSWORD = (
+    "integrations.alive",
+    "integrations.ready",
+    "static",
+    "integrations.dialog_script",
+)
+VISITOR_COOKIE = "linkvane_visitor"
 
 
 def guard_request() -> None:
@@ -136,7 +145,7 @@ def has_owner_session() -> bool:
 
 
 def _is_secret(guess: str, secret: str) -> bool:
-    """A client who is out of guesses is refused even the right one, or guessing could go on."""
+    """After too many wrong guesses even a right one is refused, so that guessing cannot go on."""
     guesses = current_site().limits.wrong_guesses
     guesses.check(request.remote_addr)
     if _same(guess, secret):
@@ -161,3 +170,26 @@ def _session_cookie() -> str:
 def _derived(purpose: str) -> str:
     token = current_site().secrets.owner_token
     return hmac.digest(token.encode(), purpose.encode(), "sha256").hex()
+
+
+def visitor_id() -> str | None:
+    """The random id in the cookie that a visitor gets with their first vote."""
+    value = request.cookies.get(VISITOR_COOKIE, "")
+    return value if re.fullmatch("[0-9a-f]{32}", value) else None
+
+
+def remember_visitor() -> str:
+    visitor = visitor_id() or secrets.token_hex(16)
+    _send_visitor_cookie(visitor, VOTE_LIFETIME_SECONDS)
+    return visitor
+
+
+def forget_visitor() -> None:
+    _send_visitor_cookie("", 0)
+
+
+def _send_visitor_cookie(value: str, seconds: int) -> None:
+    @after_this_request
+    def add_cookie(response: Response) -> Response:
+        set_cookie(response, VISITOR_COOKIE, value, seconds)
+        return response

@@ -1,1 +1,0 @@
-"""What every request passes: passwords, rate limits, headers and error answers."""

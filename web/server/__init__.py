@@ -1,1 +1,0 @@
-"""What runs the site: its processes, the current index, crawl jobs and metrics."""

@@ -1,1 +1,0 @@
-"""The pages behind the owner's token."""
