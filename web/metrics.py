@@ -23,12 +23,12 @@ _FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
 def shared_between_processes(folder: Path) -> Iterator[None]:
     """Metrics that are created meanwhile count in files, one for each process."""
     os.environ[_FOLDER_VARIABLE] = str(folder)
-    values.ValueClass = values.get_value_class()
+    values.ValueClass = values.get_value_class()  # type: ignore[no-untyped-call]
     try:
         yield
     finally:
         del os.environ[_FOLDER_VARIABLE]
-        values.ValueClass = values.get_value_class()
+        values.ValueClass = values.get_value_class()  # type: ignore[no-untyped-call]
 
 
 class Metrics(Collector):
@@ -38,7 +38,7 @@ class Metrics(Collector):
         self._registry = CollectorRegistry()
         shared = _FOLDER_VARIABLE in os.environ
         if shared:
-            MultiProcessCollector(self._registry)
+            MultiProcessCollector(self._registry)  # type: ignore[no-untyped-call]
         own = None if shared else self._registry
         self._requests = Counter(
             "linkvane_requests", "Requests answered", ["route", "status"], registry=own

@@ -179,7 +179,7 @@ def _line(link: Json, one: Dot, bends: list[Point], other: Dot, *, faint: bool =
 
 
 def _shortened(page: Json) -> str:
-    text, width = page["title"] or page["id"], 0
+    text, width = str(page["title"] or page["id"]), 0
     for index, letter in enumerate(text):
         width += 2 if unicodedata.east_asian_width(letter) in "WF" else 1
         if width > LABEL_WIDTH:

@@ -46,7 +46,7 @@ def here(endpoint: str | None = None, /, **changes: object) -> str:
 
 def _path_of(endpoint: str) -> str:
     """Cached for the request, because a page of results builds some fifty links to a few paths."""
-    paths = g.setdefault("paths", {})
+    paths: dict[str, str] = g.setdefault("paths", {})
     return paths.get(endpoint) or paths.setdefault(endpoint, url_for(endpoint))
 
 

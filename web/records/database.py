@@ -62,7 +62,7 @@ class Database:
     def transaction(self) -> AbstractContextManager[sql.Connection]:
         return self.store.database.writing()
 
-    def rows(self, query: sql.Executable) -> list[sql.Row]:
+    def rows(self, query: sql.Executable) -> list[sql.Row[*tuple[Any, ...]]]:
         with self.store.database.reading() as connection:
             return list(connection.execute(query))
 

@@ -91,4 +91,5 @@ def pageranks() -> np.ndarray:
 def strongest_first(edges: np.ndarray, far_ends: np.ndarray) -> list[int]:
     """Links in content before links in menus, and each by the PageRank at its far end."""
     in_content = current_site().searcher().index.links.in_content[edges]
-    return edges[np.lexsort((-pageranks()[far_ends[edges]], ~in_content))].tolist()
+    ordered: list[int] = edges[np.lexsort((-pageranks()[far_ends[edges]], ~in_content))].tolist()
+    return ordered

@@ -142,7 +142,8 @@
   close.addEventListener("click", () => dialog.close());
   dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
   // The page's own shortcuts must not fire while somebody types here.
-  dialog.addEventListener("keydown", (event) => event.stopPropagation());
+  // Focus can stay inside for a moment after the dialog has closed.
+  dialog.addEventListener("keydown", (event) => dialog.open && event.stopPropagation());
   document.addEventListener("keydown", (event) => (event.ctrlKey || event.metaKey) && event.key === "k" && open(event));
   document.addEventListener("click", (event) => event.target.closest?.("[data-linkvane-open]") && open(event));
 })();
