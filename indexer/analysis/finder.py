@@ -198,10 +198,10 @@ def _weighted_probes(weights: tuple[tuple[str, float], ...]) -> list[_Probe]:
 def _folded_text(text: str, *, ascii_only: bool) -> str:
     """The text folded so that each character keeps its offset. `ascii_only` is much quicker."""
     is_cached = len(text) in _CACHED_TEXT_LENGTHS
-    return (_cached_fold_in_place if is_cached else _fold_in_place)(text, ascii_only)
+    return (_cached_fold_characters if is_cached else _fold_characters)(text, ascii_only)
 
 
-def _fold_in_place(text: str, ascii_only: bool) -> str:
+def _fold_characters(text: str, ascii_only: bool) -> str:
     if ascii_only or text.isascii():
         return text.encode("ascii", "replace").lower().decode()
     return text.translate(_FOLDED)
@@ -209,7 +209,7 @@ def _fold_in_place(text: str, ascii_only: bool) -> str:
 
 # The longest sections are tables of contents and the like, which match query after query.
 _CACHED_TEXT_LENGTHS = range(20_000, 2_000_000)
-_cached_fold_in_place = lru_cache(maxsize=8)(_fold_in_place)
+_cached_fold_characters = lru_cache(maxsize=8)(_fold_characters)
 
 
 def _candidate_tokens(text: str, keys: Iterable[str]) -> set[str]:

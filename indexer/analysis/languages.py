@@ -29,7 +29,7 @@ _ANALYSED_AS = {"nb": "no", "nn": "no", "bs": "sr", "hr": "sr", "ms": "id"}
 _NO_LANGUAGE = ("und", "mul", "mis", "zxx")
 
 DEFAULT_LANGUAGE = "en"
-SAMPLE_LENGTH = 2000
+SAMPLE_LENGTH = 2000  # characters from which a language is detected
 _MIN_VOTE_MARGIN = 2
 _MIN_STOP_WORD_SHARE = 0.08  # of the sample's words; running text has 0.2 to 0.5
 

@@ -103,10 +103,8 @@ def _merge(
     write_aliases(aliases, index)
     merge_link_texts(pages.segments, index, cache)
     links = write_graph(numbers | aliases, without_links, index, cache)
-    link_text_segments = read_link_text(links, pages.ids, job)
-    merge_postings(
-        pages.segments, link_text_segments, len(pages.ids), index, job.workers, job.progress
-    )
+    link_text = read_link_text(links, pages.ids, job)
+    merge_postings(pages.segments, link_text, len(pages.ids), index, job.workers, job.progress)
 
 
 def _publish(draft: Draft, derive: Derive | None, store: Store, job: Job) -> str:
@@ -121,9 +119,8 @@ def _publish(draft: Draft, derive: Derive | None, store: Store, job: Job) -> str
     job.index.finish()
     if derive:
         job.progress("Scoring links", 0, None)
-        job.index.add(
-            {DERIVED + name: array for name, array in derive(Index(draft.folder)).items()}
-        )
+        for name, array in derive(Index(draft.folder)).items():
+            job.index.append(DERIVED + name, array)
         job.index.finish()
     return draft.publish(job.index.digest())
 

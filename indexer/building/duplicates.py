@@ -14,7 +14,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from indexer.document import Document
-from indexer.index.strings import string_hashes
+from indexer.index.strings import dictionary_hashes
 from indexer.ragged import is_first, scramble
 
 COPY_OVERLAP = 0.8  # for pages with the same title
@@ -30,8 +30,8 @@ _VERSION_IN_URL = re.compile(
 )
 _WORD = re.compile(r"\w+[+#]*")
 
-BINS = 128
-EMPTY = 0
+_BINS = 128
+_EMPTY_BIN = 0
 _NOTHING = np.iinfo(np.uint64).max
 
 
@@ -96,20 +96,21 @@ def _join(group: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
 def text_signatures(
     terms: np.ndarray, words: np.ndarray, pages: np.ndarray, page_count: int
 ) -> np.ndarray:
-    """One row of `BINS` bytes per page, from the term and the page of each word in order."""
-    hashes = scramble(string_hashes(terms.tobytes()))[words]
+    """One row of `_BINS` bytes per page, from the term and the page of each word in order."""
+    hashes = scramble(dictionary_hashes(terms.tobytes()))[words]
     shingles = scramble(hashes[:-2] + 3 * hashes[1:-1] + 5 * hashes[2:])
     within_page = pages[:-2] == pages[2:]
     shingles = shingles[within_page]
-    cells = pages[2:][within_page] * BINS + (shingles & np.uint64(BINS - 1)).astype(np.int64)
-    minima = np.full(page_count * BINS, _NOTHING)
+    cells = pages[2:][within_page] * _BINS + (shingles & np.uint64(_BINS - 1)).astype(np.int64)
+    minima = np.full(page_count * _BINS, _NOTHING)
     np.minimum.at(minima, cells, shingles)
-    return np.where(minima == _NOTHING, EMPTY, minima % 255 + 1).astype(np.uint8).reshape(-1, BINS)
+    bins = np.where(minima == _NOTHING, _EMPTY_BIN, minima % 255 + 1)
+    return bins.astype(np.uint8).reshape(-1, _BINS)
 
 
 def overlap(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """For pairs of signatures, the share of all their word runs that both texts hold."""
-    filled = (left != EMPTY) | (right != EMPTY)
+    filled = (left != _EMPTY_BIN) | (right != _EMPTY_BIN)
     agreeing = ((left == right) & filled).sum(axis=1)
     shares: np.ndarray = agreeing / np.maximum(filled.sum(axis=1), 1)
     return shares

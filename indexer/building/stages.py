@@ -19,7 +19,7 @@ from indexer.building.inversion.pages import (
 )
 from indexer.building.merge.graph import PageLinks
 from indexer.building.segments import PreviousGeneration, Segment, Spool
-from indexer.building.workers import Workers
+from indexer.building.workers import Result, Workers
 from indexer.building.writer import ArrayWriter
 from indexer.extraction.template import Template, learn_template, template_group, template_sample
 from indexer.index.arrays import Arrays
@@ -29,9 +29,8 @@ from indexer.settings import IndexSettings, ReadingSettings
 
 BATCH_BYTES = 8_000_000
 PAGE_OVERHEAD = 2_000  # even an empty page is as much work as this many bytes
-_BATCHES_PER_WORKER = 4
-
 BATCH_LINKS = 100_000
+_BATCHES_PER_WORKER = 4
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,13 @@ class Job:
     cache: ArrayWriter  # arrays that only builds need: this one, and the next to skip pages
     workers: Workers
     progress: Progress
+
+    def reporting(self, stage: str, results: Iterable[Result], total: int) -> Iterator[Result]:
+        """Pass results on, and report each as one step of this stage."""
+        self.progress(stage, 0, total)
+        for done, result in enumerate(results, 1):
+            self.progress(stage, done, total)
+            yield result
 
 
 @dataclass
@@ -92,7 +98,7 @@ def read_pages(entries: list[PageEntry], store_location: str, job: Job) -> ReadP
 
 
 class _Reader:
-    """Runs the batches, and cache which pages each segment turned out to hold."""
+    """Runs the batches, and records which pages each segment turned out to hold."""
 
     def __init__(self, entry_numbers: dict[str, int], job: Job) -> None:
         self.entries_read: list[np.ndarray] = []
@@ -158,13 +164,9 @@ def learn_templates(entries: list[PageEntry], store_location: str, job: Job) -> 
         _Sample(store_location, job.settings.reading, template_sample(members))
         for members in groups.values()
     )
-    job.progress("Learning templates", 0, len(groups))
-    templates = {}
-    for name, template in zip(
-        groups, job.workers.map(_learn, samples, _learn_nothing), strict=True
-    ):
-        templates[name] = template
-        job.progress("Learning templates", len(templates), len(groups))
+    learnt = job.workers.map(_learn, samples, _learn_nothing)
+    learnt = job.reporting("Learning templates", learnt, len(groups))
+    templates = dict(zip(groups, learnt, strict=True))
     return [templates[name] for name in names]
 
 
@@ -192,13 +194,9 @@ def read_link_text(links: PageLinks, ids: list[str], job: Job) -> list[Segment]:
     starts = starts_of(inlinks[targets])
     ranges = list(row_ranges(starts, BATCH_LINKS))
 
-    def inverted() -> Iterator[Arrays]:
-        batches = (_batch(links, stale[starts[a] : starts[b]], job) for a, b in ranges)
-        for done, segment in enumerate(job.workers.map(invert_link_text, batches), 1):
-            job.progress("Reading link text", done, len(ranges))
-            yield segment
-
-    spool = Spool(inverted(), job.cache.folder)
+    batches = (_batch(links, stale[starts[a] : starts[b]], job) for a, b in ranges)
+    inverted = job.workers.map(invert_link_text, batches)
+    spool = Spool(job.reporting("Reading link text", inverted, len(ranges)), job.cache.folder)
     segments = [
         Segment(arrays, targets[first:stop], spool.release)
         for arrays, (first, stop) in zip(spool.arrays, ranges, strict=True)
@@ -222,7 +220,5 @@ def _batch(links: PageLinks, chosen: np.ndarray, job: Job) -> LinkTextBatch:
     texts, languages = Strings(table, "link_texts"), job.index.facts["language"]
     pairs = text.astype(np.int64) << 32 | job.index.read("pages.language")[target]
     distinct_pairs, numbers = np.unique(pairs, return_inverse=True)
-    texts_in_languages = [
-        (texts.key(pair >> 32), languages[pair & 0xFFFFFFFF]) for pair in distinct_pairs.tolist()
-    ]
-    return LinkTextBatch(job.settings.analyser, texts_in_languages, target, source, numbers)
+    found = [(texts.key(n >> 32), languages[n & 0xFFFFFFFF]) for n in distinct_pairs.tolist()]
+    return LinkTextBatch(job.settings.analyser, found, target, source, numbers)

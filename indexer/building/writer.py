@@ -100,7 +100,7 @@ class ArrayWriter:
         self.append_rows(name, np.diff(string_starts(data)))
 
     def add_hash_table(self, name: str, hashes: np.ndarray) -> None:
-        """Make the strings of this name, which have these `string_hashes`, a `Dictionary`."""
+        """Make the strings of this name, which have these `dictionary_hashes`, a `Dictionary`."""
         bucket_count = len(hashes) // 2 + 1
         buckets = (hashes % bucket_count).astype(np.int64)
         members = np.sort(buckets << 32 | np.arange(len(hashes))) & 0xFFFFFFFF

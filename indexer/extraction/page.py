@@ -14,13 +14,7 @@ from indexer.extraction.html.metadata import Metadata, primary_language
 from indexer.extraction.records import read_record
 from indexer.extraction.sections import split_into_sections
 from indexer.extraction.template import Template
-from indexer.extraction.titles import (
-    main_heading,
-    name_in_address,
-    opening_words,
-    own_title,
-    without_variant,
-)
+from indexer.extraction.titles import fallback_title, main_heading, own_title, without_variant
 from indexer.settings import ReadingSettings
 
 MAX_LINK_TEXT_LENGTH = 300
@@ -47,10 +41,7 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
     return Document(
         id=page.id,
         url=page.url,
-        title=title
-        or main_heading(sections)
-        or opening_words(sections)
-        or name_in_address(page.url),
+        title=title or fallback_title(sections, page.url),
         title_is_fallback=not title,
         full_title=metadata.title if title not in ("", metadata.title) else "",
         description="" if metadata.description in template.stock_texts else metadata.description,

@@ -61,8 +61,9 @@ def opening_words(sections: Sequence[Section]) -> str:
     return ""
 
 
-def name_in_address(url: str) -> str:
-    return unquote(url.partition("?")[0].rstrip("/").rpartition("/")[2]) or url
+def fallback_title(sections: Sequence[Section], url: str) -> str:
+    file_name = unquote(url.partition("?")[0].rstrip("/").rpartition("/")[2])
+    return main_heading(sections) or opening_words(sections) or file_name or url
 
 
 def _splits(title: str) -> Iterator[tuple[str, str]]:

@@ -88,7 +88,7 @@ class Dictionary(Strings):
         return range(self.count_below(encoded), self.count_below(encoded + END))
 
 
-def string_hashes(data: bytes) -> np.ndarray:
+def dictionary_hashes(data: bytes) -> np.ndarray:
     """The hash by which a `Dictionary` finds each of the joined strings."""
     return np.fromiter(map(crc32, data.split(END)[:-1]), np.uint32)
 

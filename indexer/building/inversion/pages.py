@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from crawler import LinkvaneError, StoredPage, open_store
+from indexer.analysis.languages import SAMPLE_LENGTH
 from indexer.building.duplicates import duplicate_keys
 from indexer.building.inversion.lexicon import Lexicon, borrow_lexicon
 from indexer.building.inversion.positions import TokenSequence, TokenTable
@@ -25,7 +26,6 @@ from indexer.index.strings import hash_strings, string_arrays
 from indexer.ragged import number_hashes, starts_of
 from indexer.settings import IndexSettings
 
-LANGUAGE_SAMPLE = 2000  # characters
 _STRING_ARRAYS = ("pages.id", "pages.url", "pages.title", "language", "kind", "site", "source")
 
 _ADDRESS = re.compile(
@@ -163,9 +163,9 @@ def _sample(document: Document) -> str:
     pieces, length = [document.title, " "], 0
     for section in document.sections:
         for text in (section.heading, " ", *(run.text for run in section.runs), " "):
-            pieces.append(text[:LANGUAGE_SAMPLE])
+            pieces.append(text[:SAMPLE_LENGTH])
             length += len(text)
-            if length >= LANGUAGE_SAMPLE:
+            if length >= SAMPLE_LENGTH:
                 return "".join(pieces)
     return "".join(pieces)
 

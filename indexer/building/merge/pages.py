@@ -9,7 +9,7 @@ import numpy as np
 from indexer.building.segments import Segment
 from indexer.building.writer import ArrayWriter
 from indexer.index.arrays import Arrays
-from indexer.index.strings import join_strings, split_strings, string_hashes
+from indexer.index.strings import dictionary_hashes, join_strings, split_strings
 from indexer.ragged import is_first, narrow, row_numbers
 
 _Category: TypeAlias = Literal["language", "kind", "site", "source"]
@@ -39,7 +39,7 @@ def merge_pages(segments: list[Segment], index: ArrayWriter, cache: ArrayWriter)
         if (copied := copied + len(rows)) >= _PAGES_PER_COPY:
             segment.release()
             copied = 0
-    index.add_hash_table("pages.id", string_hashes(index.read("pages.id").tobytes()))
+    index.add_hash_table("pages.id", dictionary_hashes(index.read("pages.id").tobytes()))
     for category in _CATEGORIES:
         _number_category(category, split_strings(cache.read(category).data), index)
 
@@ -48,7 +48,7 @@ def write_aliases(aliases: Mapping[str, int], index: ArrayWriter) -> None:
     urls = sorted(aliases)
     joined = join_strings(urls)
     index.append_strings("aliases", joined)
-    index.add_hash_table("aliases", string_hashes(joined))
+    index.add_hash_table("aliases", dictionary_hashes(joined))
     index.append("aliases.page", np.array([aliases[url] for url in urls], np.int32))
 
 

@@ -11,7 +11,7 @@ from indexer.building.segments import Segment, release_all
 from indexer.building.workers import Workers
 from indexer.building.writer import ArrayWriter
 from indexer.index.postings import SLOTS
-from indexer.index.strings import END, Strings, string_hashes
+from indexer.index.strings import END, Strings, dictionary_hashes
 from indexer.ragged import distinct, is_first, narrow, number_type, spans, starts_of
 
 RANGE_SIZE = 1_000_000  # postings and positions in one task
@@ -65,9 +65,7 @@ class _SegmentPostings:
         """The distinct rows in use, sorted, and each segment's map from its codes to these."""
         tables = [segment.arrays[f"{self.name}.counts"] for segment in self.segments]
         rows = np.concatenate(tables, dtype=np.int32)
-        used = np.flatnonzero(
-            np.concatenate([self._codes_in_use(segment) for segment in self.segments])
-        )
+        used = np.flatnonzero(np.concatenate([*map(self._codes_in_use, self.segments)]))
         used = used[np.lexsort(rows[used].T)]
         is_new = is_first(*rows[used].T)
         codes = np.zeros(len(rows), number_type(int(is_new.sum())))
@@ -78,10 +76,8 @@ class _SegmentPostings:
         kept = segment.numbers >= 0
         in_use = np.full(len(segment.arrays[f"{self.name}.counts"]), kept.all())
         if not kept.all():
-            pages, codes = (
-                segment.arrays[f"{self.name}.pages"],
-                segment.arrays[f"{self.name}.codes"],
-            )
+            pages = segment.arrays[f"{self.name}.pages"]
+            codes = segment.arrays[f"{self.name}.codes"]
             for start in range(0, len(pages), RANGE_SIZE):
                 piece = slice(start, start + RANGE_SIZE)
                 in_use[codes[piece][kept[pages[piece]]]] = True
@@ -101,30 +97,26 @@ class _SegmentPostings:
             segment.release()
 
     def between(self, low: bytes, high: bytes) -> Unsorted:
-        pieces = [
-            self._piece(segment, codes, terms.count_below(low), terms.count_below(high))
-            for segment, codes, terms in zip(
-                self.segments, self._new_codes, self.terms, strict=True
-            )
-        ]
+        pieces = [self._piece(number, low, high) for number in range(len(self.segments))]
         unsorted = Unsorted(*map(np.concatenate, zip(*pieces, strict=True)))
         release_all(self.segments)
         return unsorted
 
-    def _piece(self, segment: Segment, new_codes: np.ndarray, first: int, stop: int) -> Unsorted:
+    def _piece(self, number: int, low: bytes, high: bytes) -> Unsorted:
+        segment, terms = self.segments[number], self.terms[number]
+        arrays, first, stop = segment.arrays, terms.count_below(low), terms.count_below(high)
+
         def rows(name: str, starts: str) -> np.ndarray:
-            return segment.arrays[name][
-                segment.arrays[starts][first] : segment.arrays[starts][stop]
-            ]
+            return arrays[name][arrays[starts][first] : arrays[starts][stop]]
 
         name, starts = self.name, f"{self.name}.starts"
         codes = rows(f"{name}.codes", starts)
         has_gaps = name == "text"
         return Unsorted(
             terms=rows("terms", "terms.starts"),
-            lengths=np.diff(segment.arrays[starts][first : stop + 1]),
+            lengths=np.diff(arrays[starts][first : stop + 1]),
             pages=segment.numbers.take(rows(f"{name}.pages", starts)),
-            codes=new_codes.take(codes),
+            codes=self._new_codes[number].take(codes),
             slots=_slots(segment, codes, first, stop) if has_gaps else codes[:0],
             gaps=rows("gaps", "gaps.starts") if has_gaps else codes[:0],
         )
@@ -147,10 +139,8 @@ def merge_postings(
     workers: Workers,
     progress: Progress,
 ) -> None:
-    text, anchors = (
-        _SegmentPostings("text", text_segments),
-        _SegmentPostings("anchors", link_text_segments),
-    )
+    text = _SegmentPostings("text", text_segments)
+    anchors = _SegmentPostings("anchors", link_text_segments)
     index.add({"text.counts": narrow(text.counts), "anchors.counts": narrow(anchors.counts)})
     bounds = list(pairwise(_range_bounds([*text.samples(), *anchors.samples()])))
     tasks = (TermRange(text.between(*pair), anchors.between(*pair), page_count) for pair in bounds)
@@ -194,7 +184,7 @@ def sort_range(task: TermRange) -> SortedRange:
     joined = END.join([*keys, b""])
     return SortedRange(
         joined,
-        string_hashes(joined),
+        dictionary_hashes(joined),
         arrange(task.text, text_keys, text_lengths),
         arrange(task.anchors, anchor_keys, anchor_lengths),
     )

@@ -17,10 +17,10 @@ Attributes: TypeAlias = Mapping[str, str | None]
 
 KEEP_ATTRIBUTE = "data-pagefind-body"
 DROP_ATTRIBUTE = "data-pagefind-ignore"
-_ROLE_ATTRIBUTES = frozenset(
+_PURPOSE_ATTRIBUTES = frozenset(
     {"role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
 )
-SIGNIFICANT_ATTRIBUTES = _ROLE_ATTRIBUTES | {"id", "name"}
+SIGNIFICANT_ATTRIBUTES = _PURPOSE_ATTRIBUTES | {"id", "name"}
 """An element with none of these is known by its tag and class alone."""
 
 
@@ -60,7 +60,7 @@ METADATA = tag_ids("base meta script title")
 EMBEDDED_PAGE = tag_ids("area frame iframe")
 
 
-class ElementRole(IntEnum):
+class Purpose(IntEnum):
     DROPPED = auto()
     HIDDEN = auto()
     APART = auto()  # inline, but drawn apart from the words beside it
@@ -80,30 +80,25 @@ class ElementRole(IntEnum):
 
 
 HINTS = frozenset(
-    {
-        ElementRole.NOTE,
-        ElementRole.NAMED_NAVIGATION,
-        ElementRole.NAMED_MARGIN,
-        ElementRole.NAMED_FOOTER,
-    }
+    {Purpose.NOTE, Purpose.NAMED_NAVIGATION, Purpose.NAMED_MARGIN, Purpose.NAMED_FOOTER}
 )
-TAG_ROLES = {
-    "main": ElementRole.MAIN,
-    "article": ElementRole.ARTICLE,
-    "nav": ElementRole.NAVIGATION,
-    "search": ElementRole.NAVIGATION,
-    "header": ElementRole.MARGIN,
-    "aside": ElementRole.MARGIN,
-    "dialog": ElementRole.MARGIN,
-    "footer": ElementRole.FOOTER,
+TAG_PURPOSES = {
+    "main": Purpose.MAIN,
+    "article": Purpose.ARTICLE,
+    "nav": Purpose.NAVIGATION,
+    "search": Purpose.NAVIGATION,
+    "header": Purpose.MARGIN,
+    "aside": Purpose.MARGIN,
+    "dialog": Purpose.MARGIN,
+    "footer": Purpose.FOOTER,
 }
 _ARIA_ROLES = {
-    "main": ElementRole.MAIN,
-    "article": ElementRole.ARTICLE,
-    "doc-abstract": ElementRole.ABSTRACT,
-    "contentinfo": ElementRole.FOOTER,
-    **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), ElementRole.NAVIGATION),
-    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), ElementRole.MARGIN),
+    "main": Purpose.MAIN,
+    "article": Purpose.ARTICLE,
+    "doc-abstract": Purpose.ABSTRACT,
+    "contentinfo": Purpose.FOOTER,
+    **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), Purpose.NAVIGATION),
+    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), Purpose.MARGIN),
 }
 
 
@@ -120,10 +115,10 @@ _UNREAD_CLASSES = _whole_name(
     "sr-only|visually-?hidden|screen-reader-text|skip-link|material-(?:icons|symbols)[a-z-]*"
     "|linenos?|lnt|mw-editsection|viewcode-link|katex-html"
 )
-_NAMED_ROLES = (
+_NAMED_PURPOSES = (
     (
         _whole_name("(?:(?:site|page|global|main)[-_]?)?footer|colophon|copyright"),
-        ElementRole.NAMED_FOOTER,
+        Purpose.NAMED_FOOTER,
     ),
     (
         _part_of_name(
@@ -131,22 +126,19 @@ _NAMED_ROLES = (
             "|breadcrumbs?|pager|pagination|prev-?next"
             "|cookies?[-_]?(?:banner|bar|consent|notice)"
         ),
-        ElementRole.NAMED_NAVIGATION,
+        Purpose.NAMED_NAVIGATION,
     ),
     (
         _part_of_name(
             "(?:top|sub|side|main)?menu(?:bar)?|[a-z]*sidebar|header|footer|masthead|topbar"
             "|toolbar|related|share|social|catlinks|languages?"
         ),
-        ElementRole.NAMED_MARGIN,
+        Purpose.NAMED_MARGIN,
     ),
-    (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), ElementRole.ABSTRACT),
-    (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), ElementRole.NOTE),
-    (_whole_name("(?:d-)?(?:inline-)?(?:flex|grid)"), ElementRole.SPREAD),
-    (
-        _whole_name("badge|tag|chip|pill|label|classifier|(?:d-)?block|tooltip-?text"),
-        ElementRole.APART,
-    ),
+    (_whole_name("abstract|summary|lead|lede|standfirst|tldr"), Purpose.ABSTRACT),
+    (_whole_name("admonition|alert|callout|caution|important|note|tip|warning"), Purpose.NOTE),
+    (_whole_name("(?:d-)?(?:inline-)?(?:flex|grid)"), Purpose.SPREAD),
+    (_whole_name("badge|tag|chip|pill|label|classifier|(?:d-)?block|tooltip-?text"), Purpose.APART),
 )
 # An id such as `getMenu(int)` or `tkinter.Menu` names what the page describes, and is no hint.
 _LAYOUT_NAME = re.compile(r"[^.(]*|.* .*", re.DOTALL)
@@ -164,66 +156,64 @@ _CONTROL_ATTRIBUTES = ("aria-controls", "data-target", "data-bs-target", "onclic
 _CONTROLS = '[aria-controls], [data-target], [data-bs-target], [onclick], [href^="#"]'
 
 
-def role_of(attributes: Attributes) -> ElementRole | None:
-    if _ROLE_ATTRIBUTES.isdisjoint(attributes):
-        return _named_role(attributes)
+def purpose_of(attributes: Attributes) -> Purpose | None:
+    if _PURPOSE_ATTRIBUTES.isdisjoint(attributes):
+        return _named_purpose(attributes)
     if DROP_ATTRIBUTE in attributes:
-        return ElementRole.DROPPED
+        return Purpose.DROPPED
     if KEEP_ATTRIBUTE in attributes:
-        return ElementRole.KEPT
+        return Purpose.KEPT
     style = attributes.get("style")
-    if (
-        "hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))
-    ) and not _is_collapsible(attributes):
-        return ElementRole.HIDDEN
+    is_hidden = "hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))
+    if is_hidden and not _is_collapsible(attributes):
+        return Purpose.HIDDEN
     if attributes.get("itemprop") == "abstract":
-        return ElementRole.ABSTRACT
+        return Purpose.ABSTRACT
     return (
         _ARIA_ROLES.get(attributes.get("role") or "")
-        or _named_role(attributes)
-        or (_role_of_style(style) if style else None)
+        or _named_purpose(attributes)
+        or (_purpose_of_style(style) if style else None)
     )
 
 
-def _named_role(attributes: Attributes) -> ElementRole | None:
+def _named_purpose(attributes: Attributes) -> Purpose | None:
     """A name that says what an element is for overrides a class that says how it is drawn."""
-    role = role_of_class(attributes.get("class"))
-    if role is None or role is ElementRole.APART or role is ElementRole.SPREAD:
-        return _role_of_name(attributes.get("id")) or role
-    return role
+    purpose = purpose_of_class(attributes.get("class"))
+    if purpose is None or purpose is Purpose.APART or purpose is Purpose.SPREAD:
+        return _purpose_of_name(attributes.get("id")) or purpose
+    return purpose
 
 
-def _role_of_style(style: str) -> ElementRole | None:
+def _purpose_of_style(style: str) -> Purpose | None:
     if _SPREAD_STYLE.search(style):
-        return ElementRole.SPREAD
-    return ElementRole.APART if _BOX_STYLE.search(style) else None
+        return Purpose.SPREAD
+    return Purpose.APART if _BOX_STYLE.search(style) else None
 
 
 @lru_cache(maxsize=8192)
-def role_of_class(names: str | None) -> ElementRole | None:
+def purpose_of_class(names: str | None) -> Purpose | None:
     if names and _UNREAD_CLASSES.search(names) and "not-sr-only" not in names:
-        return ElementRole.DROPPED
-    return _role_of_name(names)
+        return Purpose.DROPPED
+    return _purpose_of_name(names)
 
 
 @lru_cache(maxsize=8192)
-def _role_of_name(name: str | None) -> ElementRole | None:
+def _purpose_of_name(name: str | None) -> Purpose | None:
     if not name or not _LAYOUT_NAME.fullmatch(name):
         return None
     words = _spaced(name)
-    return next((role for pattern, role in _NAMED_ROLES if pattern.search(words)), None)
+    return next((purpose for pattern, purpose in _NAMED_PURPOSES if pattern.search(words)), None)
 
 
 def _is_collapsible(attributes: Attributes) -> bool:
     """Whether a hidden element says that it is a tab or a panel that a click will show."""
+    names = f"{attributes.get('class')} {attributes.get('id')}"
     return (
         attributes.get("hidden") == "until-found"
         or attributes.get("role") in ("tabpanel", "region")
         or not _COLLAPSIBLE_ATTRIBUTES.isdisjoint(attributes)
         or bool(_STREAMED_ID.fullmatch(attributes.get("id") or ""))
-        or bool(
-            _COLLAPSIBLE_NAMES.search(_spaced(f"{attributes.get('class')} {attributes.get('id')}"))
-        )
+        or bool(_COLLAPSIBLE_NAMES.search(_spaced(names)))
     )
 
 

@@ -63,13 +63,8 @@ def _is_shown(line: Line) -> bool:
 def _finish_zones(walker: Walker) -> None:
     """Once the main or kept lines are known, move the other lines to the margin or menu."""
     lines = walker.lines
-    for number in walker.navigation:
-        if (
-            number < len(lines)
-            and lines[number].zone is not Zone.KEPT
-            and not lines[number].is_prose
-        ):
-            lines[number].zone = Zone.MENU
+    navigation = [lines[number] for number in walker.navigation if number < len(lines)]
+    move((line for line in outside_zone(navigation, Zone.KEPT) if not line.is_prose), Zone.MENU)
     if walker.has_kept_region:
         move(outside_zone(lines, Zone.KEPT), Zone.MENU)
     elif rest := in_zone(lines, Zone.PLAIN):

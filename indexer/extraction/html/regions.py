@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from indexer.document import Field
-from indexer.extraction.html.elements import ElementRole
+from indexer.extraction.html.elements import Purpose
 from indexer.extraction.html.lines import Line, Zone, move, outside_zone
 
 _MOSTLY_LINKS = 0.5
@@ -13,22 +13,22 @@ _MAX_NOTE_HEADING_LENGTH = 16
 _CONTENT_ZONES = frozenset({Zone.MAIN, Zone.KEPT})
 
 
-def classify_region(role: ElementRole, lines: Sequence[Line], *, inside_content: bool) -> None:
+def classify_region(purpose: Purpose, lines: Sequence[Line], *, inside_content: bool) -> None:
     """Move the lines of one element to the zone or field that they turn out to belong to."""
-    if role is ElementRole.ABSTRACT:
+    if purpose is Purpose.ABSTRACT:
         move_to_abstract(lines)
         return
-    if role is ElementRole.NOTE:
+    if purpose is Purpose.NOTE:
         _merge_note(lines)
         return
     shown = outside_zone(lines, Zone.MENU)
     if not shown:
         return  # menus lie within menus, and the inner ones are classified first
-    if role is ElementRole.NAMED_MARGIN and not any(line.links for line in lines):
+    if purpose is Purpose.NAMED_MARGIN and not any(line.links for line in lines):
         return
     if not inside_content and not _CONTENT_ZONES.isdisjoint([line.zone for line in shown]):
         return  # a wrapper, or an element that was never closed
-    zone = _zone_of(role, lines, shown, inside_content)
+    zone = _zone_of(purpose, lines, shown, inside_content)
     if zone is not None:
         move(shown, zone)
 
@@ -45,43 +45,40 @@ def move_to_abstract(lines: Sequence[Line]) -> None:
 
 def _merge_note(lines: Sequence[Line]) -> None:
     """The text after a box headed "Note" belongs to the section before it, not to "Note"."""
-    if (
-        lines
-        and lines[0].field is Field.HEADING3
-        and len(lines[0].text) <= _MAX_NOTE_HEADING_LENGTH
-    ):
-        lines[0].field, lines[0].anchor = Field.BODY, None
+    for first in lines[:1]:
+        if first.field is Field.HEADING3 and len(first.text) <= _MAX_NOTE_HEADING_LENGTH:
+            first.field, first.anchor = Field.BODY, None
 
 
 def _zone_of(
-    role: ElementRole, lines: Sequence[Line], shown: Sequence[Line], inside_content: bool
+    purpose: Purpose, lines: Sequence[Line], shown: Sequence[Line], inside_content: bool
 ) -> Zone | None:
     if Field.HEADING1 in [line.field for line in shown]:
-        return _zone_with_main_heading(role, shown, inside_content)
-    if role is ElementRole.NAVIGATION:
+        return _zone_with_main_heading(purpose, shown, inside_content)
+    if purpose is Purpose.NAVIGATION:
         return Zone.MENU
     length = sum(len(line.text) for line in shown)
     if sum(line.linked_length for line in shown) >= _MOSTLY_LINKS * length:
         return Zone.MENU
-    if role is ElementRole.NAMED_NAVIGATION:
+    if purpose is Purpose.NAMED_NAVIGATION:
         has_links = any(line.links for line in lines)
         has_headings = any(line.is_heading for line in lines)
         return Zone.MENU if has_links and not has_headings and length < _SHORT_REGION else None
-    if inside_content or role is ElementRole.NAMED_MARGIN:
+    if inside_content or purpose is Purpose.NAMED_MARGIN:
         return None
-    if role is ElementRole.MARGIN:
+    if purpose is Purpose.MARGIN:
         return Zone.MARGIN
-    return Zone.MENU if role is ElementRole.FOOTER or length < _SHORT_REGION else None
+    return Zone.MENU if purpose is Purpose.FOOTER or length < _SHORT_REGION else None
 
 
 def _zone_with_main_heading(
-    role: ElementRole, lines: Sequence[Line], inside_content: bool
+    purpose: Purpose, lines: Sequence[Line], inside_content: bool
 ) -> Zone | None:
     """An `h1` is the page's own heading, the site's name, or the sign of a wrapper."""
     if sum(len(line.text) for line in lines if line.is_prose) > _SHORT_REGION / 3:
         return None
-    if role in (ElementRole.NAVIGATION, ElementRole.FOOTER):
+    if purpose in (Purpose.NAVIGATION, Purpose.FOOTER):
         return Zone.MARGIN
-    if role is ElementRole.MARGIN and not inside_content:
+    if purpose is Purpose.MARGIN and not inside_content:
         move((line for line in lines if line.is_links and not line.is_heading), Zone.MENU)
     return None

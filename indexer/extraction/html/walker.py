@@ -13,23 +13,16 @@ from selectolax.lexbor import LexborNode
 from indexer.document import Field
 from indexer.extraction.html import elements
 from indexer.extraction.html.anchors import Anchors
-from indexer.extraction.html.elements import (
-    HINTS,
-    SIGNIFICANT_ATTRIBUTES,
-    TAG_ROLES,
-    Attributes,
-    ElementRole,
-    controlled_ids,
-    role_of,
-    role_of_class,
-)
+from indexer.extraction.html.elements import Attributes, Purpose, purpose_of, purpose_of_class
 from indexer.extraction.html.embedded import EMBEDDED_READERS, accessible_name
 from indexer.extraction.html.lines import Line, LineWriter, RawLink, Zone
 from indexer.extraction.html.regions import classify_region
 
-_ROLES_BY_TAG = {elements.tag_id(name): role for name, role in TAG_ROLES.items()}
-_ZONES = {ElementRole.MAIN: Zone.MAIN, ElementRole.KEPT: Zone.KEPT}
-_UNSEEN_ROLES = frozenset({ElementRole.DROPPED, ElementRole.HIDDEN})
+_PURPOSES_BY_TAG = {
+    elements.tag_id(name): purpose for name, purpose in elements.TAG_PURPOSES.items()
+}
+_ZONES = {Purpose.MAIN: Zone.MAIN, Purpose.KEPT: Zone.KEPT}
+_UNSEEN = frozenset({Purpose.DROPPED, Purpose.HIDDEN})
 _PERMALINK_TEXTS = frozenset({*"¶#§🔗⚓∞\u200b\uf0c1", "permalink", "permanent link"})
 _NAVIGATING = re.compile(r"\b(?:prev|previous|next|up|alternate)\b", re.IGNORECASE)
 _NOT_ENDORSING = re.compile(r"\b(?:nofollow|ugc|sponsored)\b", re.IGNORECASE)
@@ -68,8 +61,8 @@ class Walker:
                 not _is_ordinary(attributes)
                 or (
                     "class" in attributes
-                    and (role := role_of_class(attributes["class"]))
-                    and (role is not _APART or tag in _INLINE)
+                    and (purpose := purpose_of_class(attributes["class"]))
+                    and (purpose is not _APART or tag in _INLINE)
                 )
             ):
                 self._element(node, tag, attributes)
@@ -92,40 +85,42 @@ class Walker:
         if tag in elements.METADATA:
             self.metadata.append(node)
             return
-        role = role_of(attributes)
+        purpose = purpose_of(attributes)
         identifier = attributes.get("id") or (tag == _LINK and attributes.get("name"))
         if not identifier:
-            self._in_role(node, tag, attributes, role)
+            self._for_purpose(node, tag, attributes, purpose)
             return
         is_section = tag in elements.SECTIONING or attributes.get("class") == "section"
         outer = self._anchors.enter(identifier, is_section=is_section)
-        self._in_role(node, tag, attributes, role)
+        self._for_purpose(node, tag, attributes, purpose)
         self._anchors.leave(outer)
         if tag in elements.EMPTY_TARGETS and not self._pieces and node.first_child is None:
             self._anchors.add_empty_element(identifier, len(self.lines))
 
-    def _in_role(
-        self, node: LexborNode, tag: int, attributes: Attributes, role: ElementRole | None
+    def _for_purpose(
+        self, node: LexborNode, tag: int, attributes: Attributes, purpose: Purpose | None
     ) -> None:
         read = _READERS.get(tag, Walker._apart)
-        if role is None:
+        if purpose is None:
             read(self, node, attributes)
-        elif role in _UNSEEN_ROLES:
-            if role is ElementRole.HIDDEN and (
+        elif purpose in _UNSEEN:
+            if purpose is Purpose.HIDDEN and (
                 tag in elements.WHOLE_PAGE or self._can_be_shown(attributes)
             ):
                 read(self, node, attributes)
             else:
-                self.hid_something |= role is ElementRole.HIDDEN
+                self.hid_something |= purpose is Purpose.HIDDEN
                 self._links_only(node, tag)
-        elif role in _ZONES:
-            self._region(node, role, None if tag in elements.BLOCK else read)
-        elif role is _APART or role is ElementRole.SPREAD:
-            if role is ElementRole.SPREAD:
+        elif purpose in _ZONES:
+            self._region(node, purpose, None if tag in elements.BLOCK else read)
+        elif purpose is _APART or purpose is Purpose.SPREAD:
+            if purpose is Purpose.SPREAD:
                 _separate_children(node)
             (Walker._apart if tag in _INLINE else read)(self, node, attributes)
         elif tag in _CONTAINERS:
-            self._region(node, _ROLES_BY_TAG.get(tag, role) if role in HINTS else role)
+            self._region(
+                node, _PURPOSES_BY_TAG.get(tag, purpose) if purpose in elements.HINTS else purpose
+            )
         else:
             read(self, node, attributes)
 
@@ -135,7 +130,7 @@ class Walker:
 
     @cached_property
     def _controlled_ids(self) -> set[str]:
-        return controlled_ids(self._root)
+        return elements.controlled_ids(self._root)
 
     def _links_only(self, node: LexborNode, tag: int) -> None:
         if tag in elements.BLOCK:
@@ -143,13 +138,13 @@ class Walker:
         for link in node.css("a[href]"):
             self.menu_links.append((link.attributes["href"] or "", link.text()))
 
-    def _region(self, node: LexborNode, role: ElementRole, read: "_Reader | None" = None) -> None:
+    def _region(self, node: LexborNode, purpose: Purpose, read: "_Reader | None" = None) -> None:
         writer = self._writer
         writer.end_line()
         first, zone, inside_content = len(self.lines), writer.zone, self._inside_content
-        is_content = role in _ZONES or role is ElementRole.ARTICLE
+        is_content = purpose in _ZONES or purpose is Purpose.ARTICLE
         if zone is not Zone.KEPT:
-            writer.zone = _ZONES.get(role, zone)
+            writer.zone = _ZONES.get(purpose, zone)
         self._inside_content |= is_content
         if read:
             read(self, node, node.attributes)
@@ -157,9 +152,9 @@ class Walker:
             self._walk(node)
         writer.end_line()
         writer.zone, self._inside_content = zone, inside_content
-        self.has_kept_region |= role is ElementRole.KEPT and len(self.lines) > first
+        self.has_kept_region |= purpose is Purpose.KEPT and len(self.lines) > first
         if not is_content:
-            classify_region(role, self.lines[first:], inside_content=inside_content)
+            classify_region(purpose, self.lines[first:], inside_content=inside_content)
 
     # One reader for each kind of element, chosen by tag in `_READERS`.
 
@@ -177,7 +172,7 @@ class Walker:
         self._writer.end_line()
 
     def _landmark(self, node: LexborNode, attributes: Attributes) -> None:
-        self._region(node, _ROLES_BY_TAG[node.tag_id])
+        self._region(node, _PURPOSES_BY_TAG[node.tag_id])
 
     def _emphasis(self, node: LexborNode, attributes: Attributes) -> None:
         line, piece = len(self.lines), len(self._pieces)
@@ -275,14 +270,14 @@ def _separate_children(node: LexborNode) -> None:
 
 _Reader: TypeAlias = Callable[[Walker, LexborNode, Attributes], None]
 _TEXT, _INLINE, _LINK = elements.TEXT, elements.INLINE, elements.tag_id("a")
-_DEFINITION, _APART = Field.DEFINITION, ElementRole.APART
-_is_ordinary = SIGNIFICANT_ATTRIBUTES.isdisjoint
-_PLAIN_BLOCKS = elements.BLOCK - _ROLES_BY_TAG.keys()
+_DEFINITION, _APART = Field.DEFINITION, Purpose.APART
+_is_ordinary = elements.SIGNIFICANT_ATTRIBUTES.isdisjoint
+_PLAIN_BLOCKS = elements.BLOCK - _PURPOSES_BY_TAG.keys()
 _CONTAINERS = elements.BLOCK - elements.WHOLE_PAGE
 _READERS: dict[int, _Reader] = {
     **dict.fromkeys(elements.INLINE, Walker._inline),
     **dict.fromkeys(elements.BLOCK, Walker._block),
-    **dict.fromkeys(_ROLES_BY_TAG, Walker._landmark),
+    **dict.fromkeys(_PURPOSES_BY_TAG, Walker._landmark),
     **dict.fromkeys(elements.EMPHASIS, Walker._emphasis),
     **dict.fromkeys(elements.HEADING_FIELDS, Walker._heading),
     **dict.fromkeys(elements.UNRENDERED | elements.NOT_ELEMENTS, Walker._nothing),

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from indexer.building.writer import ArrayWriter
 from indexer.index.arrays import ArrayFolder
-from indexer.index.strings import Dictionary, join_strings, string_hashes
+from indexer.index.strings import Dictionary, dictionary_hashes, join_strings
 
 words = st.text("ab\0\nÿ\uffff\U0010ffff", max_size=3)
 
@@ -14,7 +14,7 @@ words = st.text("ab\0\nÿ\uffff\U0010ffff", max_size=3)
 def dictionary_of(keys):
     with tempfile.TemporaryDirectory() as scratch, ArrayWriter(Path(scratch, "x")) as writer:
         writer.append_strings("words", join_strings(keys))
-        writer.add_hash_table("words", string_hashes(join_strings(keys)))
+        writer.add_hash_table("words", dictionary_hashes(join_strings(keys)))
         writer.finish()
         return Dictionary(ArrayFolder(writer.folder), "words")
 
