@@ -1,7 +1,7 @@
 from .errors import LinkvaneError, NotFoundError, UsageError, import_extra
 from .exchange.exporting import export_pages
 from .exchange.importing import import_paths
-from .fetch.launch import crawl
+from .fetch.process import crawl
 from .formats.dates import parse_date
 from .formats.encoding import decode_html, decode_text
 from .formats.errors import UnreadableError

@@ -21,6 +21,7 @@ class Reason(StrEnum):
     LOGOUT = "logout link"
     OTHER_SITE = "redirect to another site"
     MOVED = "site moved"
+    DROPPED = "dropped by a middleware"
     HELD_BACK = "held back by the removal guard"
 
     SOFT_404 = "soft 404"
@@ -64,6 +65,7 @@ REMEDIES: dict[str, str] = {
     Reason.NOFOLLOW: "If the site is yours, crawl with --ignore-nofollow.",
     Reason.NOT_INCLUDED: "--include must also admit the pages that lead to those you want.",
     Reason.OUT_OF_SCOPE: "Start from a higher folder to include more, or add a start URL.",
+    Reason.DROPPED: "Check the middlewares in [crawl.scrapy].",
     Reason.MAX_PAGES: "Raise --max-pages.",
     Reason.MAX_DEPTH: "Raise --max-depth.",
     Reason.ENDLESS: "List such pages in a sitemap to get them all, or --exclude them.",

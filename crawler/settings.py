@@ -1,8 +1,9 @@
 """What a user can choose about a crawl. Logins are not here, because settings are stored."""
 
+import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from crawler.errors import UsageError
@@ -38,6 +39,9 @@ class CrawlSettings:
     ca_file: str | None = None
     insecure: bool = False
 
+    scrapy: Mapping[str, Any] = field(default_factory=dict, hash=False, repr=False)
+    """Scrapy settings, which are laid over linkvane's own."""
+
     def __post_init__(self) -> None:
         self._check("max_pages", 1, 2**62)
         self._check("max_depth", 0, 2**30)
@@ -51,6 +55,7 @@ class CrawlSettings:
             raise UsageError(f"user_agent takes one line of ASCII text, not {agent!r}.")
         if not all(pattern.strip() for pattern in (*self.include, *self.exclude)):
             raise UsageError("An include or exclude pattern is empty. Give one such as '/blog/*'.")
+        self._check_scrapy()
 
     @classmethod
     def of_json(cls, values: Mapping[str, Any]) -> Self:
@@ -63,6 +68,20 @@ class CrawlSettings:
     @property
     def max_bytes(self) -> int:
         return int(self.max_megabytes * 2**20)
+
+    def _check_scrapy(self) -> None:
+        table: object = self.scrapy
+        if not isinstance(table, dict) or not all(str(name).isupper() for name in table):
+            raise UsageError("scrapy takes a table of Scrapy settings, with names in capitals.")
+        if "SCHEDULER" in table:
+            raise UsageError("SCHEDULER cannot be changed: the crawl's queue is in the store.")
+        try:
+            json.dumps(table)
+        except (TypeError, ValueError) as error:
+            raise UsageError(
+                "scrapy takes only text, numbers, lists and tables, as the crawl runs in a process "
+                "of its own. Name a class by its path, such as 'mymodule.MyMiddleware'."
+            ) from error
 
     def _check(self, name: str, least: float, most: float) -> None:
         value = getattr(self, name)

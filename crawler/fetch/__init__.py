@@ -1,1 +1,4 @@
-"""The Scrapy spider and its parts. Only `launch` is imported outside the crawl's own process."""
+"""The crawl as a Scrapy project: its spider, scheduler, download handler and middlewares.
+
+`engine` puts them in order. Only `process` is imported outside the crawl's own process.
+"""

@@ -6,20 +6,18 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import TYPE_CHECKING, ParamSpec, Self, TypeVar
+from typing import ParamSpec, Self, TypeVar
 
 from scrapy import Request
 from scrapy.core.scheduler import BaseScheduler
 from scrapy.crawler import Crawler
 
-from crawler.frontier.frontier import SECONDS_BETWEEN_RENEWALS
-from crawler.frontier.records import Outcome
-from crawler.policies.politeness import worker_concurrency
-from crawler.report import Report
+from crawler.errors import LinkvaneError
+from crawler.fetch.messages import context_of
+from crawler.frontier.frontier import SECONDS_BETWEEN_RENEWALS, Frontier
+from crawler.frontier.records import Lease, Outcome
+from crawler.report import Progress, Report
 from crawler.store.database import StoreAwayError
-
-if TYPE_CHECKING:
-    from crawler.fetch.spider import SiteSpider
 
 SECONDS_TO_WAIT_FOR_THE_DATABASE = 300.0
 SECONDS_BETWEEN_COUNTS = 0.25
@@ -47,13 +45,21 @@ class LeasingScheduler(BaseScheduler):
         return True  # only the store knows, and `run` ends when it says no
 
     def enqueue_request(self, request: Request) -> bool:
+        if not (context_of(request) and request.callback and request.errback):
+            self.abort(
+                LinkvaneError(
+                    f"A Scrapy component scheduled {request.url}, which belongs to no leased URL. "
+                    "Make it with request.replace() and keep its meta, callback and errback."
+                )
+            )
+            return False
         self._requests.append(request)
         return True
 
     def next_request(self) -> Request | None:
         return self._requests.popleft() if self._requests else None
 
-    def settle(self, outcome: Outcome) -> None:
+    def commit(self, outcome: Outcome) -> None:
         self._outcomes.append(outcome)
         self._has_news.set()
 
@@ -61,26 +67,31 @@ class LeasingScheduler(BaseScheduler):
         self._fault = fault
         self._has_news.set()
 
-    async def run(self, spider: "SiteSpider") -> Report:
+    async def run(
+        self,
+        frontier: Frontier,
+        concurrency: int,
+        request_for: Callable[[Lease], Request],
+        progress: Progress,
+    ) -> Report:
         """Trade outcomes for leases until no worker has anything left to do."""
-        frontier, concurrency = spider.frontier, worker_concurrency(spider.options)
         while self._fault is None:
             outcomes, self._outcomes = self._outcomes, []
             self._has_news.clear()
             self._in_flight -= {outcome.lease.number for outcome in outcomes}
             wanted = concurrency - len(self._in_flight)
-            turn = await self.in_store(frontier.exchange, outcomes, [*self._in_flight], wanted)
-            for lease in turn.leases:
-                if lease.number not in self._in_flight:  # else it ran out and came back
+            batch = await self.in_store(frontier.exchange, outcomes, [*self._in_flight], wanted)
+            for lease in batch.leases:
+                if lease.number not in self._in_flight:  # else its lease expired and was reissued
                     self._in_flight.add(lease.number)
-                    self._crawler.engine.crawl(spider.request_for(lease))
-            await self._count(spider, at_once=turn.is_over)
-            if turn.is_over and (report := await self.in_store(frontier.finish)):
+                    self._crawler.engine.crawl(request_for(lease))
+            await self._count(frontier, progress, at_once=batch.is_over)
+            if batch.is_over and (report := await self.in_store(frontier.finish)):
                 return report
             is_full = len(self._in_flight) >= concurrency
             with suppress(TimeoutError):
                 async with asyncio.timeout(
-                    SECONDS_BETWEEN_RENEWALS if is_full else turn.ask_again_in
+                    SECONDS_BETWEEN_RENEWALS if is_full else batch.ask_again_in
                 ):
                     await self._has_news.wait()
         raise self._fault
@@ -102,9 +113,9 @@ class LeasingScheduler(BaseScheduler):
                     raise
                 await asyncio.sleep(0.25)
 
-    async def _count(self, spider: "SiteSpider", *, at_once: bool) -> None:
+    async def _count(self, frontier: Frontier, progress: Progress, *, at_once: bool) -> None:
         began = time.monotonic()
         if at_once or began >= self._next_count:
-            spider.progress(*await self.in_store(spider.frontier.progress))
+            progress(*await self.in_store(frontier.progress))
             # Counting grows with the crawl, so it gets a fixed share of the time.
             self._next_count = began + max(SECONDS_BETWEEN_COUNTS, 50 * (time.monotonic() - began))

@@ -6,8 +6,9 @@ from typing import Any
 import sqlalchemy as sql
 
 from crawler.frontier.queue import Queue, rows_of
-from crawler.frontier.records import HostLimits, Outcome, Outlink, StartResult
+from crawler.frontier.records import Outcome, Outlink, StartResult
 from crawler.policies import politeness, retries
+from crawler.policies.politeness import HostLimits
 from crawler.reasons import Reason, http_reason
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
@@ -25,7 +26,7 @@ _LOCK_SOURCES = (
 _HAS_COPY = sql.exists().where(PAGES.c.source == URLS.c.source, PAGES.c.key == URLS.c.key)
 _STILL_OPEN = sql.select(URLS.c.number, _HAS_COPY).where(
     URLS.c.number.in_(sql.bindparam("numbers")),
-    # A lease that ran out, as in a restart of the database, counts until another takes it.
+    # An expired lease stays valid until another worker takes the URL.
     URLS.c.worker == sql.bindparam("worker"),
     URLS.c.state + 0 <= int(State.LEASED),
 )
@@ -86,8 +87,8 @@ class Committer:
                 .values(source=source, origin=origin_of(lease.url), **fetched)
                 .on_conflict_do_update(index_elements=["source", "origin"], set_=fetched)
             )
-        if outcome.second_chance:
-            self._queue.add_again(connection, source, outcome.second_chance)
+        if outcome.fetch_again:
+            self._queue.add_again(connection, source, outcome.fetch_again)
         starts = _open(connection, source, outcome.start_result) if outcome.start_result else []
         if starts is None:
             return []
@@ -212,39 +213,40 @@ def _host_after(
     usual: HostLimits,
     now: float,
 ) -> dict[str, Any]:
-    troubled = list(filter(_is_trouble, outcomes))
-    answered = len(outcomes) - len(troubled)
+    failed_outcomes = list(filter(_is_failure, outcomes))
+    responded = len(outcomes) - len(failed_outcomes)
     weight = sum(
-        politeness.failures_worth(outcome.reason, outcome.retry_after) for outcome in troubled
+        politeness.failure_weight(outcome.reason, outcome.retry_after)
+        for outcome in failed_outcomes
     )
-    failures = 0 if answered else host.failures + weight
-    is_down = all(outcome.host_is_down for outcome in troubled)
+    failures = 0 if responded else host.failures + weight
+    is_down = all(outcome.host_is_down for outcome in failed_outcomes)
     if is_down and failures >= politeness.FAILURES_BEFORE_GIVING_UP:
-        _give_up(connection, host.origin, troubled[-1])
-    # A host that refuses right after it has answered is limiting the rate, and is not out of order.
-    refusals = [] if host.failures else [o.reason for o in troubled if _may_be_a_limit(o)]
-    delay = politeness.adapted_delay(host.delay, answered, refusals, usual)
-    is_wary = delay or (is_down and failures >= politeness.FAILURES_BEFORE_LOOKING_ELSEWHERE)
+        _give_up(connection, host.origin, failed_outcomes[-1])
+    # A refusal right after a good response means a rate limit, and not a broken host.
+    refusals = [] if host.failures else [o.reason for o in failed_outcomes if _may_be_rate_limit(o)]
+    delay = politeness.adapted_delay(host.delay, responded, refusals, usual)
+    one_at_a_time = delay or (is_down and failures >= politeness.FAILURES_BEFORE_LOOKING_ELSEWHERE)
     is_new = host.slots == 1 and not host.delay
     slots = usual.slots if is_new else min(usual.slots, host.slots + 1)
     asked_for = (o.retry_after for o in outcomes if o.retry_after <= retries.MAX_RETRY_AFTER)
     pause = max(delay, politeness.back_off(failures, usual), *asked_for)
     return {
         "at": host.origin,
-        "slots": 1 if is_wary else slots,
+        "slots": 1 if one_at_a_time else slots,
         "delay": delay,
         "ready": max(host.ready, now + pause),
         "failures": failures,
     }
 
 
-def _is_trouble(outcome: Outcome) -> bool:
+def _is_failure(outcome: Outcome) -> bool:
     failed = outcome.state == State.UNAVAILABLE or outcome.retry_in is not None
     return failed and outcome.lease.role != Role.GUESSED_SITEMAP
 
 
-def _may_be_a_limit(outcome: Outcome) -> bool:
-    """A 503 that comes again is rather the fault of its page."""
+def _may_be_rate_limit(outcome: Outcome) -> bool:
+    """A 503 on a retry suggests a broken page, and not a rate limit."""
     return outcome.reason == http_reason(429) or not outcome.lease.attempts
 
 

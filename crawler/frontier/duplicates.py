@@ -15,7 +15,7 @@ from crawler.errors import LinkvaneError
 from crawler.formats.markup import parse_html
 from crawler.formats.media import to_html
 from crawler.policies.text import is_same_page, shown_text, title_of
-from crawler.policies.traps import exact_part, fingerprint_of
+from crawler.policies.traps import exact_digest, fingerprint_of
 from crawler.store.pages import batched, decompress, key_of
 from crawler.store.schema import PAGES
 from crawler.urls import folder_form, path_of
@@ -32,7 +32,7 @@ def find_duplicates(connection: sql.Connection, source: int) -> None:
     paths = {
         (duplicate.id, path_of(folder_form(page.id))) for page, duplicate in pairs if duplicate
     }
-    claimants = Counter(twin_id for twin_id, _ in paths)
+    claimants = Counter(duplicate_id for duplicate_id, _ in paths)
     joined: dict[str, str] = {}
     for page, duplicate in pairs:
         same_as = None
@@ -106,7 +106,7 @@ def query_variants(connection: sql.Connection, mine: sql.ColumnElement[bool]) ->
     )
     alike: dict[tuple[str, str], list[str]] = defaultdict(list)
     for url, fingerprint in connection.execute(with_query.execution_options(yield_per=10_000)):
-        alike[url.partition("?")[0], exact_part(fingerprint)].append(url)
+        alike[url.partition("?")[0], exact_digest(fingerprint)].append(url)
     for keys in batched({key_of(address) for address, _ in alike}, _BODIES_AT_ONCE):
         bare = sql.select(*PAGES.c["id", "body", "media_type", "headers"])
         for page in connection.execute(bare.where(mine, PAGES.c.key.in_(keys))).all():
@@ -115,7 +115,7 @@ def query_variants(connection: sql.Connection, mine: sql.ColumnElement[bool]) ->
                 html = to_html(decompress(page.body, page.id), page.media_type, content_type)
                 tree = parse_html(html)
                 fingerprint = fingerprint_of(page.id, title_of(tree), shown_text(tree))
-                alike[page.id, exact_part(fingerprint)].append(page.id)
+                alike[page.id, exact_digest(fingerprint)].append(page.id)
     variants = {}
     for urls in alike.values():
         plainest = min(urls, key=lambda url: (len(url), url))

@@ -119,7 +119,7 @@ class Changes:
         emptied = [row for row in replaced if row.content and not row.new_content]
         vanishing = {row.content for row in (*gone, *emptied) if row.content}
         moved = self._moved(emptied) | self._found_elsewhere(vanishing, [*gone, *emptied])
-        alike = _look_alikes(replaced)
+        alike = _now_identical(replaced)
         lost = len(vanishing - moved | {row.content for row in alike})
         held = self._held_before()
         if is_too_many(lost, held) and not force:
@@ -137,10 +137,10 @@ class Changes:
         if summary.was_cut_short(self._connection, number):
             return []
         met = sql.exists().where(URLS.c.source == number, URLS.c.key == PAGES.c.key)
-        answered = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED, State.UNAVAILABLE])
+        responded = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED, State.UNAVAILABLE])
         not_a_page = URLS.c.reason.in_([Reason.REDIRECT.value, Reason.NOINDEX.value])
         gone = sql.select(*PAGES.c["key", "content"]).where(
-            self._current, ~met.where(answered | not_a_page)
+            self._current, ~met.where(responded | not_a_page)
         )
         if summary.lacks_a_sitemap(self._connection, number):
             gone = gone.where(met | ~PAGES.c.listed)
@@ -157,12 +157,12 @@ class Changes:
     def _moved(self, emptied: list[sql.Row[Any]]) -> set[str]:
         """The contents of pages that now redirect, each to a path of its own with its title."""
         redirected = [row for row in emptied if row.new_redirect]
-        comers = Counter(
+        arrivals = Counter(
             path for path, _ in {(path_of(r.new_redirect), r.content) for r in redirected}
         )
         moved = set()
         for rows in batched(
-            (r for r in redirected if comers[path_of(r.new_redirect)] == 1), _BATCH
+            (r for r in redirected if arrivals[path_of(r.new_redirect)] == 1), _BATCH
         ):
             targets = sql.select(*PAGES.c["id", "title"]).where(
                 self._mine, PAGES.c.key.in_([key_of(row.new_redirect) for row in rows])
@@ -223,7 +223,7 @@ class Changes:
         return missing
 
 
-def _look_alikes(replaced: Iterable[sql.Row[Any]]) -> list[sql.Row[Any]]:
+def _now_identical(replaced: Iterable[sql.Row[Any]]) -> list[sql.Row[Any]]:
     """Pages that differed and now have one text or one title, as behind a login page."""
     by_wording, by_title = defaultdict(list), defaultdict(list)
     for row in replaced:

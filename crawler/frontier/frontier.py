@@ -81,7 +81,7 @@ class Frontier:
 
     @contextmanager
     def _transaction(self) -> Iterator[tuple[sql.Connection, float]]:
-        """With the time. A worker whose machine stops dead must not keep its locks."""
+        """A connection and the time. The database ends the transaction if this worker freezes."""
         with self._database.writing() as connection:
             now = self._database.now_with_idle_limit(connection, MAX_IDLE_TRANSACTION)
             yield connection, now
@@ -110,7 +110,7 @@ class Frontier:
         return stage, done, max(done, min(known, self._settings.max_pages or known))
 
     def _stage(self, connection: sql.Connection) -> str:
-        """Says why a crawl is slow, where that is the hosts' wish."""
+        """The label of the progress bar, which says so when the hosts ask for slowness."""
         delay, ready = self._leases.least_delay(connection)
         if ready - self._database.now(connection) > delay + MAX_UNEXPLAINED_PAUSE:
             return "Waiting for a busy or failing host"

@@ -132,8 +132,8 @@ class LeaseManager:
             if most <= 0:
                 continue
             asked = {"origin": origin, "now": now, "most": most}
-            is_troubled = failures >= FAILURES_BEFORE_LOOKING_ELSEWHERE
-            urls = self._scattered_urls if is_troubled else self._next_urls
+            is_failing = failures >= FAILURES_BEFORE_LOOKING_ELSEWHERE
+            urls = self._scattered_urls if is_failing else self._next_urls
             found = connection.execute(urls, asked).all()
             if found and self._settings.max_depth is not None:
                 # One level at a time, or a quick long way round would give a page its depth.
@@ -146,7 +146,7 @@ class LeaseManager:
         depths = sql.select(URLS.c.depth).where(self._mine, URLS.c.origin == origin)
         least = depths.order_by(URLS.c.depth).limit(1)
         found = (connection.scalar(least.where(state)) for state in (_IS_QUEUED, _IS_LEASED))
-        return min(depth for depth in found if depth is not None)
+        return min(int(depth) for depth in found if depth is not None)
 
     def _room_for_pages(self, connection: sql.Connection) -> int:
         found = sql.select(sql.func.sum(SOURCES.c.pages_found)).where(self._my_sources)

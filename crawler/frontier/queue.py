@@ -26,7 +26,8 @@ _DECIDE_THE_QUEUE = (
     *("max_depth", "include", "exclude", "sitemaps", "render", "max_megabytes"),
     *("ignore_robots", "ignore_noindex", "ignore_nofollow"),
 )
-_NOT_STORED = ("force",)
+# `scrapy` names code to run and may hold secrets, so it never comes from or goes to a store.
+_NOT_STORED = ("force", "scrapy")
 
 
 def rows_of(

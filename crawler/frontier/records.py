@@ -57,6 +57,10 @@ class Outlink(NamedTuple):
     listed: bool = False
     modified: int | None = None
 
+    @property
+    def is_page_to_fetch(self) -> bool:
+        return self.role == Role.PAGE and not self.reason
+
 
 class StartResult(NamedTuple):
     """What the response to the start URL has decided."""
@@ -72,13 +76,13 @@ class Outcome:
     state: State  # QUEUED gives the URL back, to be leased again after `retry_in`
     reason: str | None = None
     detail: str | None = None
-    row: PageRow | None = None  # with the copy's digest, only validators and treatment count
+    row: PageRow | None = None  # if it is unchanged, only its validators and treatment are saved
     content: str | None = None
     loop_fingerprint: str | None = None  # becomes the `referrer_content` of the outlinks
     outlinks: list[Outlink] = field(default_factory=list)
     retry_in: float | None = None
     start_result: StartResult | None = None
-    second_chance: str | None = None  # a URL that may have redirected here only for a cookie
+    fetch_again: str | None = None  # a URL that may have redirected here only for a cookie
     public: bool | None = None
     robots: bytes | None = None
 

@@ -4,8 +4,12 @@ from typing import Any
 
 import sqlalchemy as sql
 
+from crawler.formats.encoding import decode_html
+from crawler.formats.media import HTML
+from crawler.policies.login import has_login_form
 from crawler.reasons import CUTTING_SHORT, EMPTY_SHELL, REMEDIES, Reason
 from crawler.report import Report
+from crawler.store.pages import decompress
 from crawler.store.schema import PAGES, URLS, Role, State
 
 _GOT = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED])
@@ -77,7 +81,7 @@ def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
             f"{got:,}). Crawl with --render to read them."
         )
     elif got == 1 and not was_cut_short(connection, number):
-        found += _only_one_page(connection, source)
+        found += _login_form(connection, source) + _only_one_page(connection, source)
     needs_extra = (URLS.c.reason == Reason.UNREADABLE.value) & URLS.c.detail.contains("pip install")
     advice = sql.select(URLS.c.detail).where(URLS.c.source == number, needs_extra).distinct()
     found += [f"Some files of {name} were left out. {each}" for each in connection.scalars(advice)]
@@ -102,6 +106,20 @@ def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:
     return bool(_count(connection, source, is_sitemap & (URLS.c.state + 0 == State.UNAVAILABLE)))
 
 
+def _login_form(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
+    stored = sql.select(*PAGES.c["id", "body", "headers"]).where(
+        PAGES.c.source == source.number, PAGES.c.media_type == HTML, PAGES.c.body.is_not(None)
+    )
+    visited = (URLS.c.source == source.number) & (URLS.c.key == PAGES.c.key) & _GOT
+    for url, body, headers in connection.execute(stored.where(visited).limit(1)).all():
+        if has_login_form(decode_html(decompress(body, url), headers.get("content-type", ""))):
+            return [
+                f"The only page found in {source.name} has a login form. To crawl what is behind "
+                "it, log in with a browser and give its cookies in --cookies-file."
+            ]
+    return []
+
+
 def _only_one_page(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
     for reason in _HIDING_THE_REST:
         if example := _first_with(connection, source.number, reason):
@@ -116,7 +134,8 @@ def _first_with(connection: sql.Connection, source: int, reason: str) -> str | N
     urls = sql.select(URLS.c.url).where(
         URLS.c.source == source, URLS.c.role <= Role.PAGE, URLS.c.reason == str(reason)
     )
-    return connection.scalar(urls.order_by(URLS.c.number).limit(1))
+    url: str | None = connection.scalar(urls.order_by(URLS.c.number).limit(1))
+    return url
 
 
 def _last_start(connection: sql.Connection, source: int) -> sql.Row[Any]:

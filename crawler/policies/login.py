@@ -30,6 +30,17 @@ def is_logout(url: str) -> bool:
     return bool(_LOGOUT.search(url, len(origin_of(url))))
 
 
+def has_login_form(html: str) -> bool:
+    if "password" not in html.lower():
+        return False
+    from bs4 import BeautifulSoup, ParserRejectedMarkup
+
+    try:
+        return bool(BeautifulSoup(html, "lxml").select_one("input[type=password i]"))
+    except ParserRejectedMarkup:
+        return False
+
+
 class _Cookie(NamedTuple):
     domain: str
     subdomains: bool

@@ -45,7 +45,7 @@ def limits_of(url: str, settings: CrawlSettings, crawl_delay: float) -> HostLimi
 
 
 def is_throttled(url: str, settings: CrawlSettings) -> bool:
-    """Whether Scrapy's AutoThrottle sets the limits, from how long the host takes to response."""
+    """Whether Scrapy's AutoThrottle sets the delay, from how long the host takes to respond."""
     return settings.delay is None and not is_loopback(host_of(url))
 
 
@@ -60,7 +60,7 @@ def back_off(failures: int, limits: HostLimits) -> float:
 
 
 def adapted_delay(
-    delay: float, answered: int, refusals: list[str | None], usual: HostLimits
+    delay: float, responded: int, refusals: list[str | None], usual: HostLimits
 ) -> float:
     """Doubles when a host says that it is asked too fast, and shrinks with every good response."""
     doubled = max(2 * delay, FIRST_ADAPTED_DELAY)
@@ -69,11 +69,11 @@ def adapted_delay(
     elif http_reason(503) in refusals:
         delay = min(doubled, MAX_ADAPTED_DELAY, usual.longest_back_off)
     else:
-        delay *= 0.95**answered
+        delay *= 0.95**responded
     return max(delay if delay > FIRST_ADAPTED_DELAY / 2 else 0.0, usual.delay)
 
 
-def failures_worth(reason: str | None, retry_after: float) -> int:
+def failure_weight(reason: str | None, retry_after: float) -> int:
     """What a failure counts towards giving up on its host. Three over-long Retry-Afters suffice."""
     if retry_after > MAX_RETRY_AFTER:
         return FAILURES_BEFORE_GIVING_UP // 3

@@ -11,6 +11,7 @@ from crawler.urls import resolve_link
 
 PRODUCT = "linkvane"
 MAX_BYTES = 512 * 1024
+MAX_UNZIPPED_BYTES = 64 * 2**20
 MAX_REDIRECTS = 5
 SECONDS_VALID = 24 * 3600
 
@@ -29,7 +30,9 @@ class Robots:
         utf16 = body.startswith((b"\xff\xfe", b"\xfe\xff"))
         text = body.decode("utf-16" if utf16 else "utf-8-sig", "ignore").replace("\r", "\n")
         # Protego takes a group for `link` to address `linkvane`, and not one for `linkvane/1`.
-        self._text = _AGENT_LINE.sub(lambda line: f"User-agent: {_whom(line[1], agent)}", text)
+        self._text = _AGENT_LINE.sub(
+            lambda line: f"User-agent: {_group_name(line[1], agent)}", text
+        )
         self._rules = Protego.parse(self._text)
         self.crawl_delay = self._rules.crawl_delay(_US) or 0.0
 
@@ -63,7 +66,7 @@ class Robots:
         return [link[0] for link in resolved if link]
 
 
-def _whom(named: str, agent: str) -> str:
+def _group_name(named: str, agent: str) -> str:
     """A name ends at the first character that RFC 9309 does not allow in one."""
     theirs, ours = (re.split("[^a-z_-]", name.lower())[0] for name in (named, agent))
     return "*" if named == "*" else _US if theirs and theirs == ours else "others"

@@ -38,7 +38,7 @@ def start_url(typed: str) -> str:
 
 
 def asked_scope(url: str) -> str:
-    """The folder that a start URL seems to name, before the site has answered."""
+    """The folder that a start URL seems to name, before the site has responded."""
     return folder_of(folder_form(url))
 
 

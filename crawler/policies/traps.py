@@ -20,7 +20,7 @@ MAX_PARAMETERS = 32
 MAX_DEPTH = 2000
 MAX_REDIRECTS = 20
 MAX_SIMILAR_PAGES = 500
-"""Pages of one series that say nothing new, after which they lead to no more such series."""
+"""After so many pages of a series differ only in numbers, links to more of them are skipped."""
 MAX_REPEATED_PAGES = 5
 """Likewise for pages that say exactly what another did, as with a fresh token in every link."""
 
@@ -64,7 +64,7 @@ def fingerprint_of(url: str, title: str, text: str) -> str:
     return f"{digest_of(outline)} {digest_of(' '.join([title, *text.split()]))}"
 
 
-def exact_part(fingerprint: str) -> str:
+def exact_digest(fingerprint: str) -> str:
     return fingerprint.rpartition(" ")[2]
 
 
@@ -98,12 +98,12 @@ class Series:
     def dead_ends(
         self, url: str, fingerprint: str, new_links: Iterable[str]
     ) -> Callable[[str], bool] | None:
-        """Take note of a page, and tell which of its links would only go on and on."""
+        """Count a page. If its series is over a limit, return a test for the links to skip."""
         series = series_of(url)
         if series is None:
             return None
         is_similar = self._similar.is_one_too_many(series, fingerprint.partition(" ")[0])
-        is_repeat = self._repeated.is_one_too_many(series, exact_part(fingerprint))
+        is_repeat = self._repeated.is_one_too_many(series, exact_digest(fingerprint))
         # The pages of a gallery also have one text, but each leads to something new.
         if is_repeat and all(map(self._repeated.has_exhausted, new_links)):
             return self._repeated.has_exhausted
@@ -111,11 +111,11 @@ class Series:
 
 
 class LoopFingerprint(NamedTuple):
-    """Digests that a page hands down to the URLs found on it. An empty one is not known."""
+    """Digests of a page, kept with its outlinks to detect a path loop. Empty means unknown."""
 
     content: str = ""
     deeper_links: str = ""
-    text: str = ""  # known only where the ways down gave cause to read the text
+    text: str = ""  # known only where equal deeper links made it worth reading
 
     def packed(self) -> str:
         return " ".join(self)
@@ -128,7 +128,7 @@ class LoopFingerprint(NamedTuple):
     def of(
         cls, url: str, content: str | None, links: list[Link], fingerprint: str | None
     ) -> "LoopFingerprint":
-        return cls(content or "", deeper_links(url, links), exact_part(fingerprint or ""))
+        return cls(content or "", deeper_links(url, links), exact_digest(fingerprint or ""))
 
 
 def deeper_links(url: str, links: Iterable[Link]) -> str:

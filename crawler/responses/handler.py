@@ -29,7 +29,7 @@ from crawler.store.pages import (
 from crawler.store.schema import Role, State
 from crawler.urls import folder_form, folder_of, normalise_url, origin_of
 
-_SKIPS = (Reason.ROBOTS, Reason.FILE_TYPE, Reason.OTHER_SITE, Reason.MOVED)
+_SKIPS = (Reason.ROBOTS, Reason.FILE_TYPE, Reason.OTHER_SITE, Reason.MOVED, Reason.DROPPED)
 _KEPT_HEADERS = ("content-type", "content-language", "content-disposition")
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
@@ -42,7 +42,7 @@ class ResponseHandler:
         self._treatment = f"render={settings.render} ignore_noindex={settings.ignore_noindex}"
 
     def conditions(self, lease: Lease) -> dict[str, str]:
-        """The headers that let the server response "not modified"."""
+        """The headers that let the server reply "not modified"."""
         copy = lease.copy
         # Scripts can change a page whose HTML stays the same.
         if not copy or copy.treatment != self._treatment or self._settings.render:
@@ -62,6 +62,19 @@ class ResponseHandler:
             links = [Link(copy.redirect)] if copy.redirect else _stored_links(attempt.lease)
             outcome.outlinks = self._link_filter.of_links(attempt.lease, links)
         return self._completed(attempt, outcome)
+
+    def keep_links(self, outcome: Outcome, urls: list[str]) -> None:
+        """Make `urls` the pages to fetch next. Any that are new must pass the link filter."""
+        offered = [outlink.url for outlink in outcome.outlinks if outlink.is_page_to_fetch]
+        if urls == offered:
+            return
+        dropped, added = set(offered) - set(urls), sorted(set(urls) - set(offered))
+        outcome.outlinks = [
+            outlink._replace(reason=Reason.DROPPED) if outlink.url in dropped else outlink
+            for outlink in outcome.outlinks
+        ]
+        links = map(Link, filter(None, map(normalise_url, added)))
+        outcome.outlinks += self._link_filter.of_links(outcome.lease, links)
 
     def _completed(self, attempt: Attempt, outcome: Outcome) -> Outcome:
         outcome.limits, outcome.retry_after = attempt.limits, attempt.retry_after
@@ -156,7 +169,7 @@ class ResponseHandler:
             return Outcome(lease, State.USED, outlinks=[outlink])
         outcome = Outcome(lease, State.SKIPPED, Reason.REDIRECT, target, outlinks=[outlink])
         outcome.row = PageRow.of_redirect(lease.url, target)
-        outcome.second_chance = target if sets_cookie and lease.hops else None
+        outcome.fetch_again = target if sets_cookie and lease.hops else None
         return outcome
 
     def _sitemap(self, lease: Lease, response: HttpResponse) -> Outcome:
@@ -270,7 +283,7 @@ def missing_page_of(probe: HttpResponse, *, redirected: bool) -> list[str] | Non
     if probe.status not in (200, 404) or probe.media_type != HTML:
         return None
     page = Page(probe, HTML)
-    # A redirect may as well lead to a real page, and all empty shells look alike.
+    # A redirect's target may be a real page, and pages that scripts have yet to fill look alike.
     if page.is_empty_shell or (redirected and not soft_404.admits_error(page.title, page.text)):
         return None
     return soft_404.fingerprint(page.url, page.title, page.text, len(page.links))

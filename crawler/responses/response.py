@@ -9,18 +9,20 @@ from typing import NamedTuple
 from multidict import CIMultiDictProxy
 
 from crawler.formats.media import media_type_of
-from crawler.frontier.records import HostLimits, Lease
+from crawler.frontier.records import Lease, Outcome
+from crawler.policies.politeness import HostLimits
 from crawler.policies.robots import Robots
 from crawler.reasons import Reason
 from crawler.urls import join
 
 _REDIRECTS = (301, 302, 303, 307, 308)
-MAX_LAYERS = 2
+GZIP_MAGIC = b"\x1f\x8b"
+MAX_GZIP_LAYERS = 2
 
 
 @dataclass
 class Attempt:
-    """A lease can take several requests, as for robots.txt. This is what they have in common."""
+    """One try at a leased URL. It can take several requests, as when robots.txt comes first."""
 
     lease: Lease
     public: bool | None
@@ -29,6 +31,7 @@ class Attempt:
     limits: HostLimits | None = None  # None until a request is sent
     last_response_time: float | None = None
     retry_after: float = 0.0
+    outcome: Outcome | None = None  # set while the spider middlewares see its links
 
 
 class HttpResponse(NamedTuple):
@@ -71,8 +74,8 @@ def too_large(max_bytes: int) -> FetchError:
 
 
 def unzipped(body: bytes, max_bytes: int) -> bytes:
-    for _ in range(MAX_LAYERS):
-        if not body.startswith(b"\x1f\x8b"):
+    for _ in range(MAX_GZIP_LAYERS):
+        if not body.startswith(GZIP_MAGIC):
             break
         try:
             body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(max_bytes + 1)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 import sqlalchemy as sql
@@ -14,6 +14,9 @@ from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from crawler.errors import LinkvaneError, NotFoundError, UsageError, import_extra
 from crawler.store.schema import FORMAT, FORMAT_VERSION, TABLES
+
+if TYPE_CHECKING:
+    from sqlalchemy.dialects import postgresql, sqlite
 
 FILE_NAME = "store.sqlite"
 SECONDS_TO_WAIT_FOR_A_WRITER = 120
@@ -87,7 +90,7 @@ class Database:
         limit = f"set_config('idle_in_transaction_session_timeout', '{seconds * 1000:.0f}', true)"
         return float(connection.exec_driver_sql(f"{_CLOCK}, {limit}").scalar_one())
 
-    def upsert(self, table: sql.Table) -> Any:
+    def upsert(self, table: sql.Table) -> "postgresql.Insert | sqlite.Insert":
         """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
         if self.is_postgres:
             from sqlalchemy.dialects import postgresql
@@ -160,7 +163,8 @@ class Database:
 def _format_version(connection: sql.Connection) -> int | None:
     if not sql.inspect(connection).has_table(FORMAT.name):
         return None
-    return connection.scalar(sql.select(FORMAT.c.version))
+    version: int | None = connection.scalar(sql.select(FORMAT.c.version))
+    return version
 
 
 def _no_store(label: str) -> NotFoundError:

@@ -54,7 +54,7 @@ class Link(NamedTuple):
 
 @dataclass
 class PageRow:
-    """What one address answered. The fields are columns of the table `pages`."""
+    """The response of one address. The fields are columns of the table `pages`."""
 
     id: str
     url: str

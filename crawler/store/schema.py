@@ -27,7 +27,7 @@ class State(IntEnum):
 
 
 class Role(IntEnum):
-    START = 0  # the URL whose answer decides the scope
+    START = 0  # the URL whose response decides the scope
     PAGE = 1
     SITEMAP = 2
     GUESSED_SITEMAP = 3  # nobody said that it exists, so its absence is no failure
@@ -55,7 +55,7 @@ SOURCES = Table(
     Column("failure", Text),
 )
 
-# A row is what one address last answered: a page, a page that may not be indexed, or a redirect.
+# A row is the last response of one address: a page, a page that may not be indexed, or a redirect.
 PAGES = Table(
     "pages",
     TABLES,

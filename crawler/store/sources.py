@@ -1,8 +1,9 @@
-"""Sources, and the removal guard that keeps one bad crawl or import from emptying one.
+"""Sources: listing, deleting and importing them, and the guard against emptying one by mistake.
 
 A source is one crawled site or one imported path. Each owns its pages.
 """
 
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,10 +11,13 @@ import sqlalchemy as sql
 
 from crawler.report import Report
 from crawler.settings import CrawlSettings
+from crawler.store.database import Database
+from crawler.store.pages import PageRow, StoredPage, batched, key_of, storable
 from crawler.store.schema import PAGES, ROBOTS, SOURCES, URLS, WORKERS
 
 MAX_UNGUARDED_PAGES = 5
 MAX_SHARE = 0.1
+_BATCH = 200
 
 
 @dataclass(frozen=True)
@@ -68,3 +72,87 @@ def guard_notice(source: str, lost: int, held: int) -> str:
         f"{lost:,} of the {held:,} pages of {source} would be removed or replaced, so all were "
         "kept. If they really are gone, run the command again with --force."
     )
+
+
+class Import:
+    """Replaces the pages of an imported source, in one transaction."""
+
+    def __init__(self, database: Database, connection: sql.Connection, source: str) -> None:
+        self._connection = connection
+        self._name = storable(source)
+        self._now = database.now(connection)
+        self._report = Report()
+        added = {"asked": self._name, "name": self._name, "imported": True, "started": self._now}
+        self._number = connection.execute(
+            database.upsert(SOURCES)
+            .values(added)
+            .on_conflict_do_update(index_elements=["asked"], set_=added)
+            .returning(SOURCES.c.number)
+        ).scalar_one()
+        self._mine = PAGES.c.source == self._number
+
+    def run(self, pages: Iterable[StoredPage], aliases: Mapping[str, str], force: bool) -> Report:
+        held = sql.select(*PAGES.c["key", "digest", "modified"])
+        rows = self._connection.execute(held.where(self._mine, PAGES.c.content.is_not(None)))
+        earlier = {key: (digest, modified) for key, digest, modified in rows}
+        self._connection.execute(PAGES.delete().where(self._mine, PAGES.c.content.is_(None)))
+        seen: set[bytes] = set()
+        for batch in batched(self._changed(pages, earlier, seen), _BATCH):
+            self._delete([key for row in batch if (key := key_of(row.id)) in earlier])
+            self._insert(batch)
+        if not seen and not (force and earlier):
+            self._connection.rollback()
+            return self._report
+
+        gone = earlier.keys() - seen
+        if is_too_many(len(gone), len(earlier)) and not force:
+            self._report.notices.append(guard_notice(self._name, len(gone), len(earlier)))
+            seen |= gone
+        else:
+            self._delete(gone)
+            self._report.removed = len(gone)
+        redirects = (PageRow.of_redirect(url, target) for url, target in aliases.items())
+        for batch in batched((row for row in redirects if key_of(row.id) not in seen), _BATCH):
+            self._insert(batch)
+        self._note_shared_ids()
+        done = {"finished": self._now, "report": self._report.to_json()}
+        self._connection.execute(SOURCES.update().where(SOURCES.c.number == self._number), done)
+        return self._report
+
+    def _changed(
+        self,
+        pages: Iterable[StoredPage],
+        earlier: Mapping[bytes, tuple[str, int | None]],
+        seen: set[bytes],
+    ) -> Iterator[PageRow]:
+        report = self._report
+        for row in map(PageRow.of_page, pages):
+            key = key_of(row.id)
+            if key in seen:
+                report.skipped["repeated id"] = report.skipped.get("repeated id", 0) + 1
+            elif earlier.get(key) == (row.digest, row.modified):
+                report.unchanged += 1
+            else:
+                report.stored += 1
+                yield row
+            seen.add(key)
+
+    def _insert(self, rows: list[PageRow]) -> None:
+        columns = [row.columns(self._number, self._now) for row in rows]
+        self._connection.execute(PAGES.insert(), columns)
+
+    def _delete(self, keys: Iterable[bytes]) -> None:
+        for batch in batched(keys, _BATCH):
+            self._connection.execute(PAGES.delete().where(self._mine, PAGES.c.key.in_(batch)))
+
+    def _note_shared_ids(self) -> None:
+        other = PAGES.alias()
+        elsewhere = sql.exists().where(
+            other.c.key == PAGES.c.key, other.c.source != self._number, other.c.content.is_not(None)
+        )
+        count = sql.select(sql.func.count(PAGES.c.content)).where(self._mine, elsewhere)
+        if shared := self._connection.scalar(count):
+            self._report.notices.append(
+                f"Another source also holds {shared:,} of the ids in {self._name}. "
+                "Of each, the copy that was stored last is indexed."
+            )

@@ -12,11 +12,10 @@ from crawler.report import Progress, Report, no_progress
 from crawler.store import inspection
 from crawler.store.canonical import canonical_pages
 from crawler.store.database import Database
-from crawler.store.imports import Import
 from crawler.store.inspection import BrokenLink, StoreStatus, Verdict
 from crawler.store.pages import PageEntry, StoredPage, batched, decompress, key_of
 from crawler.store.schema import FORMAT, PAGES, SOURCES, TABLES, URLS
-from crawler.store.sources import HAS_PAGES, Source, delete_source, list_sources
+from crawler.store.sources import HAS_PAGES, Import, Source, delete_source, list_sources
 from crawler.urls import spellings_of
 
 _BATCH = 100
@@ -175,7 +174,7 @@ def copy_store(origin: str | Path, target: str | Path, progress: Progress = no_p
                 table.create(writer, checkfirst=True)
                 if writer.execute(sql.select(1).select_from(table).limit(1)).first():
                     raise LinkvaneError(
-                        f"{new.label} already holds data. StoredCopy into a new folder or database."
+                        f"{new.label} already holds data. Copy into a new folder or database."
                     )
                 _copy_rows(table, reader, writer, progress)
             if new.database.is_postgres:

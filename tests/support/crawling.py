@@ -10,14 +10,14 @@ from crawler import CrawlSettings, no_progress, open_store
 _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(
     [
-        *("crawler.fetch.spider", "sqlalchemy.dialects.sqlite", "sqlalchemy.dialects.postgresql"),
+        *("crawler.fetch.engine", "sqlalchemy.dialects.sqlite", "sqlalchemy.dialects.postgresql"),
         *("psycopg", "pytest", __name__),
     ]
 )
 
 
 def _crawl(urls, location, settings, environment, prepare):
-    from crawler.fetch.spider import run_spider
+    from crawler.fetch.engine import run_spider
     from crawler.policies import politeness, retries
 
     gc.freeze()

@@ -69,3 +69,15 @@ def test_a_logged_in_crawl_does_not_log_itself_out(serve, data, monkeypatch):
     site = serve({"/": page("Start", *exits, "/how-to-logout"), "/how-to-logout": page("How")})
     assert data.crawl(site.url).skipped == {"logout link": 3}
     assert data.paths(site) == {"/", "/how-to-logout"}
+
+
+@pytest.mark.parametrize(
+    ("html", "is_form"),
+    [
+        ("<table><form action=/in><tr><td><INPUT name=p TYPE=Password></table>", True),
+        ("<p>Write <code>&lt;input type=password></code><!-- <input type=password> -->", False),
+    ],
+)
+def test_a_crawl_that_ends_at_a_login_form_says_so(serve, data, html, is_form):
+    notices = data.crawl(serve({"/": html}).url).notices
+    assert any("--cookies-file" in notice for notice in notices) == is_form

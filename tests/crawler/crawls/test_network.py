@@ -57,7 +57,7 @@ def test_mistakes_about_tls_are_explained(serve, data):
 
 def with_stand_in_names():
     """Makes 127.0.0.1 count as public and 127.0.0.2 as private, and gives both names."""
-    from crawler.fetch import client
+    from crawler.fetch import addresses
 
     names = {"site.test": "127.0.0.1", "www.site.test": "127.0.0.1", "inner.test": "127.0.0.2"}
     look_up = socket.getaddrinfo
@@ -68,7 +68,7 @@ def with_stand_in_names():
         return look_up(names.get(host, host), *rest, **options)
 
     socket.getaddrinfo = stand_in
-    client.is_public = lambda address: str(address) == "127.0.0.1"
+    addresses.is_public = lambda address: str(address) == "127.0.0.1"
 
 
 def named(site, name):

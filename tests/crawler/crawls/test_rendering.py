@@ -70,10 +70,10 @@ def test_rendering_reads_what_scripts_build_under_the_rules_of_the_crawl(serve, 
 
 
 def impatient():
-    from crawler.fetch.rendering import tab
+    from crawler.fetch import rendering
     from crawler.policies import retries
 
-    tab.SECONDS_TO_SETTLE, retries.ATTEMPTS = 0, 1
+    rendering.MAX_RENDERING_SECONDS, retries.ATTEMPTS = 0, 1
 
 
 @pytest.mark.usefixtures("_chromium")

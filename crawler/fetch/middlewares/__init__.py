@@ -1,1 +1,0 @@
-"""Scrapy downloader middlewares. Each applies one policy to every request."""

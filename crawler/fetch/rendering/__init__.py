@@ -1,1 +1,0 @@
-"""Runs pages' scripts in the system's Chromium, through scrapy-playwright."""
