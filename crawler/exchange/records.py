@@ -49,11 +49,7 @@ _TABLE_FILE = re.compile(r".*\.[ct]sv(?:\.gz)?", re.IGNORECASE)
 
 
 def holds_records(path: Path) -> bool:
-    return bool(_JSON_FILE.fullmatch(path.name) or _is_table(path))
-
-
-def _is_table(path: Path) -> bool:
-    return bool(_TABLE_FILE.fullmatch(path.name))
+    return bool(_JSON_FILE.fullmatch(path.name) or _TABLE_FILE.fullmatch(path.name))
 
 
 def corpus_in(folder: Path) -> Path | None:
@@ -65,7 +61,7 @@ def read_records(
     path: Path, source: str, base_url: str | None, log: ImportLog
 ) -> Iterator[StoredPage]:
     links = _links_beside(path)
-    rows = _table_rows(path) if _is_table(path) else _json_rows(path, log)
+    rows = _table_rows(path) if _TABLE_FILE.fullmatch(path.name) else _json_rows(path, log)
     unclear_dates = []
     labels: set[tuple[str, ...]] = set()
     for ordinal, (line, row) in enumerate(rows, 1):
@@ -74,7 +70,8 @@ def read_records(
                 yield page_from_snapshot(row, source, log.aliases)
                 continue
             fields = _named_fields(row)
-            labels.add(tuple(label for label, value in row.items() if _is_prose(value)))
+            prose = (key for key, value in row.items() if isinstance(value, str) and " " in value)
+            labels.add(tuple(prose))
             page_id = fields["id"] or fields["url"] or f"{path.name.partition('.')[0]}:{ordinal}"
             own_links = [*_written_links(row.get("links")), *links.pop(page_id, ())]
             page = _page(page_id, fields, own_links, source, base_url)
@@ -103,10 +100,6 @@ def read_records(
         )
 
 
-def _is_prose(value: object) -> bool:
-    return isinstance(value, str) and " " in value
-
-
 def _ignored_fields(labels: set[tuple[str, ...]]) -> list[str]:
     ignored = {label for row in labels for label in set(row) - {*_keys_of_fields(row).values()}}
     return sorted(ignored)[:_MAX_FIELDS_REPORTED]
@@ -114,8 +107,8 @@ def _ignored_fields(labels: set[tuple[str, ...]]) -> list[str]:
 
 def _links_beside(corpus: Path) -> dict[str, list[RecordLink]]:
     links = defaultdict(list)
-    if corpus.name.startswith("corpus."):
-        for path in filter(_is_table, sorted(corpus.parent.glob("links.*"))):
+    for path in sorted(corpus.parent.glob("links.*")) if corpus.name.startswith("corpus.") else ():
+        if _TABLE_FILE.fullmatch(path.name):
             for row in read_table(path, _LINK_COLUMNS, optional=("text",), headerless=True):
                 links[row["source"]].append(RecordLink(row["target"], row["text"]))
     return links
@@ -163,9 +156,8 @@ def _json_document(path: Path, first_line: str) -> list[dict[str, Any]]:
     if not isinstance(value, dict):
         return value if _are_objects(value) else []
     arrays = [inner for name, inner in value.items() if name != "links" and _are_objects(inner)]
-    return (
-        arrays[0] if len(arrays) == 1 and "text" not in _keys_of_fields(tuple(value)) else [value]
-    )
+    is_wrapper = len(arrays) == 1 and "text" not in _keys_of_fields(tuple(value))
+    return arrays[0] if is_wrapper else [value]
 
 
 def _are_objects(value: Any) -> bool:
@@ -212,9 +204,8 @@ def _written_links(links: object) -> Iterator[RecordLink]:
         links = links.split()
     for link in links if isinstance(links, list) else ():
         if isinstance(link, dict):
-            yield RecordLink(
-                _as_text(link.get("target") or link.get("url")), _as_text(link.get("text"))
-            )
+            target = link.get("target") or link.get("url")
+            yield RecordLink(_as_text(target), _as_text(link.get("text")))
         else:
             yield RecordLink(_as_text(link))
 

@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import re
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -20,14 +19,13 @@ from crawler.urls import normalise_url, resolve_link
 
 WarcRecord = Any  # of warcio, which ships no types
 
-_WARC_FILE = re.compile(r".*\.warc(?:\.gz)?", re.IGNORECASE)
 _PAGE_FIELD = "Linkvane-Page"  # what WARC has no field for: the id, other URLs, the sitemap's date
 _KEPT_HEADERS = ("content-type", "content-language", "last-modified", "x-robots-tag")
 _CAPTURES = ("response", "resource", "revisit")
 
 
 def is_warc(path: Path) -> bool:
-    return bool(_WARC_FILE.fullmatch(path.name))
+    return path.name.lower().endswith((".warc", ".warc.gz"))
 
 
 def read_warc(path: Path, source: str, log: ImportLog) -> Iterator[StoredPage]:
@@ -105,10 +103,8 @@ def _note_non_page(record: WarcRecord, url: str, log: ImportLog) -> None:
     if 300 <= status < 400:
         reason, target = Reason.REDIRECT, record.http_headers.get_header("Location")
     else:
-        reason, target = (
-            Reason.DUPLICATE,
-            record.rec_headers.get_header("WARC-Refers-To-Target-URI"),
-        )
+        reason = Reason.DUPLICATE
+        target = record.rec_headers.get_header("WARC-Refers-To-Target-URI")
     if target and (resolved := resolve_link(url, target)):
         log.aliases[url] = resolved[0]
     log.skipped[reason if target or status == 200 else http_reason(status)] += 1

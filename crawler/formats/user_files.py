@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from io import BufferedIOBase
 from itertools import islice
 from pathlib import Path
 
@@ -26,7 +25,7 @@ _ADDRESS = re.compile(
     re.IGNORECASE,
 )
 # A comma or semicolon may be part of an address, so it ends one only in these contexts.
-_CELL_BREAK = re.compile(r"""\t|\s+#|[,;|]*\s*"|[,;|]+(?:\s|$)|[,;|](?=https?://)""")
+_split_cells = re.compile(r"""\t|\s+#|[,;|]*\s*"|[,;|]+(?:\s|$)|[,;|](?=https?://)""").split
 _SEPARATORS = "\t,;|"
 _ROWS_SEARCHED_FOR_HEADER = 20
 _MAX_CELL_LENGTH = 2**30
@@ -82,14 +81,14 @@ def read_url_list(path: str | Path) -> list[str]:
     Comments, blank rows, a title, a header and a spreadsheet's further columns are passed over.
     """
     lines = [line for line in read_text_file(path).split("\n") if not line.lstrip().startswith("#")]
-    rows = _as_table(lines, is_named_table=".csv" in str(path).lower()) or map(_cells, lines)
+    rows = _as_table(lines, is_csv=".csv" in str(path).lower()) or map(_split_cells, lines)
     urls = list(dict.fromkeys(filter(None, map(_address_among, rows))))
     if not urls:
         raise LinkvaneError(f"{path} holds no address. Write one URL on each line.")
     return urls
 
 
-def _as_table(lines: list[str], *, is_named_table: bool) -> list[list[str]]:
+def _as_table(lines: list[str], *, is_csv: bool) -> list[list[str]]:
     """The cells of each line, if a header or the file's name shows that there are columns."""
     for separator in ",;|":
         try:
@@ -100,13 +99,9 @@ def _as_table(lines: list[str], *, is_named_table: bool) -> list[list[str]]:
         widths = {len(row) for row in addressed}
         if len(widths) == 1 and widths != {1}:
             above = rows[: rows.index(addressed[0])]
-            if is_named_table or any(len(row) in widths for row in above):
-                return [row if _address_among(row) else _cells("\t".join(row)) for row in rows]
+            if is_csv or any(len(row) in widths for row in above):
+                return [r if _address_among(r) else _split_cells("\t".join(r)) for r in rows]
     return []
-
-
-def _cells(line: str) -> list[str]:
-    return _CELL_BREAK.split(line)
 
 
 def _address_among(cells: list[str]) -> str | None:
@@ -116,11 +111,10 @@ def _address_among(cells: list[str]) -> str | None:
 
 
 @contextmanager
-def _opened(path: str | Path) -> Iterator[BufferedIOBase]:
+def _opened(path: str | Path) -> Iterator[io.BufferedIOBase]:
     try:
-        with (
-            gzip.open(path) if str(path).lower().endswith(".gz") else Path(path).open("rb") as file
-        ):
+        is_gzip = str(path).lower().endswith(".gz")
+        with gzip.open(path) if is_gzip else Path(path).open("rb") as file:
             yield file
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
@@ -159,8 +153,9 @@ def read_table(
     csv.field_size_limit(_MAX_CELL_LENGTH)
     required = [name for name in columns if name not in optional]
     if header := _find_header(text, columns, required):
-        if others:
-            header.name_other_columns()
+        for index, label in enumerate(header.labels if others else ()):
+            if label and index not in header.indexes.values():
+                header.indexes.setdefault(label, index)
         return _rows_below(header, text, path)
     if headerless and (header := _assume_header(text, list(columns), len(required))):
         return _rows_below(header, text, path)
@@ -186,11 +181,6 @@ class _Header:
     line: int
     indexes: dict[str, int]
     labels: list[str]
-
-    def name_other_columns(self) -> None:
-        for index, label in enumerate(self.labels):
-            if label and index not in self.indexes.values():
-                self.indexes.setdefault(label, index)
 
 
 def _find_header(

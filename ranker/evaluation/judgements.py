@@ -48,7 +48,17 @@ def match_judgements(
                 unmatched.add(page_id := name)
             judgements = matched.setdefault(query_id, {})
             judgements[page_id] = max(grade, judgements.get(page_id, grade))
-    _require_overlap(index, queries, matched, unmatched, unknown_queries)
+    if not matched:
+        raise LinkvaneError(
+            f"No query has a judgement: the queries have ids such as {_examples(list(queries))}, "
+            f"the judgements such as {_examples(unknown_queries)}. Use the same ids in both."
+        )
+    if all(name in unmatched for grades in matched.values() for name in grades):
+        example = f", such as {index.pages.id(0)!r}" if index.page_count else ""
+        raise LinkvaneError(
+            f"No judgement names a page of this index: they name {_examples(sorted(unmatched))}. "
+            f"Use a page's id{example}, its URL, or its path below the start URL."
+        )
     findings = {
         "Judged pages that are not in the index, and count as never found": sorted(unmatched),
         "Queries with no judgement, left out": [key for key in queries if key not in matched],
@@ -72,26 +82,6 @@ def match_judgements(
 def _normalised_id(name: str) -> str:
     """TREC's topic 051 is query 51 in its judgements, and a spreadsheet may make it 51.0."""
     return re.sub(r"^0*(\d+)(?:\.0+)?$", r"\1", name.casefold())
-
-
-def _require_overlap(
-    index: Index,
-    queries: Mapping[str, str],
-    qrels: Qrels,
-    unmatched: set[str],
-    unknown_queries: list[str],
-) -> None:
-    if not qrels:
-        raise LinkvaneError(
-            f"No query has a judgement: the queries have ids such as {_examples(list(queries))}, "
-            f"the judgements such as {_examples(unknown_queries)}. Use the same ids in both."
-        )
-    if all(name in unmatched for grades in qrels.values() for name in grades):
-        example = f", such as {index.pages.id(0)!r}" if index.page_count else ""
-        raise LinkvaneError(
-            f"No judgement names a page of this index: they name {_examples(sorted(unmatched))}. "
-            f"Use a page's id{example}, its URL, or its path below the start URL."
-        )
 
 
 def _examples(names: list[str]) -> str:

@@ -63,15 +63,14 @@ def _line_chart(curves: Curves, x_label: str, y_label: str) -> Chart:
     top = max(math.ceil(max(values) * 10), 1)
     bottom = min(math.floor(min(values) * 10), top - 1)
     low, high, tenths = bottom / 10, top / 10, top - bottom
+    steps = {1: 5, 2: 4, 3: 6}.get(tenths, tenths)
     xs = [WIDTH * number / (len(x_values) - 1) for number in range(len(x_values))]
-    return Chart(
-        Axis(x_label, [(x, f"{value:g}") for x, value in zip(xs, x_values, strict=True)]),
-        _y_axis(y_label, low, high, steps={1: 5, 2: 4, 3: 6}.get(tenths, tenths)),
-        {
-            name: [(x, _height(value, low, high)) for x, value in zip(xs, line, strict=True)]
-            for name, line in lines.items()
-        },
-    )
+    x_axis = Axis(x_label, [(x, f"{value:g}") for x, value in zip(xs, x_values, strict=True)])
+    series = {
+        name: [(x, _height(value, low, high)) for x, value in zip(xs, line, strict=True)]
+        for name, line in lines.items()
+    }
+    return Chart(x_axis, _y_axis(y_label, low, high, steps), series)
 
 
 def _gain_chart(
@@ -84,11 +83,8 @@ def _gain_chart(
     for number, gain in enumerate(sorted(gains, reverse=True)):
         height = _height(gain, -1, 1)
         outline += [(number * step, height), ((number + 1) * step, height)]
-    return Chart(
-        Axis("Queries, from the largest gain to the largest loss", []),
-        _y_axis(y_label, -1, 1, steps=4),
-        {model: [*outline, (WIDTH, zero)]},
-    )
+    x_axis = Axis("Queries, from the largest gain to the largest loss", [])
+    return Chart(x_axis, _y_axis(y_label, -1, 1, steps=4), {model: [*outline, (WIDTH, zero)]})
 
 
 def _y_axis(label: str, low: float, high: float, steps: int) -> Axis:
