@@ -13,7 +13,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from crawler import no_progress
 from linkvane import Engine, UsageError
+from linkvane.hosting import backend_of
 from tests.support.commands import COMMAND, linkvane, linkvane_json
 from tests.support.serving import Server
 from tests.support.sites import Site, page
@@ -82,6 +84,14 @@ def test_the_engine_crawls_again_and_a_dead_site_leaves_the_data_alone(site):
     assert err.count("Error: ") == 1
     assert len(engine.pages()) == 4
     assert engine.search("boil").hits[0].id == f"{site.url}tea.html"
+
+
+def test_the_sites_own_recrawl_takes_scrapy_settings_from_the_settings_file(site):
+    Engine().crawl(site.url)
+    site.requests.clear()
+    Path("linkvane.toml").write_text("[crawl.scrapy.DEFAULT_REQUEST_HEADERS]\nX-Tenant = 'docs'")
+    backend_of(Engine()).actions.crawl(site.url, no_progress)
+    assert {request.headers["X-Tenant"] for request in site.requests} == {"docs"}
 
 
 def test_run_crawls_indexes_and_serves(site):
