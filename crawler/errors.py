@@ -18,6 +18,10 @@ class NotFoundError(LinkvaneError, LookupError):
     """The request names a page that is not there: exit status 1, or HTTP 404."""
 
 
+class UnreadableError(LinkvaneError):
+    """One page or file cannot be read. The caller names it and goes on with the rest."""
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

@@ -59,7 +59,8 @@ def join(base: str, href: str) -> str | None:
 
 def origin_of(url: str) -> str:
     """Scheme, host and port of a normalised URL, with no slash at the end."""
-    return url[: url.index("/", len("https://"))]
+    end = url.find("/", len("https://"))
+    return url if end < 0 else url[:end]
 
 
 def spelled_like(url: str, other: str) -> str:

@@ -1,7 +1,5 @@
 """Scrapy's decompression, with its failures as reasons of the report."""
 
-from typing import Self
-
 from scrapy import Request
 from scrapy.crawler import Crawler
 from scrapy.downloadermiddlewares.httpcompression import HttpCompressionMiddleware
@@ -14,16 +12,12 @@ from crawler.responses.response import GZIP_MAGIC, FetchError, too_large, unzipp
 
 
 class CompressionMiddleware(HttpCompressionMiddleware):
-    max_bytes: int
-
-    @classmethod
-    def from_crawler(cls, crawler: Crawler) -> Self:
-        middleware = super().from_crawler(crawler)
-        middleware.max_bytes = crawler.settings.getint("DOWNLOAD_MAXSIZE")
-        return middleware
+    def __init__(self, *, crawler: Crawler) -> None:
+        super().__init__(crawler=crawler)
+        self._max_bytes = crawler.settings.getint("DOWNLOAD_MAXSIZE")
 
     def process_response(self, request: Request, response: Response) -> Response:  # type: ignore[override]
-        max_bytes = request.meta.get("download_maxsize", self.max_bytes)
+        max_bytes = request.meta.get("download_maxsize", self._max_bytes) or 2**40
         if response.body and b"Content-Encoding" in response.headers:
             response = self._decoded(request, response, max_bytes)
         # Some servers gzip a page twice, or without saying so.

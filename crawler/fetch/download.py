@@ -129,6 +129,7 @@ class DownloadHandler(BaseDownloadHandler):
 @cache
 def tls_context(ca_file: str | None, insecure: bool) -> ssl.SSLContext:
     context = ssl.create_default_context()
+    context.set_alpn_protocols(["http/1.1"])
     if insecure:
         context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
     elif ca_file:

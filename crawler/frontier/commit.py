@@ -213,18 +213,15 @@ def _host_after(
     usual: HostLimits,
     now: float,
 ) -> dict[str, Any]:
-    failed_outcomes = list(filter(_is_failure, outcomes))
-    responded = len(outcomes) - len(failed_outcomes)
-    weight = sum(
-        politeness.failure_weight(outcome.reason, outcome.retry_after)
-        for outcome in failed_outcomes
-    )
+    failed = list(filter(_is_failure, outcomes))
+    responded = len(outcomes) - len(failed)
+    weight = sum(politeness.failure_weight(o.reason, o.retry_after) for o in failed)
     failures = 0 if responded else host.failures + weight
-    is_down = all(outcome.host_is_down for outcome in failed_outcomes)
+    is_down = all(outcome.host_is_down for outcome in failed)
     if is_down and failures >= politeness.FAILURES_BEFORE_GIVING_UP:
-        _give_up(connection, host.origin, failed_outcomes[-1])
+        _give_up(connection, host.origin, failed[-1])
     # A refusal right after a good response means a rate limit, and not a broken host.
-    refusals = [] if host.failures else [o.reason for o in failed_outcomes if _may_be_rate_limit(o)]
+    refusals = [] if host.failures else [o.reason for o in failed if _may_be_rate_limit(o)]
     delay = politeness.adapted_delay(host.delay, responded, refusals, usual)
     one_at_a_time = delay or (is_down and failures >= politeness.FAILURES_BEFORE_LOOKING_ELSEWHERE)
     is_new = host.slots == 1 and not host.delay

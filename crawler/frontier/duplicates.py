@@ -22,7 +22,6 @@ from crawler.urls import folder_form, path_of
 
 _BATCH = 500
 _FACTS = sql.select(*PAGES.c["key", "id", "content", "canonical", "same_as", "compared"])
-_BODIES_AT_ONCE = 100
 
 
 def find_duplicates(connection: sql.Connection, source: int) -> None:
@@ -39,7 +38,7 @@ def find_duplicates(connection: sql.Connection, source: int) -> None:
         if duplicate and joined.get(duplicate.id) != page.id:
             if page.compared == duplicate.content:
                 same_as = page.same_as and duplicate.id
-            elif _agree(connection, mine, page, duplicate, claimants[duplicate.id]):
+            elif _agree(connection, mine, page.id, duplicate.id, claimants[duplicate.id]):
                 same_as = duplicate.id
         if same_as:
             joined[page.id] = same_as
@@ -52,7 +51,7 @@ def _claims(
     connection: sql.Connection, mine: sql.ColumnElement[bool]
 ) -> Iterator[tuple[sql.Row[Any], sql.Row[Any] | None]]:
     """Pages with a stored duplicate of other bytes, and pages that had one and now have none."""
-    candidates = partial(_candidates, variants=query_variants(connection, mine))
+    candidates = partial(_candidates, variants=_query_variants(connection, mine))
     pages = connection.execute(_FACTS.where(mine).execution_options(yield_per=_BATCH))
     for batch in batched((p for p in pages if p.compared or candidates(p)), _BATCH):
         keys = [key_of(url) for page in batch for url in candidates(page)]
@@ -78,28 +77,25 @@ def _candidates(page: sql.Row[Any], variants: dict[str, str]) -> list[str]:
     return [url for url in urls if url != page.id]
 
 
-def _agree(
-    connection: sql.Connection,
-    mine: sql.ColumnElement[bool],
-    page: sql.Row[Any],
-    duplicate: sql.Row[Any],
-    claimants: int,
-) -> bool:
-    def html_of(row: sql.Row[Any]) -> str:
-        stored = sql.select(*PAGES.c["body", "media_type", "headers"])
-        body, kind, headers = connection.execute(stored.where(mine, PAGES.c.key == row.key)).one()
-        return to_html(decompress(body, row.id), kind, headers.get("content-type", ""))
+def stored_html(connection: sql.Connection, mine: sql.ColumnElement[bool], url: str) -> str:
+    """Raises `LinkvaneError` if the page is damaged."""
+    stored = sql.select(*PAGES.c["body", "media_type", "headers"])
+    body, kind, headers = connection.execute(stored.where(mine, PAGES.c.key == key_of(url))).one()
+    return to_html(decompress(body, url), kind, headers.get("content-type", ""))
 
+
+def _agree(
+    connection: sql.Connection, mine: sql.ColumnElement[bool], url: str, other: str, claimants: int
+) -> bool:
     try:
-        one_path = path_of(folder_form(page.id)) == path_of(folder_form(duplicate.id))
-        return is_same_page(
-            html_of(page), html_of(duplicate), one_path=one_path, claimants=claimants
-        )
+        html, other_html = (stored_html(connection, mine, each) for each in (url, other))
+        one_path = path_of(folder_form(url)) == path_of(folder_form(other))
+        return is_same_page(html, other_html, one_path=one_path, claimants=claimants)
     except LinkvaneError:
         return False
 
 
-def query_variants(connection: sql.Connection, mine: sql.ColumnElement[bool]) -> dict[str, str]:
+def _query_variants(connection: sql.Connection, mine: sql.ColumnElement[bool]) -> dict[str, str]:
     """For each page whose query does not change its text, the shortest address with that text."""
     with_query = sql.select(*PAGES.c["id", "fingerprint"]).where(
         mine, PAGES.c.fingerprint.is_not(None), PAGES.c.id.contains("?")
@@ -107,15 +103,13 @@ def query_variants(connection: sql.Connection, mine: sql.ColumnElement[bool]) ->
     alike: dict[tuple[str, str], list[str]] = defaultdict(list)
     for url, fingerprint in connection.execute(with_query.execution_options(yield_per=10_000)):
         alike[url.partition("?")[0], exact_digest(fingerprint)].append(url)
-    for keys in batched({key_of(address) for address, _ in alike}, _BODIES_AT_ONCE):
-        bare = sql.select(*PAGES.c["id", "body", "media_type", "headers"])
-        for page in connection.execute(bare.where(mine, PAGES.c.key.in_(keys))).all():
+    for keys in batched({key_of(address) for address, _ in alike}, _BATCH):
+        bare = sql.select(PAGES.c.id).where(mine, PAGES.c.key.in_(keys))
+        for url in connection.scalars(bare).all():
             with suppress(LinkvaneError):
-                content_type = page.headers.get("content-type", "")
-                html = to_html(decompress(page.body, page.id), page.media_type, content_type)
-                tree = parse_html(html)
-                fingerprint = fingerprint_of(page.id, title_of(tree), shown_text(tree))
-                alike[page.id, exact_digest(fingerprint)].append(page.id)
+                tree = parse_html(stored_html(connection, mine, url))
+                fingerprint = fingerprint_of(url, title_of(tree), shown_text(tree))
+                alike[url, exact_digest(fingerprint)].append(url)
     variants = {}
     for urls in alike.values():
         plainest = min(urls, key=lambda url: (len(url), url))

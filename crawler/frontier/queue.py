@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sql
@@ -61,7 +60,17 @@ def rows_of(
 
 class Queue:
     def __init__(self, database: Database) -> None:
-        self._database = database
+        insert = database.upsert(URLS)
+        new = insert.excluded
+        passed_over = sql.or_(*(URLS.c.reason == reason.value for reason in _OF_THE_LINK))
+        was_skipped = (URLS.c.state == int(State.SKIPPED)) & passed_over
+        is_nearer = (URLS.c.state == int(State.QUEUED)) & (new.depth < URLS.c.depth)
+        self._insert = insert.on_conflict_do_update(
+            index_elements=["source", "key"],
+            set_={name: new[name] for name in _REOPENED},
+            where=(new.state == int(State.QUEUED)) & (was_skipped | is_nearer),
+        )
+        self._add_host = database.upsert(HOSTS).on_conflict_do_nothing()
 
     def add(self, connection: sql.Connection, rows: list[Row]) -> None:
         """Queue or record each URL, unless this crawl knows it already."""
@@ -93,23 +102,6 @@ class Queue:
         if connection.execute(redirected.values(again)).rowcount:
             its_redirect = (PAGES.c.key == key) & PAGES.c.redirect.is_not(None)
             connection.execute(PAGES.delete().where(PAGES.c.source == source, its_redirect))
-
-    @cached_property
-    def _insert(self) -> sql.Executable:
-        insert = self._database.upsert(URLS)
-        new = insert.excluded
-        passed_over = sql.or_(*(URLS.c.reason == reason.value for reason in _OF_THE_LINK))
-        was_skipped = (URLS.c.state == int(State.SKIPPED)) & passed_over
-        is_nearer = (URLS.c.state == int(State.QUEUED)) & (new.depth < URLS.c.depth)
-        return insert.on_conflict_do_update(
-            index_elements=["source", "key"],
-            set_={name: new[name] for name in _REOPENED},
-            where=(new.state == int(State.QUEUED)) & (was_skipped | is_nearer),
-        )
-
-    @cached_property
-    def _add_host(self) -> sql.Executable:
-        return self._database.upsert(HOSTS).on_conflict_do_nothing()
 
 
 def begin(

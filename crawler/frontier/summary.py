@@ -1,15 +1,16 @@
 """The counts, notices and error messages that a crawl's record of URLs gives."""
 
+from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sql
+from sqlalchemy.exc import NoResultFound
 
-from crawler.formats.encoding import decode_html
-from crawler.formats.media import HTML
+from crawler.errors import LinkvaneError
+from crawler.frontier.duplicates import stored_html
 from crawler.policies.login import has_login_form
 from crawler.reasons import CUTTING_SHORT, EMPTY_SHELL, REMEDIES, Reason
 from crawler.report import Report
-from crawler.store.pages import decompress
 from crawler.store.schema import PAGES, URLS, Role, State
 
 _GOT = (URLS.c.state + 0).in_([State.STORED, State.UNCHANGED])
@@ -107,12 +108,10 @@ def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:
 
 
 def _login_form(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
-    stored = sql.select(*PAGES.c["id", "body", "headers"]).where(
-        PAGES.c.source == source.number, PAGES.c.media_type == HTML, PAGES.c.body.is_not(None)
-    )
-    visited = (URLS.c.source == source.number) & (URLS.c.key == PAGES.c.key) & _GOT
-    for url, body, headers in connection.execute(stored.where(visited).limit(1)).all():
-        if has_login_form(decode_html(decompress(body, url), headers.get("content-type", ""))):
+    mine = (PAGES.c.source == source.number) & PAGES.c.content.is_not(None)
+    url = connection.scalar(sql.select(URLS.c.url).where(URLS.c.source == source.number, _GOT))
+    with suppress(LinkvaneError, NoResultFound):
+        if has_login_form(stored_html(connection, mine, url)):
             return [
                 f"The only page found in {source.name} has a login form. To crawl what is behind "
                 "it, log in with a browser and give its cookies in --cookies-file."

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from urllib.parse import unquote
 
 from crawler.errors import UsageError
+from crawler.formats.media import EXTENSIONS
 from crawler.policies.addresses import is_loopback
 from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
@@ -94,7 +95,8 @@ class Scope:
                 return Reason.EXCLUDED, f"by the pattern {pattern.text}"
         if self._include and not any(pattern.matches(url) for pattern in self._include):
             return Reason.NOT_INCLUDED, "it matches no include pattern"
-        if "?" not in url and (suffix := _NOT_A_PAGE.search(url)):
+        suffix = "?" not in url and _NOT_A_PAGE.search(url)
+        if suffix and suffix[0].lower() not in EXTENSIONS:
             return Reason.FILE_TYPE, suffix[0]
         return None
 

@@ -123,7 +123,7 @@ class _Handler(http.server.BaseHTTPRequestHandler):
         else:
             self._send(Reply(reply) if isinstance(reply, str) else reply)
 
-    do_POST = do_GET
+    do_POST = do_CONNECT = do_GET
 
     def _send(self, reply):
         origin, status, body = self.server.origin, reply.status, reply.body

@@ -1,5 +1,6 @@
 """TLS, proxies and the guard on private addresses, with loopback servers and stand-in names."""
 
+import base64
 import datetime
 import ipaddress
 import socket
@@ -112,3 +113,14 @@ def test_the_proxy_of_the_environment_is_used_and_also_guarded(serve, data, monk
     report = data.crawl("http://far.test/", prepare=with_stand_in_names)
     assert (report.stored, report.failed) == (3, {"private address": 1})
     assert not any("inner" in path for path in proxy.paths)
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_a_proxy_gets_its_own_password(serve, data, monkeypatch, scheme):
+    proxy = serve()
+    monkeypatch.setenv(f"{scheme}_proxy", proxy.origin.replace("http://", "ann:p%40ss@"))
+    monkeypatch.setenv("no_proxy", "")
+    with pytest.raises(LinkvaneError):
+        data.crawl(f"{scheme}://far.test/", prepare=with_stand_in_names)
+    sent = {asked.headers["Proxy-Authorization"] for asked in proxy.requests}
+    assert sent == {f"Basic {base64.b64encode(b'ann:p@ss').decode()}"}
