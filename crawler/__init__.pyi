@@ -1,10 +1,9 @@
-from .errors import LinkvaneError, NotFoundError, UsageError, import_extra
+from .errors import LinkvaneError, NotFoundError, UnreadableError, UsageError, import_extra
 from .exchange.exporting import export_pages
 from .exchange.importing import import_paths
 from .fetch.process import crawl
 from .formats.dates import parse_date
 from .formats.encoding import decode_html, decode_text
-from .formats.errors import UnreadableError
 from .formats.markup import parse_html
 from .formats.media import KINDS, media_type_of, to_html
 from .formats.record import Record

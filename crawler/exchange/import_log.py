@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from multidict import CIMultiDict, CIMultiDictProxy
 
-from crawler.formats.errors import UnreadableError
+from crawler.errors import UnreadableError
 from crawler.formats.media import HTML, to_html
 from crawler.policies.robots import directives_of
 from crawler.reasons import Reason

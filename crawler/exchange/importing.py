@@ -6,11 +6,10 @@ from itertools import chain
 from pathlib import Path
 from urllib.parse import quote
 
-from crawler.errors import LinkvaneError, UsageError
+from crawler.errors import LinkvaneError, UnreadableError, UsageError
 from crawler.exchange.import_log import ImportLog
 from crawler.exchange.records import corpus_in, holds_records, read_records
 from crawler.exchange.warc import is_warc, read_warc
-from crawler.formats.errors import UnreadableError
 from crawler.formats.media import MAX_FILE_BYTES, SNIFFED_BYTES, media_type_of
 from crawler.reasons import Reason
 from crawler.report import Progress, Report, no_progress

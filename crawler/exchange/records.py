@@ -8,10 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from crawler.errors import UnreadableError
 from crawler.exchange.import_log import ImportLog
 from crawler.exchange.snapshot import is_snapshot, page_from_snapshot
 from crawler.formats.dates import parse_date
-from crawler.formats.errors import UnreadableError
 from crawler.formats.markup import html_head
 from crawler.formats.media import HTML, MAX_FILE_BYTES
 from crawler.formats.record import Record, RecordLink

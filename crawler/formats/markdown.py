@@ -12,7 +12,7 @@ from markdown_it.rules_block import StateBlock
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
-from crawler.formats.errors import UnreadableError
+from crawler.errors import UnreadableError
 from crawler.formats.markup import html_head
 
 MAX_SECONDS = 60

@@ -9,9 +9,8 @@ from pathlib import PurePosixPath
 from pkgutil import resolve_name
 from typing import NamedTuple
 
-from crawler.errors import LinkvaneError, import_extra
+from crawler.errors import LinkvaneError, UnreadableError, import_extra
 from crawler.formats.encoding import decode_html, decode_text
-from crawler.formats.errors import UnreadableError
 
 MAX_FILE_BYTES = 64 * 2**20
 

@@ -22,7 +22,7 @@ from pypdf import PageObject, PdfReader
 from pypdf.errors import DependencyError, FileNotDecryptedError
 from pypdf.generic import Destination
 
-from crawler.formats.errors import UnreadableError
+from crawler.errors import UnreadableError
 from crawler.formats.markup import html_head
 from crawler.formats.plain import linked_text
 

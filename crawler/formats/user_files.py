@@ -12,9 +12,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from crawler.errors import LinkvaneError
+from crawler.errors import LinkvaneError, UnreadableError
 from crawler.formats.encoding import decode_text
-from crawler.formats.errors import UnreadableError
 
 MAX_WHOLE_FILE_BYTES = 512 * 2**20
 

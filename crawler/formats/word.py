@@ -12,7 +12,7 @@ from docx.document import Document
 from docx.opc.part import Part
 from docx.oxml import parse_xml
 
-from crawler.formats.errors import UnreadableError
+from crawler.errors import UnreadableError
 from crawler.formats.markup import html_head
 
 MAX_UNPACKED_BYTES = 256 * 2**20

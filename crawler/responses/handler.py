@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 
-from crawler.formats.errors import UnreadableError
+from crawler.errors import UnreadableError
 from crawler.formats.media import HTML
 from crawler.frontier.records import Lease, Outcome, Outlink, StartResult
 from crawler.policies import retries, soft_404, traps
