@@ -7,8 +7,7 @@ import resource
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -17,16 +16,16 @@ from granian.constants import HTTPModes, Interfaces
 from granian.http import HTTP1Settings
 from granian.log import LogLevels
 from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.wsgi import ClosingIterator
 
 from web.jobs import SECONDS_TO_STOP, end_with_parent
 
 MAX_DEFAULT_WORKERS = 4
 MAX_REQUEST_BYTES = 256 * 1024
 IDLE_SECONDS = 120
-# These three are for each worker.
-MAX_CONNECTIONS = 10_000
+TURN_SECONDS = 0.05
+MAX_CONNECTIONS = 10_000  # for each worker
 SPARE_FILES = 200
-THREADS = 4
 
 
 def run_workers(
@@ -79,7 +78,7 @@ def _process_prepared() -> Iterator[int]:
         resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
     multiprocessing.set_start_method("fork", force=True)
     try:
-        yield max(files - SPARE_FILES, THREADS)
+        yield max(files - SPARE_FILES, files // 2)
     finally:
         multiprocessing.set_start_method(start_method, force=True)
         resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
@@ -113,28 +112,41 @@ def _start_worker(
 
 
 def _buffered(app: WSGIApplication) -> WSGIApplication:
-    """Run the application in a few threads, and only on requests that have arrived whole.
+    """Pass a request to the application once it has arrived whole, and its turn has come.
 
-    Granian waits for a request's body in the request's thread. So it may start a thread for every
-    connection, or a few slow uploads would hold up all searches.
+    Granian waits for a request's body in the request's thread. It is allowed a thread for every
+    connection, because otherwise a few slow uploads would hold up all searches.
     """
-    pool = ThreadPoolExecutor(THREADS)
+    turns = _Turns()
 
-    def respond(environ: WSGIEnvironment, start_response: StartResponse) -> list[bytes]:
-        chunks = app(environ, start_response)
-        try:
-            return list(chunks)
-        finally:
-            if hasattr(chunks, "close"):
-                chunks.close()
-
-    def receive(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    def respond(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         is_read = environ["REQUEST_METHOD"] in ("GET", "HEAD")
         body = b"" if is_read else environ["wsgi.input"].read(MAX_REQUEST_BYTES + 1)
         if len(body) > MAX_REQUEST_BYTES:
             refusal = RequestEntityTooLarge(f"A body can have {MAX_REQUEST_BYTES:,} bytes at most.")
             return refusal(environ, start_response)
         environ["wsgi.input"] = io.BytesIO(body)
-        return pool.submit(respond, environ, start_response).result()
+        with turns.take(), closing(ClosingIterator(app(environ, start_response))) as chunks:
+            return list(chunks)  # Granian sends a list in one piece, without coming back to Python
 
-    return receive
+    return respond
+
+
+class _Turns:
+    """A request starts when the one before it has ended, or has run for TURN_SECONDS.
+
+    Searches that run side by side in one process only fight over the interpreter's lock.
+    """
+
+    def __init__(self) -> None:
+        self._queue = threading.Lock()
+        self._latest = threading.Lock()
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        own = threading.Lock()
+        with own:
+            with self._queue:
+                self._latest.acquire(timeout=TURN_SECONDS)
+                self._latest = own
+            yield
