@@ -1,6 +1,6 @@
 """Scrapy's own requests and responses, and the one typed record that linkvane keeps in `meta`."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from crawler.formats.media import media_type_of
 from crawler.responses.response import Attempt, HttpResponse
 from crawler.store.schema import Role
 
+_TYPE_HEADERS = (b"content-type", b"content-encoding", b"content-disposition")
 _ARCHIVES = (b"PK", b"\x1f\x8b")  # their type shows only in the whole file
 
 
@@ -45,11 +46,12 @@ def context_of(request: Request) -> Context | None:
 
 
 def new_response(
-    url: str, status: int, header_lines: Iterable[tuple[bytes, bytes]], body: bytes
+    url: str, status: int, header_lines: Sequence[tuple[bytes, bytes]], body: bytes
 ) -> Response:
-    headers = Headers(header_lines)
-    kind = responsetypes.from_args(headers=headers, url=url, body=body)
-    return kind(url, status=status, headers=headers, body=body)
+    # Scrapy's Headers are slow to build, and the response builds its own from all the lines.
+    of_type = Headers([line for line in header_lines if line[0].lower() in _TYPE_HEADERS])
+    kind = responsetypes.from_args(headers=of_type, url=url, body=body)
+    return kind(url, status=status, headers=header_lines, body=body)
 
 
 def text_headers(headers: Headers) -> CIMultiDict[str]:
