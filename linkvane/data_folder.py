@@ -91,7 +91,7 @@ class DataFolder:
     ) -> None:
         """Embed the pages now, if the model needs that. Otherwise its first search does."""
         model = model or self.default_model
-        if needs_embeddings(self._current().model(model, settings)):
+        if self._current().method(model).embeds:
             searcher = self._searcher = self.open_searcher(progress)
             searcher.search("prepare", model, settings=settings, plain=True)
 
@@ -181,10 +181,6 @@ class DataFolder:
             return dict(json.loads((self.data / LAST_INDEX_OPTIONS).read_bytes()))
         except (FileNotFoundError, ValueError):
             return {}
-
-
-def needs_embeddings(model: ranker.Model) -> bool:
-    return model.method in ("semantic", "hybrid")
 
 
 def flatten(items: Iterable[Location | Iterable[Location]]) -> list[str]:

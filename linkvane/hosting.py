@@ -9,7 +9,7 @@ from functools import partial
 
 import web
 from crawler import LinkvaneError, Progress, normalise_url
-from linkvane.data_folder import DataFolder, needs_embeddings
+from linkvane.data_folder import DataFolder
 from linkvane.settings import Table
 from linkvane.terminal import tell
 
@@ -113,6 +113,6 @@ def _neural_models_offered(folder: DataFolder) -> list[str]:
     for name in searcher.model_names:
         with suppress(LinkvaneError):
             searcher.check_visitor(name)
-            if needs_embeddings(searcher.model(name)):
+            if searcher.method(name).embeds:
                 offered.append(name)
     return offered

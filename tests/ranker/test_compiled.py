@@ -9,13 +9,10 @@ from hypothesis import strategies as st
 
 from ranker import Model, Searcher
 from ranker.compiled import support
-from ranker.rescore.occurrences import Occurrences
-from ranker.rescore.occurrences import ProximityQuery
+from ranker.rescore.occurrences import Occurrences, ProximityQuery
 from ranker.rescore.page_signals import PAGE_SIGNALS
-from ranker.rescore.passage_signals import PASSAGE_SIGNALS
-from ranker.rescore.passage_signals import PassageSignal
-from ranker.settings import DEFINITIONS
-from ranker.settings import FIELD_BOOSTS
+from ranker.rescore.passage_signals import PASSAGE_SIGNALS, PassageSignal
+from ranker.settings import DEFINITIONS, FIELD_BOOSTS
 from tests.support.random_site import WORDS, random_site
 from tests.support.ranking import assert_explained, page, site_searcher
 

@@ -9,9 +9,7 @@ import pytest
 
 from crawler import LinkvaneError, UsageError
 from ranker import Searcher
-from ranker.vectors.external import HitCount
-from ranker.vectors.external import engine_share
-from ranker.vectors.external import estimated_df
+from ranker.vectors.external import HitCount, engine_share, estimated_df
 from tests.support.ranking import assert_explained, order, record_searcher, scores
 
 TEXTS = {"a": "otter", "b": "heron", "c": "heron reed"}

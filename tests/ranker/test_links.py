@@ -4,11 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ranker.vectors.links import DAMPING
-from ranker.vectors.links import hubs_and_authorities
-from ranker.vectors.links import networkx_pagerank
-from ranker.vectors.links import pagerank
-from ranker.vectors.links import sparse_pagerank
+from ranker.vectors.links import (
+    DAMPING,
+    hubs_and_authorities,
+    networkx_pagerank,
+    pagerank,
+    sparse_pagerank,
+)
 from tests.support.corpus import SOURCE
 from tests.support.ranking import page, site_searcher
 from tests.support.shared import shared_path

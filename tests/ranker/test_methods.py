@@ -8,8 +8,7 @@ import pytest
 
 from crawler import LinkvaneError, UsageError
 from ranker import Searcher
-from ranker.score import encoder
-from ranker.score import lsi
+from ranker.score import encoder, lsi
 from tests.support.ranking import assert_explained, order, record_searcher, scores
 
 FRUIT = {

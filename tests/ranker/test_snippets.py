@@ -2,10 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ranker.present.snippets import ELLIPSIS
-from ranker.present.snippets import LENGTH
-from ranker.present.snippets import make_snippet
-from ranker.present.snippets import mark_text
+from ranker.present.snippets import ELLIPSIS, LENGTH, make_snippet, mark_text
 from tests.support.corpus import index_of
 
 FILLER = "Nothing much happens along this stretch. "

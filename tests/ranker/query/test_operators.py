@@ -1,8 +1,7 @@
 import pytest
 
 from crawler import UsageError
-from ranker.match.plan import plan_query
-from ranker.match.plan import why_not
+from ranker.match.plan import plan_query, why_not
 from ranker.query import limits
 from tests.support.corpus import index_of
 

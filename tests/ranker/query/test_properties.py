@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ranker.match.matcher import Matcher
-from ranker.match.plan import plan_query
-from ranker.match.plan import why_not
+from ranker.match.plan import plan_query, why_not
 from ranker.query.limits import QuerySyntaxError
 from ranker.rewrite.completion import complete
 from ranker.rewrite.spelling import suggest
