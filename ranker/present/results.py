@@ -1,6 +1,7 @@
 """The hits of a search. Snippets, sections and explanations are made when first read."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
 from itertools import count, repeat
 from typing import Any
 from urllib.parse import quote
@@ -13,6 +14,7 @@ from ranker.explanation import Explanation
 from ranker.present.snippets import Snippet, make_snippet, mark_text
 from ranker.rewrite.spelling import suggest
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
 
 
@@ -70,6 +72,21 @@ class Hit:
         return self._url_of(self._sections[self._best_sections[0]])
 
     @property
+    def date(self) -> str | None:
+        """When the page last changed, in ISO 8601."""
+        seconds = self._info.date
+        return None if seconds is None else (_EPOCH + timedelta(seconds=seconds)).isoformat()
+
+    @property
+    def language(self) -> str | None:
+        return self._info.language or None
+
+    @property
+    def type(self) -> str:
+        """The page's format, as the filter `type:` names it."""
+        return self._info.kind
+
+    @property
     def snippet(self) -> str:
         return self._snippet.text
 
@@ -118,6 +135,9 @@ class Hit:
             "title": self.title,
             "score": self.score,
             "rank": self.rank,
+            "date": self.date,
+            "language": self.language,
+            "type": self.type,
             "snippet": self.snippet,
             "marks": [list(mark) for mark in self.marks],
             "title_marks": [list(mark) for mark in self.title_marks],
@@ -129,6 +149,10 @@ class Hit:
         if explain:
             shown |= {"explanation": self.explanation.to_json(), "shares": self.shares}
         return shown
+
+    @lazy
+    def _info(self) -> PageInfo:
+        return self._shown.index.pages.info(self.page)
 
     @lazy
     def _address(self) -> str:
