@@ -2,7 +2,7 @@
 
 import logging
 
-from flask import Flask, Response, current_app, render_template, request
+from flask import Flask, Response, current_app, g, render_template, request
 from werkzeug.exceptions import (
     BadRequest,
     HTTPException,
@@ -63,6 +63,9 @@ def add_headers(response: Response) -> Response:
     headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
     headers["X-Content-Type-Options"] = "nosniff"
     headers["Referrer-Policy"] = "same-origin"
+    if "language" in g:
+        headers["Content-Language"] = g.language.code
+        headers.add("Vary", "Accept-Language")
     if (request.blueprint or "").partition(".")[0] in _PRIVATE_AREAS:
         headers["Cache-Control"] = "no-store"
     else:

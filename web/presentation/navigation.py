@@ -5,24 +5,27 @@ from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from flask import current_app, g, request, url_for
+from flask_babel import gettext
 
 from web.access import has_owner_session
 from web.api.parameters import Json
 from web.api.routes import JSON_SUFFIX
+from web.languages import LANGUAGE_PARAMETER, translatable
 from web.site import current_site
 from web.views.searching import NOT_RELEVANT, RANKING, RELEVANT
 
 _quoted = lru_cache(maxsize=256)(partial(quote_plus, safe=":/,="))
 FILTER_LABELS = {
-    "site": "Site",
-    "path": "Folder",
-    "lang": "Language",
-    "type": "Type",
-    "date": "Date",
+    "site": translatable("Site"),
+    "path": translatable("Folder"),
+    "lang": translatable("Language"),
+    "type": translatable("Type"),
+    "date": translatable("Date"),
 }
 KEPT_WHILE_TYPING = [
     *(option.name for option in RANKING if option not in (RELEVANT, NOT_RELEVANT)),
     "limit",
+    LANGUAGE_PARAMETER,
 ]
 
 
@@ -66,16 +69,17 @@ def site_title() -> str:
 def menu() -> list[Entry]:
     site, query = current_site(), request.args.get("q") or None
     area = (request.blueprint or "").partition(".")[0]
+    language = request.args.get(LANGUAGE_PARAMETER)
     entries = [
-        Entry("Search", url_for("search.results", q=query), area == "search"),
-        Entry("Compare", url_for("compare.rankings", q=query), area == "compare"),
-        Entry("Links", url_for("links.top"), area in ("links", "pages")),
-        Entry("Help", url_for("help.syntax"), area == "help"),
+        Entry(gettext("Search"), url_for("search.results", q=query, ui=language), area == "search"),
+        Entry(gettext("Compare"), url_for("compare.rankings", q=query), area == "compare"),
+        Entry(gettext("Links"), url_for("links.top"), area in ("links", "pages")),
+        Entry(gettext("Help"), url_for("help.syntax", ui=language), area == "help"),
     ]
     if site.profiles:
-        entries.append(Entry("Profile", url_for("profile.inspect"), area == "profile"))
+        entries.append(Entry(gettext("Profile"), url_for("profile.inspect"), area == "profile"))
     if area == "owner" or (site.store_location and has_owner_session()):
-        entries.append(Entry("Owner", url_for("owner.sites.overview"), area == "owner"))
+        entries.append(Entry(gettext("Owner"), url_for("owner.sites.overview"), area == "owner"))
     return entries
 
 
@@ -108,7 +112,7 @@ def _tabs(endpoints: dict[str, str]) -> list[Entry]:
 def active_filters() -> list[tuple[str, str, str]]:
     """Each filter's label and value, and the address without it."""
     return [
-        (label, request.args[name], here(**{name: None}))
+        (gettext(label), request.args[name], here(**{name: None}))
         for name, label in FILTER_LABELS.items()
         if request.args.get(name)
     ]
@@ -121,7 +125,7 @@ def filter_menus(answer: Json) -> list[tuple[str, list[tuple[str, int, str]]]]:
         choices = answer["facets"].get(name, [])
         if any(choice["count"] < answer["total"] for choice in choices):
             rows = [(c["value"], c["count"], here(**{name: c["value"]})) for c in choices]
-            menus.append((label, rows))
+            menus.append((gettext(label), rows))
     return menus
 
 

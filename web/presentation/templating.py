@@ -10,6 +10,7 @@ from flask import Flask, request, url_for
 from markupsafe import Markup, escape
 
 from web.access import csrf_token, has_owner_session
+from web.languages import current_language, prepare_languages
 from web.presentation import comparison, graph, navigation
 from web.records.judgements import GRADES
 from web.site import current_site
@@ -21,6 +22,7 @@ _FUNCTIONS = (
     comparison.score_bar,
     csrf_token,
     has_owner_session,
+    current_language,
     current_site,
     graph.draw_graph,
     navigation.here,
@@ -39,9 +41,11 @@ _DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
 def prepare_templates(app: Flask) -> None:
+    prepare_languages(app)
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
     filters = (
+        bdi,
         counted,
         destination,
         direction,
@@ -95,13 +99,18 @@ def direction(text: str) -> str:
     return "rtl" if 2 * (kinds["R"] + kinds["AL"]) > kinds["L"] else "ltr"
 
 
+def bdi(text: str) -> Markup:
+    """For a visitor's or a page's words inside a translated sentence."""
+    return Markup("<bdi>%s</bdi>") % text
+
+
 def isolated(text: str) -> str:
     """Isolate the text's direction as <bdi> does, where no element is allowed, as in a title."""
     return f"\u2068{_DIRECTION_CONTROLS.sub('', text)}\u2069"
 
 
 def number(count: int) -> str:
-    return f"{count:,}"
+    return current_language().number(count)
 
 
 def counted(count: int, noun: str) -> str:

@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from web.api.parameters import Count, Json, Switch
 from web.api.routes import api, page
+from web.languages import translatable
 from web.site import current_site
 from web.views.searching import (
     EXPLAIN,
@@ -27,21 +28,21 @@ COMPLETIONS = Count("limit", "How many completions", 8, 1, 50)
 _FILTER_OF_FACET = {"language": "lang", "kind": "type", "year": "date"}
 
 SYNTAX = {
-    "vector space": "Pages with either word; those with both come first",
-    '"vector space"': "The exact phrase",
-    '"vector model"~3': "The words within three steps of that phrase",
-    "+vector space": "Pages that must have “vector”",
-    "vector -space": "Pages with “vector” and without “space”",
-    "(cat OR dog) AND food": "Either animal, and “food”",
-    "title:install": "The word in the title; also heading:, body: and anchor:",
-    "config*": "Words that start with “config”",
-    "colour~": "Words that are spelt nearly the same",
-    "vector^3 space": "“vector” counts three times as much",
-    "site:example.org": "Pages on that host",
-    "path:/guide/": "Pages in that folder",
-    "lang:de": "Pages in that language",
-    "type:pdf": "Files of that type",
-    "date:[2023 TO 2024]": "Pages from those years",
+    "vector space": translatable("Pages with either word; those with both come first"),
+    '"vector space"': translatable("The exact phrase"),
+    '"vector model"~3': translatable("The words within three steps of that phrase"),
+    "+vector space": translatable("Pages that must have “vector”"),
+    "vector -space": translatable("Pages with “vector” and without “space”"),
+    "(cat OR dog) AND food": translatable("Either animal, and “food”"),
+    "title:install": translatable("The word in the title; also heading:, body: and anchor:"),
+    "config*": translatable("Words that start with “config”"),
+    "colour~": translatable("Words that are spelt nearly the same"),
+    "vector^3 space": translatable("“vector” counts three times as much"),
+    "site:example.org": translatable("Pages on that host"),
+    "path:/guide/": translatable("Pages in that folder"),
+    "lang:de": translatable("Pages in that language"),
+    "type:pdf": translatable("Files of that type"),
+    "date:[2023 TO 2024]": translatable("Pages from those years"),
 }
 
 
