@@ -33,6 +33,13 @@ class Run(NamedTuple):
     text: str
 
 
+class InnerAnchor(NamedTuple):
+    """An element id within a section, such as that of a table's row."""
+
+    line: int  # 0 is the heading, and 1 the first block of the text
+    id: str
+
+
 @dataclass(slots=True)
 class Section:
     """A heading or defined term and the text up to the next one.
@@ -45,6 +52,7 @@ class Section:
     heading: str = ""
     heading_field: Field = Field.HEADING2
     runs: list[Run] = field(default_factory=list)
+    inner_anchors: list[InnerAnchor] = field(default_factory=list)
 
 
 class Link(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from indexer.document import Field, Run, Section
+from indexer.document import Field, InnerAnchor, Run, Section
 from indexer.extraction.html.lines import EMPHASIS_DELIMITER, Line
 from indexer.extraction.html.regions import move_to_abstract
 
@@ -20,15 +20,27 @@ def split_into_sections(lines: Sequence[Line]) -> list[Section]:
     starts = [number for number, line in enumerate(lines) if line.anchor is not None]
     sections = []
     if opening := lines[: starts[0]] if starts else lines:
-        sections.append(Section(runs=_runs(opening)))
+        sections.append(Section(runs=_runs(opening), inner_anchors=_inner_anchors(opening, 1, "")))
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
         heading, body = lines[start], lines[start + 1 : end]
         is_early = len(sections) < _SECTIONS_SEARCHED_FOR_ABSTRACT
         if is_early and _ABSTRACT_HEADING.fullmatch(heading.text):
             move_to_abstract(body)
         if heading.text or body:
-            sections.append(Section(heading.anchor or "", heading.text, heading.field, _runs(body)))
+            anchor = heading.anchor or ""
+            inner = _inner_anchors(lines[start:end], 0, anchor)
+            sections.append(Section(anchor, heading.text, heading.field, _runs(body), inner))
     return sections or [Section()]
+
+
+def _inner_anchors(lines: Sequence[Line], first: int, own: str) -> list[InnerAnchor]:
+    return [
+        InnerAnchor(number, identifier)
+        for number, line in enumerate(lines, first)
+        if line.ids
+        for identifier in line.ids
+        if identifier != own
+    ]
 
 
 def _runs(lines: Sequence[Line]) -> list[Run]:

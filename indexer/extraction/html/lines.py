@@ -17,6 +17,8 @@ RawLink: TypeAlias = tuple[str, str]
 _SENTENCE_END = re.compile(r"[.!?。！？؟।][\"'”’»)]?(?:\s|$)|[。！？]")
 
 _MAX_JOINED_HEADING_LENGTH = 300
+_MAX_IDS_OF_LINE = 16
+_MAX_TEXT_BEFORE_ID = 300  # a link to an id further into a line would hide the line's start
 # Chinese and Japanese source text is wrapped in mid-word, and a browser shows no space there.
 _WRAPPED = re.compile(
     "([\u3001-\u30ff\u3400-\u9fff]\0?)[ \t]*\n\\s*(?=\0?[\u3001-\u30ff\u3400-\u9fff])"
@@ -41,6 +43,7 @@ class Line:
     field: Field = Field.BODY
     anchor: str | None = None  # set, if only to "", on a line that starts a section
     delimited_text: str = ""  # the text with its emphasis delimiters, if it has any emphasis
+    ids: tuple[str, ...] = ()  # of the elements that start on this line or just before it
 
     @property
     def is_heading(self) -> bool:
@@ -91,6 +94,16 @@ class LineWriter:
         self.links: list[RawLink] = []  # of the open line
         self.zone = Zone.PLAIN
         self._after_line: list[str] = []
+        self._ids: tuple[str, ...] = ()
+
+    def add_id(self, identifier: str) -> None:
+        """Give an element's id to the open line, or else to the next one."""
+        pieces = self.pieces
+        if not pieces:
+            self._ids = (*self._ids[1 - _MAX_IDS_OF_LINE :], identifier)
+        elif len(self._ids) < _MAX_IDS_OF_LINE and len(pieces) < _MAX_TEXT_BEFORE_ID:
+            is_early = sum(map(len, pieces)) < _MAX_TEXT_BEFORE_ID
+            self._ids += (identifier,) if is_early else ()
 
     def space(self) -> None:
         if self.pieces:
@@ -114,6 +127,8 @@ class LineWriter:
             line = Line(text, self.links, self.zone)
             if EMPHASIS_DELIMITER in text:
                 line.delimited_text, line.text = text, plain_text(text)
+            if self._ids:
+                line.ids, self._ids = self._ids, ()
             self.lines.append(line)
             self.links = []
         if self._after_line:
@@ -129,7 +144,9 @@ class LineWriter:
         lines = self.lines[first:]
         if len(lines) > 1 and sum(len(line.text) for line in lines) <= _MAX_JOINED_HEADING_LENGTH:
             text = " ".join(line.text for line in lines if line.text)
-            lines = [Line(text, [link for line in lines for link in line.links], self.zone)]
+            ids = tuple(identifier for line in lines for identifier in line.ids)
+            links = [link for line in lines for link in line.links]
+            lines = [Line(text, links, self.zone, ids=ids)]
             self.lines[first:] = lines
         return lines[0] if lines and lines[0].text else None
 

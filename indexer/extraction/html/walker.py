@@ -38,6 +38,7 @@ class Walker:
         self._writer = LineWriter()
         self._pieces = self._writer.pieces
         self._anchors = Anchors()
+        self._seen_ids: set[str] = set()
         self._inside_content = False
         self._last_link_text = ""
         self.lines = self._writer.lines
@@ -90,6 +91,10 @@ class Walker:
         if not identifier:
             self._for_purpose(node, tag, attributes, purpose)
             return
+        # A browser goes to the first element with an id, and cannot go to one that it hides.
+        if identifier not in self._seen_ids and purpose not in _UNSEEN:
+            self._writer.add_id(identifier)
+        self._seen_ids.add(identifier)
         is_section = tag in elements.SECTIONING or attributes.get("class") == "section"
         outer = self._anchors.enter(identifier, is_section=is_section)
         self._for_purpose(node, tag, attributes, purpose)
