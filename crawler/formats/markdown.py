@@ -1,37 +1,53 @@
 """Markdown as HTML, with its front matter as metadata and GitHub's anchors on its headings."""
 
 import re
-import time
 import tomllib
 from collections import Counter
 from itertools import pairwise
 
 import yaml
 from markdown_it import MarkdownIt
-from markdown_it.rules_block import StateBlock
-from markdown_it.rules_inline import StateInline
+from markdown_it.rules_block import StateBlock, html_block
 from markdown_it.token import Token
 
-from crawler.errors import UnreadableError
-from crawler.formats.markup import html_head
-
-MAX_SECONDS = 60
+from crawler.formats.markup import ORDINARY_TAGS, html_head
+from crawler.formats.mdx import is_mdx, mdx_to_markdown
 
 _FRONT_MATTER = re.compile(r"\s*(---|\+\+\+)[ \t]*\n(.{0,20000}?)\n\1[ \t]*(?:\n|$)", re.DOTALL)
 _KEY_AND_VALUE = re.compile(r"^(\w+): +(.*)", re.MULTILINE)
 _EXPLICIT_ANCHOR = re.compile(r"\s\{:? ?#([\w.:-]+) ?\}$")
-_PARSER = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+_START_TAG = re.compile(r"<(!--|[a-zA-Z][\w-]*+)(?![^<>]*/>)")
+_END_TAG = re.compile(r"(?<!`)</([\w-]+)\s*>|-->")
+_VOID_WITH_ATTRIBUTES = re.compile(r"<(?:area|embed|input|link|meta|source|track)\s", re.IGNORECASE)
 
 
-def _check_deadline(state: StateBlock | StateInline, *_: object) -> bool:
-    """A parser rule that only checks the clock: long runs of brackets are very slow to parse."""
-    if time.thread_time() > state.env["deadline"]:
-        raise UnreadableError(f"the Markdown takes more than {MAX_SECONDS} s to read")
-    return False
+def _closed_tags(html: str) -> set[str]:
+    return {name.lower() or "!--" for name in _END_TAG.findall(html)}
 
 
-_PARSER.block.ruler.before("table", "deadline", _check_deadline)
-_PARSER.inline.ruler.after("text", "deadline", _check_deadline)
+def _is_word(tag: re.Match[str], closed: set[str]) -> bool:
+    """Whether this is a placeholder, as in `run <script>`, which would hide the text after it."""
+    name = tag[1].lower()
+    is_void = _VOID_WITH_ATTRIBUTES.match(tag.string, tag.start())
+    return not (name in closed or name in ORDINARY_TAGS or is_void)
+
+
+def _html_block(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+    tag = _START_TAG.match(state.src, state.bMarks[line] + state.tShift[line])
+    if tag and _is_word(tag, state.env["closed"]):
+        return False
+    return html_block(state, line, end, silent)
+
+
+def _new_parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+    interrupts = ["paragraph", "reference", "blockquote"]
+    parser.block.ruler.at("html_block", _html_block, {"alt": interrupts})
+    return parser
+
+
+_PARSER = _new_parser()
+_MDX_PARSER = _new_parser().disable("code")  # MDX indents the text inside its components
 
 
 def markdown_to_html(text: str) -> str:
@@ -41,7 +57,10 @@ def markdown_to_html(text: str) -> str:
         values = (metadata.get(key) for key in keys)
         return next((str(v) for v in values if v and not isinstance(v, list | dict)), "")
 
-    tokens = _PARSER.parse(text, {"deadline": time.thread_time() + MAX_SECONDS})
+    parser, text = (_MDX_PARSER, mdx_to_markdown(text)) if is_mdx(text) else (_PARSER, text)
+    closed = _closed_tags(text)
+    tokens = parser.parse(text, {"closed": closed})
+    _show_placeholders(tokens, closed)
     _anchor_headings(tokens)
     head = html_head(
         title=first("title"),
@@ -65,6 +84,20 @@ def _split_front_matter(text: str) -> tuple[dict[str, object], str]:
     if not isinstance(metadata, dict) or not metadata:
         return {}, text
     return {key.lower(): value for key, value in metadata.items()}, text[found.end() :]
+
+
+def _show_placeholders(tokens: list[Token], closed: set[str]) -> None:
+    """A tag inside a paragraph has to be closed in that paragraph."""
+    for token in tokens:
+        if token.type == "html_block":
+            token.content = _START_TAG.sub(
+                lambda tag: f"&lt;{tag[1]}" if _is_word(tag, closed) else tag[0], token.content
+            )
+        tags = [child for child in token.children or () if child.type == "html_inline"]
+        closed_here = _closed_tags("".join(tag.content for tag in tags))
+        for child in tags:
+            if (start := _START_TAG.match(child.content)) and _is_word(start, closed_here):
+                child.type = "text"
 
 
 def _anchor_headings(tokens: list[Token]) -> None:

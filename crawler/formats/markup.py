@@ -25,6 +25,23 @@ _NEVER_NESTED = frozenset({
     "meta", "option", "p", "param", "script", "source", "style", "td", "textarea", "th", "title",
     "tr", "track", "wbr",
 })  # fmt: skip
+ORDINARY_TAGS = frozenset({
+    "a", "abbr", "article", "b", "big", "blockquote", "br", "caption", "center", "cite", "code",
+    "col", "dd", "del", "details", "div", "dl", "dt", "em", "figcaption", "figure", "font", "h1",
+    "h2", "h3", "h4", "h5", "h6", "hr", "i", "img", "ins", "kbd", "li", "mark", "ol", "p", "pre",
+    "s", "section", "small", "span", "strike", "strong", "sub", "summary", "sup", "table", "tbody",
+    "td", "tfoot", "th", "thead", "tr", "tt", "u", "ul", "wbr",
+})  # fmt: skip
+"""The tags that people write inside a text. One that is left open hides nothing."""
+
+# What programs write for a title when the author gave none.
+_NOT_A_TITLE = re.compile(
+    r"\(?(?:anonymous|unspecified|unknown|none|null|no title|title|untitled(?: document)?"
+    r"|(?:word |new )?document|(?:powerpoint[ -])?pr[eä]sentation|slide|book|print)[ -]?\d*\)?"
+    r"|Microsoft \w+ - .*|about:blank|\W*"
+    r"|.*\.(?:docx?|dvi|html?|indd|od[pst]|pdf|pptx?|ps|qxd|rtf|tex|tmp|txt|xlsx?)",
+    re.IGNORECASE,
+)
 
 
 def parse_html(html: str) -> LexborHTMLParser:
@@ -45,6 +62,11 @@ def html_head(*, title: str = "", description: str = "", language: str = "", dat
         f'<meta name="description" content="{escape(description)}">'
         f'<meta name="date" content="{escape(date)}"></head><body>'
     )
+
+
+def authored_title(title: str) -> str:
+    """A title from a file's properties, unless a program made it up."""
+    return "" if _NOT_A_TITLE.fullmatch(title.strip()) else title
 
 
 def _as_rendered(html: str) -> str:

@@ -5,8 +5,8 @@ Every format becomes HTML, so that links and content are extracted by one piece 
 
 import re
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import PurePosixPath
-from pkgutil import resolve_name
 from typing import NamedTuple
 
 from crawler.errors import LinkvaneError, UnreadableError, import_extra
@@ -18,19 +18,24 @@ HTML = "text/html"
 TEXT = "text/plain"
 MARKDOWN = "text/markdown"
 PDF = "application/pdf"
-DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+_OPENDOCUMENT = "application/vnd.oasis.opendocument"
+DOCX = f"{_OFFICE}.wordprocessingml.document"
+XLSX = f"{_OFFICE}.spreadsheetml.sheet"
+PPTX = f"{_OFFICE}.presentationml.presentation"
 
 
 class Format(NamedTuple):
     name: str  # as a `type:` filter spells it
     media_types: tuple[str, ...]  # pages are stored under the first
     extensions: tuple[str, ...]
-    reader: str | None = None  # "module:function" that returns HTML; imported at first use
+    reader: str | None = None  # "module:function" that returns HTML; it runs in a child process
     decode: Callable[[bytes, str], str] | None = None  # if set, the reader gets text, not bytes
     library: str | None = None  # an optional package that the reader imports
     extra: str = "files"  # the extra that installs that package
     signature: bytes | None = None  # first bytes that prove the format, whatever the header says
     zip_member: bytes | None = None  # a file name that tells it from other zip archives
+    noun: str = "file"  # what a message calls it
 
     @property
     def media_type(self) -> str:
@@ -63,27 +68,31 @@ FORMATS = (
         (PDF, "application/x-pdf"),
         (".pdf",),
         reader="crawler.formats.pdf:pdf_to_html",
-        library="pypdf",
+        library="pypdfium2",
         signature=b"%PDF-",
+        noun="PDF",
     ),
-    Format(
-        "docx",
-        (DOCX,),
-        (".docx",),
-        reader="crawler.formats.word:docx_to_html",
-        library="docx",
-        zip_member=b"word/document.xml",
+    Format("docx", (DOCX, "application/vnd.ms-word.document.macroenabled.12"), ('.docx', '.docm', '.dotx'), reader="crawler.formats.word:docx_to_html", library="docx", zip_member=b"word/document.xml", noun="Word file",),
+    Format("xlsx", (XLSX, "application/vnd.ms-excel.sheet.macroenabled.12"), ('.xlsx', '.xlsm'), reader="crawler.formats.spreadsheet:workbook_to_html", library="python_calamine", zip_member=b"xl/workbook.xml", noun="spreadsheet",),
+    Format("xls", ("application/x-msexcel",), ('.xls',), reader="crawler.formats.spreadsheet:workbook_to_html", library="python_calamine", noun="spreadsheet",),
+    Format("pptx", (PPTX, f"{_OFFICE}.presentationml.slideshow"), ('.pptx', '.pptm', '.ppsx'), reader="crawler.formats.slides:pptx_to_html", library="pptx", zip_member=b"ppt/presentation.xml", noun="PowerPoint file",),
+    *(
+        Format(name, (f"{_OPENDOCUMENT}.{content}",), (f".{name}",), reader="crawler.formats.opendocument:opendocument_to_html", library="odfdo", zip_member=f"mimetype{_OPENDOCUMENT}.{content}".encode(), noun="OpenDocument file",)
+        for name, content in {"odt": "text", "ods": "spreadsheet", "odp": "presentation"}.items()
     ),
+    Format("epub", ("application/epub+zip",), ('.epub',), reader="crawler.formats.epub:epub_to_html", zip_member=b"mimetypeapplication/epub+zip", noun="book",),
 )
 MEDIA_TYPES = {media_type: each for each in FORMATS for media_type in each.media_types}
 EXTENSIONS = {extension: each for each in FORMATS for extension in each.extensions}
 KINDS = {each.media_type: each.name for each in FORMATS}
 
-# What servers send when they do not know a file's type.
+# What servers send when they do not know a file's type. Office's old types are sent for its new
+# formats too, and Excel's for CSV.
 _GENERIC_TYPES = frozenset(
     {"", "application/octet-stream", "binary/octet-stream", "application/unknown", "*/*"}
     | {"application/download", "application/force-download", "application/x-download"}
-    | {"application/zip", "application/msword"}
+    | {"application/zip", "application/x-zip-compressed"}
+    | {"application/msword", "application/vnd.ms-excel", "application/vnd.ms-powerpoint"}
 )
 _HTML_START = re.compile(
     r"\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?"
@@ -111,14 +120,19 @@ def to_html(body: bytes, media_type: str, content_type: str = "") -> str:
     found = MEDIA_TYPES[media_type]
     if found.library:
         require_library(found.library, found.extra)
-    read: Callable[[str | bytes], str] = resolve_name(found.reader) if found.reader else str
-    return read(found.decode(body, content_type) if found.decode else body)
+    content = found.decode(body, content_type) if found.decode else body
+    if not found.reader:
+        return str(content)
+    from crawler.formats.isolation import read_isolated
+
+    return read_isolated(found.reader, content, found.noun)
 
 
 def require_library(library: str, extra: str) -> None:
     """A missing optional package makes the files that need it unreadable, and stops no run."""
     try:
-        import_extra(library, extra)
+        if not find_spec(library):  # importing it would take time, and only the child needs it
+            import_extra(library, extra)
     except LinkvaneError as error:
         raise UnreadableError(str(error)) from error
 

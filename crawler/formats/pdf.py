@@ -1,51 +1,46 @@
-"""A PDF as HTML. Bookmarks and large type give the headings, and each page can be linked to.
+"""A PDF as HTML, by PDFium. The outline and large type give the headings, and each page an anchor."""
 
-The conversion runs in a child process, so that a file that hangs or exhausts memory can be stopped.
-"""
-
-import io
-import json
-import logging
+import ctypes
 import math
-import os
 import re
-import subprocess
-import sys
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
 from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
-from pypdf import PageObject, PdfReader
-from pypdf.errors import DependencyError, FileNotDecryptedError
-from pypdf.generic import Destination
+import pypdfium2 as pdfium
+from pypdfium2 import raw
 
 from crawler.errors import UnreadableError
-from crawler.formats.markup import html_head
+from crawler.formats.markup import authored_title, html_head
 from crawler.formats.plain import linked_text
-
-MAX_SECONDS = 60
-MAX_MEMORY_BYTES = 2 * 2**30
 
 _MIN_HEADING_SCALE = 1.15  # times the size of the running text
 _MAX_HEADING_LENGTH = 200
-# What programs write for a title when the author gave none.
-_NOT_A_TITLE = re.compile(r"Microsoft \w+ - .*|.*\.(?:docx?|dvi|indd|odt|pdf|qxd|tex)", re.I)
-_BROKEN_WORD = re.compile(r"\b([^\W\d_]+)[-\u00ad\u2010]\n([^\W\d_]+)")
+_MAX_HEADING_LINES = 3
+_MINOR_HEADING = 4
+_SECTION_NUMBER = re.compile(r"(?:\w+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*[.:)]?\s+")
+_LINE = re.compile(r"[^\s](?:[^\r\n]*[^\s])?")
+# PDFium puts U+FFFE in the place of most hyphens that end a line, and joins the two lines.
+_BROKEN_WORD = re.compile(r"\b(\w+)(?:[\ufffe\x02]\n?|[-\u00ad\u2010]\n)(\w+)")
+_LEFT_OVER = {0xFFFE: "-", 0x02: "-", 0xAD: ""}
+_LIGATURE = re.compile("[\ufb00-\ufb06]")
+# TeX's old fonts draw an accent and then its letter.
+_ACCENTS = {"¨": "\u0308", "´": "\u0301", "ˆ": "\u0302", "˜": "\u0303", "ˇ": "\u030c", "¸": "\u0327"}
+_LOOSE_ACCENT = re.compile("([¨´ˆ](?=[aeiou])|˜(?=[ano])|ˇ(?=[cersz])|¸(?=c))(.)", re.IGNORECASE)
+_DATE = re.compile(r"(?:D:)?(\d{4})(\d\d)(\d\d)")
 
 
-class _Span(NamedTuple):
+@dataclass
+class _Line:
     text: str
-    size: float
-    x: float
-    y: float
-
-
-class _Line(NamedTuple):
-    text: str
-    size: float  # of its smallest type
+    size: float  # of its type
+    y: float  # from the foot of the page
+    level: int = 0  # as a heading
 
 
 class _Page(NamedTuple):
@@ -53,161 +48,177 @@ class _Page(NamedTuple):
     links: list[tuple[str, str]]  # URL and text
 
 
+class _Bookmark(NamedTuple):
+    title: str
+    level: int
+    y: float
+
+
 def pdf_to_html(body: bytes) -> str:
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],
-            input=body,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            capture_output=True,
-            timeout=MAX_SECONDS,
-            check=True,
-        )
-    except subprocess.TimeoutExpired:
-        raise UnreadableError(f"the PDF takes more than {MAX_SECONDS} s to read") from None
-    except subprocess.CalledProcessError as error:
-        raise UnreadableError(f"the PDF reader stopped with status {error.returncode}") from None
-    result: dict[str, str] = json.loads(child.stdout)
-    if "error" in result:
-        raise UnreadableError(result["error"])
-    return result["html"]
-
-
-def _convert(body: bytes) -> str:
-    reader = PdfReader(io.BytesIO(body))
-    pages = [_read_page(page) for page in reader.pages]
-    lines = [line for page in pages for line in page.lines]
-    if not lines:
+    with closing(_open(body)) as document:
+        pages = [_read_page(page) for page in document]
+        head, outline = _head(document), _outline(document)
+    if not any(page.lines for page in pages):
         raise UnreadableError("the PDF holds no text; a scan needs OCR first")
-    bookmarks: dict[str, int] = {}
-    with suppress(Exception):  # a damaged outline is no reason to lose the text
-        bookmarks = dict(_bookmarks(reader.outline, 1))
-    levels = _levels_by_size(lines)
-    unbroken = _BROKEN_WORD.sub(" ", "\n".join(line.text for line in lines))
+    _mark_large_type(pages, has_outline=bool(outline))
+    unbroken = _BROKEN_WORD.sub(" ", "\n".join(line.text for page in pages for line in page.lines))
     words = set(re.findall(r"\w+", unbroken.lower()))
-    html = [_head(reader)]
-    for number, page in enumerate(pages, 1):
-        anchor = f"page={number}"
+    compounds = set(re.findall(r"\b(?=(\w+-\w+))", unbroken.lower()))
+    html = [head]
+    for number, page in enumerate(pages):
+        for bookmark in outline.get(number, ()):
+            _mark_bookmark(page.lines, bookmark)
+        anchor = f"page={number + 1}"
         html.append(f'<hr data-section="{anchor}">')
-        for level, text in _blocks(page.lines, levels, bookmarks):
-            text = _BROKEN_WORD.sub(lambda halves: _rejoin(halves[1], halves[2], words), text)
-            heading = f'<h{level} id="{anchor}">{escape(text)}</h{level}>'
-            html.append(heading if level else f"<p>{linked_text(text)}</p>")
+        for level, lines in groupby(page.lines, lambda line: line.level):
+            text = "\n".join(line.text for line in lines)
+            text = _BROKEN_WORD.sub(lambda at: _rejoin(at[1], at[2], words, compounds), text)
+            text = text.translate(_LEFT_OVER)
+            if level and len(text) <= _MAX_HEADING_LENGTH:
+                html.append(f'<h{level} id="{anchor}">{escape(text)}</h{level}>')
+            else:
+                html.append(f"<p>{linked_text(text)}</p>")
         html += (f'<area href="{escape(to)}" alt="{escape(text)}">' for to, text in page.links)
     return "\n".join(html)
 
 
-def _head(reader: PdfReader) -> str:
-    head = {"language": str(reader.root_object.get("/Lang", ""))}
-    with suppress(Exception):  # keep the fields that come before a damaged one
-        if info := reader.metadata:
-            title = str(info.title or "")
-            head["title"] = "" if _NOT_A_TITLE.fullmatch(title) else title
-            head["description"] = str(info.subject or "")
-            head["date"] = str(info.modification_date or info.creation_date or "")
-    return html_head(**head)
-
-
-def _read_page(page: PageObject) -> _Page:
-    spans: list[_Span] = []
-
-    def visit(text: str, cm: Sequence[float], tm: Sequence[float], _: object, size: float) -> None:
-        scale = math.hypot(tm[2], tm[3]) * math.hypot(cm[2], cm[3])
-        x, y = tm[4] * cm[0] + tm[5] * cm[2] + cm[4], tm[4] * cm[1] + tm[5] * cm[3] + cm[5]
-        spans.append(_Span(text, round(size * scale, 1), x, y))
-
-    page.extract_text(visitor_text=visit)
-    links: list[tuple[str, str]] = []
-    with suppress(Exception):
-        links.extend(_links(page, spans))
-    return _Page(list(_lines(spans)), links)
-
-
-def _lines(spans: Sequence[_Span]) -> Iterator[_Line]:
-    text = ""
-    sizes: list[float] = []
-    for span in [*spans, _Span("\n", 0, 0, 0)]:
-        for number, part in enumerate(span.text.split("\n")):
-            if number:
-                if sizes:
-                    yield _Line(" ".join(text.split()), min(sizes))
-                text, sizes = "", []
-            text += part
-            if part.strip():
-                sizes.append(span.size)
-
-
-def _links(page: PageObject, spans: Sequence[_Span]) -> Iterator[tuple[str, str]]:
-    for reference in page.annotations or ():
-        annotation = reference.get_object()
-        action = annotation["/A"] if "/A" in annotation else {}  # noqa: SIM401 (get() does not resolve references)
-        if "/URI" in action:
-            left, bottom, right, top = map(float, annotation["/Rect"])
-            bottom, top = sorted((bottom, top))
-            covered = (p.text for p in spans if left - 4 <= p.x < right and bottom <= p.y <= top)
-            yield str(action["/URI"]), " ".join("".join(covered).split())
-
-
-def _bookmarks(outline: Iterable[object], level: int) -> Iterator[tuple[str, int]]:
-    for item in outline:
-        if isinstance(item, list):
-            yield from _bookmarks(item, level + 1)
-        elif isinstance(item, Destination) and item.title:
-            yield " ".join(item.title.split()), level
-
-
-def _levels_by_size(lines: Sequence[_Line]) -> dict[float, int]:
-    """A heading level for each size of type that is larger than the running text's."""
-    characters: Counter[float] = Counter()
-    for text, size in lines:
-        characters[size] += len(text)
-    usual = characters.most_common(1)[0][0]
-    larger = sorted(
-        (size for size in characters if size > _MIN_HEADING_SCALE * usual), reverse=True
-    )
-    return {size: min(level, 6) for level, size in enumerate(larger, 1)}
-
-
-def _blocks(
-    lines: Sequence[_Line], levels: Mapping[float, int], bookmarks: Mapping[str, int]
-) -> Iterator[tuple[int, str]]:
-    """A page's headings with their levels, and the text between them at level 0."""
-
-    def level_of(line: _Line) -> int:
-        text, size = line
-        return levels.get(size) or (min(bookmarks[text] + 1, 6) if text in bookmarks else 0)
-
-    for level, group in groupby(lines, level_of):
-        text = "\n".join(text for text, _ in group)
-        yield level if len(text) <= _MAX_HEADING_LENGTH else 0, text
-
-
-def _rejoin(first: str, second: str, words: set[str]) -> str:
-    """Undo the hyphen at a line's end, unless it seems to join two words."""
-    is_one_word = (first + second).lower() in words
-    are_two_words = second[0].isupper() or {first.lower(), second.lower()} <= words
-    return first + second if is_one_word or not are_two_words else f"{first}-{second}"
-
-
-def main() -> None:
-    """The child process: a PDF on standard input, its HTML or an error as JSON on the output."""
-    logging.disable()
-    with suppress(ImportError, ValueError, OSError):  # not every system can limit memory
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
+def _open(body: bytes) -> pdfium.PdfDocument:
     try:
-        result = {"html": _convert(sys.stdin.buffer.read())}
-    except UnreadableError as error:
-        result = {"error": str(error)}
-    except (FileNotDecryptedError, DependencyError):
-        result = {"error": "the PDF is protected by a password"}
-    except MemoryError:
-        result = {"error": f"the PDF needs more than {MAX_MEMORY_BYTES >> 30} GB to read"}
-    except Exception as error:
-        result = {"error": f"the PDF is damaged ({str(error)[:200]})"}
-    json.dump(result, sys.stdout)
+        return pdfium.PdfDocument(body)
+    except pdfium.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            raise UnreadableError("the PDF is protected by a password") from error
+        raise
 
 
-if __name__ == "__main__":
-    main()
+def _head(document: pdfium.PdfDocument) -> str:
+    def field(name: bytes) -> str:
+        return _string(raw.FPDF_GetMetaText, document, name)
+
+    date = _DATE.match(field(b"ModDate") or field(b"CreationDate"))
+    return html_head(
+        title=authored_title(field(b"Title")),
+        description=authored_title(field(b"Subject")),
+        date="-".join(date.groups()) if date else "",
+        language=_string(raw.FPDFCatalog_GetLanguage, document),
+    )
+
+
+def _string(function: Callable[..., int], *arguments: object, encoding: str = "utf-16-le") -> str:
+    """Call one of PDFium's functions that first tell a string's size and then fill a buffer."""
+    size = function(*arguments, None, 0)
+    buffer = ctypes.create_string_buffer(size)
+    function(*arguments, ctypes.cast(buffer, function.argtypes[-2]), size)  # type: ignore[attr-defined]
+    return buffer.raw.decode(encoding, "replace").rstrip("\0")
+
+
+def _read_page(page: pdfium.PdfPage) -> _Page:
+    with closing(page), closing(page.get_textpage()) as text:
+        lines = []
+        for found in _LINE.finditer(text.get_text_range()):
+            size, y = _size_and_height(text, found.start())
+            last_size, _ = _size_and_height(text, found.end() - 1)
+            lines.append(_Line(_composed(found[0]), min(size, last_size), y))
+        return _Page(lines, list(_links(page, text)))
+
+
+def _size_and_height(text: pdfium.PdfTextPage, position: int) -> tuple[float, float]:
+    index = raw.FPDFText_GetCharIndexFromTextIndex(text.raw, position)
+    matrix, x, y = raw.FS_MATRIX(), ctypes.c_double(), ctypes.c_double()
+    raw.FPDFText_GetMatrix(text.raw, index, matrix)
+    raw.FPDFText_GetCharOrigin(text.raw, index, x, y)
+    size = raw.FPDFText_GetFontSize(text.raw, index) * math.hypot(matrix.c, matrix.d)
+    return round(size, 1), y.value
+
+
+def _composed(text: str) -> str:
+    if text.isascii():
+        return text
+    text = _LIGATURE.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return _LOOSE_ACCENT.sub(lambda at: unicodedata.normalize("NFC", at[2] + _ACCENTS[at[1]]), text)
+
+
+def _links(page: pdfium.PdfPage, text: pdfium.PdfTextPage) -> Iterator[tuple[str, str]]:
+    position, link, box = ctypes.c_int(), raw.FPDF_LINK(), raw.FS_RECTF()
+    while raw.FPDFLink_Enumerate(page, position, ctypes.byref(link)):
+        action = raw.FPDFLink_GetAction(link)
+        if action and raw.FPDFAction_GetType(action) == raw.PDFACTION_URI:
+            raw.FPDFLink_GetAnnotRect(link, box)
+            bottom, top = sorted((box.bottom, box.top))
+            words = text.get_text_bounded(box.left, bottom, box.right, top).split()
+            url = _string(raw.FPDFAction_GetURIPath, page.pdf, action, encoding="utf-8")
+            yield url, " ".join(words).translate(_LEFT_OVER)
+
+
+def _outline(document: pdfium.PdfDocument) -> dict[int, list[_Bookmark]]:
+    """The bookmarks of each page. Level 1 is left to the document's title."""
+    outline = defaultdict(list)
+    for entry in document.get_toc():
+        title = " ".join(_string(raw.FPDFBookmark_GetTitle, entry).split())
+        if _letters(title) and (target := entry.get_dest()) and target.get_index() is not None:
+            mode, place = target.get_view()
+            y = place[1] if mode == raw.PDFDEST_VIEW_XYZ and place[1:] else 0
+            bookmark = _Bookmark(title, min(entry.level + 2, 6), y or math.inf)
+            outline[target.get_index()].append(bookmark)
+    return outline
+
+
+def _mark_large_type(pages: Sequence[_Page], *, has_outline: bool) -> None:
+    """Each size above the running text's is a level. An outline outranks all but the cover."""
+    characters: Counter[float] = Counter()
+    for page in pages:
+        for line in page.lines:
+            characters[line.size] += len(line.text)
+    # In a tie, or in a file of a few lines, the smaller type is the running text.
+    usual = min(size for size, count in characters.items() if 2 * count >= max(characters.values()))
+    larger = sorted((each for each in characters if each > _MIN_HEADING_SCALE * usual), reverse=True)
+    levels = {size: min(level, 6) for level, size in enumerate(larger, 1)}
+    for line in pages[0].lines:
+        line.level = levels.get(line.size, 0)
+    if cover := min((line.level for line in pages[0].lines if line.level), default=0):
+        for line in pages[0].lines:
+            line.level = 1 if line.level == cover else line.level
+    for page in pages[1:]:
+        for line in page.lines:
+            if level := levels.get(line.size):
+                line.level = max(level, _MINOR_HEADING) if has_outline else level
+
+
+def _mark_bookmark(lines: list[_Line], bookmark: _Bookmark) -> None:
+    """Make a heading of the lines that spell the bookmark, or else add one where it points."""
+    wanted = _letters(bookmark.title)
+    spellings = []
+    for start, line in enumerate(lines):
+        number = _SECTION_NUMBER.match(line.text)
+        for opening in {_letters(line.text), _letters(line.text[number.end() if number else 0 :])}:
+            end = start + 1
+            while opening and opening != wanted and wanted.startswith(opening):
+                if end == min(len(lines), start + _MAX_HEADING_LINES):
+                    break
+                opening, end = opening + _letters(lines[end].text), end + 1
+            if opening == wanted:
+                spellings.append(lines[start:end])
+    if spellings:  # a running head may spell it too, in smaller type
+        for line in max(spellings, key=lambda each: (each[0].size, -abs(each[0].y - bookmark.y))):
+            line.level = 1 if line.level == 1 else bookmark.level
+    else:
+        below = next((at for at, line in enumerate(lines) if line.y <= bookmark.y), len(lines))
+        lines.insert(below, _Line(bookmark.title, 0, bookmark.y, bookmark.level))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text).casefold()
+
+
+def _rejoin(first: str, second: str, words: set[str], compounds: set[str]) -> str:
+    """Undo the hyphen at a line's end, unless the rest of the document shows that it joins words."""
+    joined, hyphenated = first + second, f"{first}-{second}"
+    if joined.lower() in words:
+        return joined
+    is_compound = (
+        hyphenated.lower() in compounds
+        or not (first[-1] + second[0]).isalpha()
+        or (first[-1].islower() and second[0].isupper())
+        or (min(len(first), len(second)) > 3 and {first.lower(), second.lower()} <= words)
+    )
+    return hyphenated if is_compound else joined

@@ -1,24 +1,15 @@
 """A Word file (.docx) as HTML: headings, tables, text boxes, notes, links and emphasis."""
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 from html import escape
-from typing import Any
 
 import docx
 from docx.document import Document
 from docx.opc.part import Part
 from docx.oxml import parse_xml
 
-from crawler.errors import UnreadableError
-from crawler.formats.markup import html_head
-
-MAX_UNPACKED_BYTES = 256 * 2**20
-MAX_TEXT_PART_BYTES = 64 * 2**20
-
-Element = Any  # of lxml, which ships no types
+from crawler.formats.office import Element, package_head, plain_package
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _RELATION_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
@@ -30,40 +21,10 @@ _NOT_TEXT = {
     "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback",
 }
 _HYPERLINK_FIELD = re.compile(r'HYPERLINK\s+"([^"]+)"')
-_OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def docx_to_html(body: bytes) -> str:
-    if body.startswith(_OLD_OFFICE_FILE):
-        raise UnreadableError("the Word file is protected by a password, or in the old .doc format")
-    try:
-        _check_size(body)
-        document = docx.Document(io.BytesIO(body))
-        return _head(document) + "".join(_parts(document))
-    except UnreadableError:
-        raise
-    except Exception as error:  # the zip, XML and Word layers each have errors of their own
-        raise UnreadableError(f"the Word file is damaged ({error})") from error
-
-
-def _check_size(body: bytes) -> None:
-    members = zipfile.ZipFile(io.BytesIO(body)).infolist()
-    if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-        raise UnreadableError(f"the Word file unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
-    if sum(m.file_size for m in members if m.filename.endswith(".xml")) > MAX_TEXT_PART_BYTES:
-        raise UnreadableError(f"the Word file has more than {MAX_TEXT_PART_BYTES >> 20} MB of XML")
-
-
-def _head(document: Document) -> str:
-    if not any(r.reltype.endswith("/core-properties") for r in document.part.package.rels.values()):
-        return html_head()  # python-docx would make some up
-    properties = document.core_properties
-    return html_head(
-        title=properties.title,
-        description=properties.subject,
-        language=properties.language,
-        date=str(properties.modified or properties.created or ""),
-    )
+    return package_head(body) + "".join(_parts(docx.Document(plain_package(body, ".docx"))))
 
 
 def _parts(document: Document) -> Iterator[str]:
