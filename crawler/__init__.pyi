@@ -7,7 +7,8 @@ from .formats.encoding import decode_html, decode_text
 from .formats.markup import parse_html
 from .formats.media import KINDS, media_type_of, to_html
 from .formats.record import Record
-from .formats.user_files import Row, find_columns, read_table, read_text_file, read_url_list
+from .formats.tables import Row, find_columns, read_table
+from .formats.user_files import read_text_file, read_url_list
 from .report import Progress, Report, no_progress
 from .settings import CrawlSettings
 from .store.inspection import BrokenLink, StoreStatus, Verdict

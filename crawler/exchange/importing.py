@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from urllib.parse import quote
 
 from crawler.errors import LinkvaneError, UnreadableError, UsageError
 from crawler.exchange.import_log import ImportLog
-from crawler.exchange.records import corpus_in, holds_records, read_records
+from crawler.exchange.records import corpus_in, holds_records, is_collection_file, read_records
 from crawler.exchange.warc import is_warc, read_warc
 from crawler.formats.media import MAX_FILE_BYTES, SNIFFED_BYTES, media_type_of
 from crawler.reasons import Reason
@@ -20,6 +21,7 @@ from crawler.urls import normalise_url
 _MAX_CAUSES_SHOWN = 5
 _INDEX_FILE = re.compile(r"(?:^|(?<=/))index\.html?$")
 _PAGE_SUFFIX = re.compile(r"\.(?:html?|md)$")
+_ABOUT_A_COLLECTION = re.compile(r"readme|licen[cs]e|source|notice", re.IGNORECASE)
 _NEVER_PAGES = frozenset({"node_modules", "__MACOSX", "robots.txt", "404.html", "sitemap.txt"})
 
 
@@ -36,7 +38,7 @@ def import_paths(
     report = Report()
     for path in dict.fromkeys(path.resolve() for path in paths):
         log = ImportLog()
-        pages = _counted(_pages_in(path, base_url, log), progress)
+        pages = _counted(_Source(path, base_url, store, log).pages(), progress)
         try:
             # A source that now yields no page keeps its earlier ones.
             if first := next(pages, None):
@@ -61,39 +63,70 @@ def _folder_url(base_url: str) -> str:
     return url.removesuffix("/") + "/"
 
 
-def _pages_in(path: Path, base_url: str | None, log: ImportLog) -> Iterator[StoredPage]:
-    if not path.exists():
-        raise UnreadableError(f"There is no file or folder {path}.")
-    source = str(path)
-    if not path.is_dir():
-        yield from _pages_in_file(path, path.parent, source, base_url, log)
-    elif corpus := corpus_in(path):
-        yield from read_records(corpus, source, base_url, log)
-    else:
-        files = list(_files_below(path, (), log))
-        # On a site, a CSV or JSON file is a download or a script's data, and holds no pages.
+@dataclass
+class _Source:
+    """One file or folder that is being imported."""
+
+    path: Path
+    base_url: str | None
+    store: Store
+    log: ImportLog
+    id_prefixes: set[str] = field(default_factory=set)
+
+    def pages(self) -> Iterator[StoredPage]:
+        if not self.path.exists():
+            raise UnreadableError(f"There is no file or folder {self.path}.")
+        if not self.path.is_dir():
+            yield from self._pages_in(self.path, self.path.parent)
+            return
+        files = list(_files_below(self.path, (), self.log))
+        if corpus := corpus_in(self.path):
+            for file in corpus:
+                yield from self._pages_in(file, self.path)
+            self._note_left_out([file for file in files if file not in corpus])
+            return
+        # On a site, a table or a JSON file is a download or a script's data, and holds no records.
         is_site = any(file.suffix.lower() in (".html", ".htm") for file in files)
         for file in files:
             try:
-                yield from _pages_in_file(file, path, source, base_url, log, records=not is_site)
+                yield from self._pages_in(file, self.path, records=not is_site)
             except UnreadableError as error:
-                log.fail(Reason.UNREADABLE, str(error))
+                self.log.fail(Reason.UNREADABLE, str(error))
 
+    def _pages_in(self, file: Path, root: Path, *, records: bool = True) -> Iterator[StoredPage]:
+        source = str(self.path)
+        if is_warc(file):
+            return read_warc(file, source, self.log)
+        if records and holds_records(file):
+            return read_records(file, self._id_prefix(file, root), source, self.base_url, self.log)
+        return _read_file(file, root, source, self.base_url, self.log)
 
-def _pages_in_file(
-    path: Path,
-    root: Path,
-    source: str,
-    base_url: str | None,
-    log: ImportLog,
-    *,
-    records: bool = True,
-) -> Iterator[StoredPage]:
-    if is_warc(path):
-        return read_warc(path, source, log)
-    if records and holds_records(path):
-        return read_records(path, source, base_url, log)
-    return _read_file(path, root, source, base_url, log)
+    def _id_prefix(self, file: Path, root: Path) -> str:
+        """The shortest name for the file that no other file's records have, in any source."""
+        relative = file.relative_to(root)
+        stem = relative.with_name(file.name.partition(".")[0])
+        for name in (stem, relative, root.name / relative):
+            prefix = name.as_posix()
+            holders = {page.source for page in self.store.pages([f"{prefix}:1"])}
+            if prefix not in self.id_prefixes and holders <= {str(self.path)}:
+                break
+        else:
+            prefix = file.as_posix()
+        self.id_prefixes.add(prefix)
+        return prefix
+
+    def _note_left_out(self, beside_corpus: list[Path]) -> None:
+        names = [file.relative_to(self.path) for file in beside_corpus]
+        if left_out := [
+            name
+            for name in names
+            if not is_collection_file(Path(name.parts[0]))
+            and not _ABOUT_A_COLLECTION.fullmatch(name.stem)
+        ]:
+            self.log.notices.append(
+                f"{self.path} is a test collection, so only its corpus was read, and not "
+                f"{len(left_out):,} other files such as {left_out[0]}. Import those by name."
+            )
 
 
 def _counted(pages: Iterable[StoredPage], progress: Progress) -> Iterator[StoredPage]:

@@ -3,11 +3,15 @@
 import gzip
 import io
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 from urllib.parse import quote
+
+import brotli
+import zstandard
 
 from crawler.errors import import_extra
 from crawler.exchange.import_log import ImportLog
@@ -21,6 +25,7 @@ WarcRecord = Any  # of warcio, which ships no types
 
 _PAGE_FIELD = "Linkvane-Page"  # what WARC has no field for: the id, other URLs, the sitemap's date
 _KEPT_HEADERS = ("content-type", "content-language", "last-modified", "x-robots-tag")
+_CODEC_ERRORS = (brotli.error, zstandard.ZstdError)
 _CAPTURES = ("response", "resource", "revisit")
 
 
@@ -44,7 +49,7 @@ def read_warc(path: Path, source: str, log: ImportLog) -> Iterator[StoredPage]:
         else:
             try:
                 yield from _page_in(record, url, source, log)
-            except (ValueError, EOFError, OSError, zlib.error) as error:
+            except (ValueError, EOFError, OSError, zlib.error, *_CODEC_ERRORS) as error:
                 log.unreadable(f"{url} in {path}", error)
 
 
@@ -111,7 +116,7 @@ def _note_non_page(record: WarcRecord, url: str, log: ImportLog) -> None:
 
 
 def _page_in(record: WarcRecord, url: str, source: str, log: ImportLog) -> Iterator[StoredPage]:
-    body = record.content_stream().read(MAX_FILE_BYTES + 1)
+    body = _body(record)
     if len(body) <= MAX_FILE_BYTES and _is_cut_short(record):
         raise ValueError("the archive ends inside this record")
     if description := record.rec_headers.get_header(_PAGE_FIELD):
@@ -125,6 +130,36 @@ def _page_in(record: WarcRecord, url: str, source: str, log: ImportLog) -> Itera
     page = StoredPage(url, url, source, media_type, body, headers)
     if log.admits(page, url):
         yield page
+
+
+def _body(record: WarcRecord) -> bytes:
+    """The payload, decoded up to just past the limit. warcio undoes chunks, gzip and deflate."""
+    http = record.http_headers
+    codings = re.findall(r"[\w-]+", http.get_header("content-encoding", "").lower()) if http else []
+    if len(codings) == 1 and codings[0] in ("gzip", "x-gzip", "deflate"):
+        codings = []
+    elif http:
+        http.remove_header("content-encoding")
+    body: bytes = record.content_stream().read(MAX_FILE_BYTES + 1)
+    for coding in reversed(codings):
+        body = _decoded(body, coding)
+    return body
+
+
+def _decoded(body: bytes, coding: str) -> bytes:
+    """Some archivers store the decoded body, and keep the header that says otherwise."""
+    if coding == "zstd" and body.startswith(zstandard.FRAME_HEADER):
+        reader = zstandard.ZstdDecompressor().stream_reader(body, read_across_frames=True)
+        return reader.read(MAX_FILE_BYTES + 1)
+    if coding in ("gzip", "x-gzip") and body.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=io.BytesIO(body)).read(MAX_FILE_BYTES + 1)
+    if coding == "br" and body and not media_type_of("", "", body):
+        decoder = brotli.Decompressor()
+        decoded: bytes = decoder.process(body, output_buffer_limit=MAX_FILE_BYTES + 1)
+        if len(decoded) <= MAX_FILE_BYTES and not decoder.is_finished():
+            raise ValueError("the compressed body is cut short")
+        return decoded
+    return body
 
 
 def _is_cut_short(record: WarcRecord) -> bool:

@@ -72,15 +72,61 @@ FORMATS = (
         signature=b"%PDF-",
         noun="PDF",
     ),
-    Format("docx", (DOCX, "application/vnd.ms-word.document.macroenabled.12"), ('.docx', '.docm', '.dotx'), reader="crawler.formats.word:docx_to_html", library="docx", zip_member=b"word/document.xml", noun="Word file",),
-    Format("xlsx", (XLSX, "application/vnd.ms-excel.sheet.macroenabled.12"), ('.xlsx', '.xlsm'), reader="crawler.formats.spreadsheet:workbook_to_html", library="python_calamine", zip_member=b"xl/workbook.xml", noun="spreadsheet",),
-    Format("xls", ("application/x-msexcel",), ('.xls',), reader="crawler.formats.spreadsheet:workbook_to_html", library="python_calamine", noun="spreadsheet",),
-    Format("pptx", (PPTX, f"{_OFFICE}.presentationml.slideshow"), ('.pptx', '.pptm', '.ppsx'), reader="crawler.formats.slides:pptx_to_html", library="pptx", zip_member=b"ppt/presentation.xml", noun="PowerPoint file",),
+    Format(
+        "docx",
+        (DOCX, "application/vnd.ms-word.document.macroenabled.12"),
+        (".docx", ".docm", ".dotx"),
+        reader="crawler.formats.word:docx_to_html",
+        library="docx",
+        zip_member=b"word/document.xml",
+        noun="Word file",
+    ),
+    Format(
+        "xlsx",
+        (XLSX, "application/vnd.ms-excel.sheet.macroenabled.12"),
+        (".xlsx", ".xlsm"),
+        reader="crawler.formats.spreadsheet:workbook_to_html",
+        library="python_calamine",
+        zip_member=b"xl/workbook.xml",
+        noun="spreadsheet",
+    ),
+    Format(
+        "xls",
+        ("application/x-msexcel",),
+        (".xls",),
+        reader="crawler.formats.spreadsheet:workbook_to_html",
+        library="python_calamine",
+        noun="spreadsheet",
+    ),
+    Format(
+        "pptx",
+        (PPTX, f"{_OFFICE}.presentationml.slideshow"),
+        (".pptx", ".pptm", ".ppsx"),
+        reader="crawler.formats.slides:pptx_to_html",
+        library="pptx",
+        zip_member=b"ppt/presentation.xml",
+        noun="PowerPoint file",
+    ),
     *(
-        Format(name, (f"{_OPENDOCUMENT}.{content}",), (f".{name}",), reader="crawler.formats.opendocument:opendocument_to_html", library="odfdo", zip_member=f"mimetype{_OPENDOCUMENT}.{content}".encode(), noun="OpenDocument file",)
+        Format(
+            name,
+            (f"{_OPENDOCUMENT}.{content}",),
+            (f".{name}",),
+            reader="crawler.formats.opendocument:opendocument_to_html",
+            library="odfdo",
+            zip_member=f"mimetype{_OPENDOCUMENT}.{content}".encode(),
+            noun="OpenDocument file",
+        )
         for name, content in {"odt": "text", "ods": "spreadsheet", "odp": "presentation"}.items()
     ),
-    Format("epub", ("application/epub+zip",), ('.epub',), reader="crawler.formats.epub:epub_to_html", zip_member=b"mimetypeapplication/epub+zip", noun="book",),
+    Format(
+        "epub",
+        ("application/epub+zip",),
+        (".epub",),
+        reader="crawler.formats.epub:epub_to_html",
+        zip_member=b"mimetypeapplication/epub+zip",
+        noun="book",
+    ),
 )
 MEDIA_TYPES = {media_type: each for each in FORMATS for media_type in each.media_types}
 EXTENSIONS = {extension: each for each in FORMATS for extension in each.extensions}

@@ -1,4 +1,4 @@
-"""A PDF as HTML, by PDFium. The outline and large type give the headings, and each page an anchor."""
+"""A PDF as HTML, by PDFium. The outline and large type give the headings. Pages are anchors."""
 
 import ctypes
 import math
@@ -30,7 +30,14 @@ _BROKEN_WORD = re.compile(r"\b(\w+)(?:[\ufffe\x02]\n?|[-\u00ad\u2010]\n)(\w+)")
 _LEFT_OVER = {0xFFFE: "-", 0x02: "-", 0xAD: ""}
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
 # TeX's old fonts draw an accent and then its letter.
-_ACCENTS = {"¨": "\u0308", "´": "\u0301", "ˆ": "\u0302", "˜": "\u0303", "ˇ": "\u030c", "¸": "\u0327"}
+_ACCENTS = {
+    "¨": "\u0308",
+    "´": "\u0301",
+    "ˆ": "\u0302",
+    "˜": "\u0303",
+    "ˇ": "\u030c",
+    "¸": "\u0327",
+}
 _LOOSE_ACCENT = re.compile("([¨´ˆ](?=[aeiou])|˜(?=[ano])|ˇ(?=[cersz])|¸(?=c))(.)", re.IGNORECASE)
 _DATE = re.compile(r"(?:D:)?(\d{4})(\d\d)(\d\d)")
 
@@ -171,7 +178,9 @@ def _mark_large_type(pages: Sequence[_Page], *, has_outline: bool) -> None:
             characters[line.size] += len(line.text)
     # In a tie, or in a file of a few lines, the smaller type is the running text.
     usual = min(size for size, count in characters.items() if 2 * count >= max(characters.values()))
-    larger = sorted((each for each in characters if each > _MIN_HEADING_SCALE * usual), reverse=True)
+    larger = sorted(
+        (each for each in characters if each > _MIN_HEADING_SCALE * usual), reverse=True
+    )
     levels = {size: min(level, 6) for level, size in enumerate(larger, 1)}
     for line in pages[0].lines:
         line.level = levels.get(line.size, 0)
@@ -211,7 +220,7 @@ def _letters(text: str) -> str:
 
 
 def _rejoin(first: str, second: str, words: set[str], compounds: set[str]) -> str:
-    """Undo the hyphen at a line's end, unless the rest of the document shows that it joins words."""
+    """Undo the hyphen at a line's end, unless the document shows that it joins two words."""
     joined, hyphenated = first + second, f"{first}-{second}"
     if joined.lower() in words:
         return joined

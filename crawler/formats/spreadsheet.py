@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from datetime import datetime, time
 from html import escape
 
@@ -11,16 +12,18 @@ from crawler.errors import UnreadableError
 from crawler.formats.office import package_head
 from crawler.formats.plain import linked_text
 
+_DEFAULT_NAME = re.compile(r"Sheet|\w+ ?1")  # in any language
+
 
 def workbook_to_html(body: bytes) -> str:
     html = [package_head(body)]
-    for name, rows in _sheets(body).items():
-        # "Sheet1", in whatever language, says nothing about the cells.
-        if not (name[-1:].isdigit() and len(name.rstrip("0123456789 ").split()) == 1):
+    for number, (name, rows) in enumerate(_sheets(body).items()):
+        texts = [list(filter(None, cells)) for _, cells in rows]
+        if number == 0 and len(texts[0]) == 1 and any(len(row) > 1 for row in texts):
+            html.append(f"<h1>{escape(texts.pop(0)[0])}</h1>")  # a title above the table
+        if number or not _DEFAULT_NAME.fullmatch(name):
             html.append(f"<h2>{escape(name)}</h2>")
-        elif len(html) > 1:
-            html.append(f"<h3>{escape(name)}</h3>")
-        html += (f"<p>{linked_text(' · '.join(filter(None, cells)))}</p>" for _, cells in rows)
+        html += (f"<p>{linked_text(' · '.join(row))}</p>" for row in texts)
     return "\n".join(html)
 
 

@@ -1,22 +1,26 @@
-"""Text, URL lists and tables that users supply, however their editor or spreadsheet saved them."""
+"""Text, URL lists and workbooks that users supply, however their program saved them."""
 
 import codecs
 import csv
 import gzip
 import io
+import json
 import re
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
 from crawler.errors import LinkvaneError, UnreadableError
 from crawler.formats.encoding import decode_text
+from crawler.formats.media import require_library
 
 MAX_WHOLE_FILE_BYTES = 512 * 2**20
 
+NumberedRow = tuple[int, list[str]]
+"""The cells of a row, with the number of its first line."""
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _CHUNK_BYTES = 2**20
 _FENCE = re.compile(r"(\s*)```\w* *(?=\n)")
 _ADDRESS = re.compile(
@@ -25,26 +29,43 @@ _ADDRESS = re.compile(
 )
 # A comma or semicolon may be part of an address, so it ends one only in these contexts.
 _split_cells = re.compile(r"""\t|\s+#|[,;|]*\s*"|[,;|]+(?:\s|$)|[,;|](?=https?://)""").split
-_SEPARATORS = "\t,;|"
-_ROWS_SEARCHED_FOR_HEADER = 20
-_MAX_CELL_LENGTH = 2**30
-_SENTINEL_ROW = "end"
-
-
-@dataclass(frozen=True)
-class Row:
-    """One row of a table: its line in the file, and its cells by column name."""
-
-    line: int
-    cells: Mapping[str, str]
-
-    def __getitem__(self, column: str) -> str:
-        """The cell without surrounding space; empty if the row or the table lacks the column."""
-        return self.cells.get(column, "")
 
 
 def read_text_file(path: str | Path) -> str:
-    """The file's text, in whatever encoding it was saved, with newlines for line ends."""
+    """The file's text, in whatever encoding it was saved, with newlines for line ends.
+
+    A workbook gives its rows as lines, with tabs between the cells.
+    """
+    if is_workbook(path):
+        return "".join(map(_as_lines, read_sheets(path).values()))
+    return _without_fence(decode_text(_read_bytes(path)).removesuffix("\x1a"))
+
+
+def is_workbook(path: str | Path) -> bool:
+    return str(path).lower().endswith(_WORKBOOKS)
+
+
+def read_sheets(path: str | Path) -> dict[str, list[NumberedRow]]:
+    """The rows that hold anything, by the name of their sheet."""
+    from crawler.formats.isolation import read_isolated
+
+    body = _read_bytes(path)
+    try:
+        require_library("python_calamine", "files")
+        sheets = read_isolated("crawler.formats.spreadsheet:workbook_to_json", body, "spreadsheet")
+    except UnreadableError as error:
+        raise UnreadableError(f"Cannot read {path}: {error}.") from error
+    return {name: list(map(tuple, rows)) for name, rows in json.loads(sheets).items()}
+
+
+def _as_lines(rows: list[NumberedRow]) -> str:
+    lines = [""] * rows[-1][0]
+    for number, cells in rows:
+        lines[number - 1] = "\t".join(" ".join(cell.split()) for cell in cells).rstrip()
+    return "\n".join(lines) + "\n"
+
+
+def _read_bytes(path: str | Path) -> bytes:
     with _opened(path) as file:
         data = bytearray()
         while chunk := file.read(_CHUNK_BYTES):
@@ -54,7 +75,7 @@ def read_text_file(path: str | Path) -> str:
                     f"Cannot read {path}: it holds more than {MAX_WHOLE_FILE_BYTES >> 20} MB. "
                     "Split it, or save records as JSON Lines in UTF-8."
                 )
-    return _without_fence(decode_text(bytes(data)).removesuffix("\x1a"))
+    return bytes(data)
 
 
 def _without_fence(text: str) -> str:
@@ -131,127 +152,3 @@ def _is_utf8(path: Path) -> bool:
         except UnicodeDecodeError:
             return False
     return True
-
-
-def read_table(
-    path: str | Path,
-    columns: Mapping[str, Sequence[str]],
-    *,
-    optional: Sequence[str] = (),
-    headerless: bool = False,
-    others: bool = False,
-) -> list[Row]:
-    """The rows below the header.
-
-    `columns` maps each column's name to the other names that a header may give it, best first;
-    case, spaces and punctuation make no difference. With `headerless`, a file that has no such
-    header is read as holding the columns in the order given. With `others`, further columns are
-    kept too, under the header's own labels.
-    """
-    text = read_text_file(path)
-    csv.field_size_limit(_MAX_CELL_LENGTH)
-    required = [name for name in columns if name not in optional]
-    if header := _find_header(text, columns, required):
-        for index, label in enumerate(header.labels if others else ()):
-            if label and index not in header.indexes.values():
-                header.indexes.setdefault(label, index)
-        return _rows_below(header, text, path)
-    if headerless and (header := _assume_header(text, list(columns), len(required))):
-        return _rows_below(header, text, path)
-    raise UnreadableError(
-        f"{path} has no header row that names the columns {', '.join(required or columns)}. "
-        "Add one, with commas, semicolons or tabs between the names."
-    )
-
-
-def find_columns(header: Sequence[str], columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
-    """The index in the header of each column that it names."""
-    labels = [_label_key(cell) for cell in header]
-    return {
-        name: labels.index(found[0])
-        for name, others in columns.items()
-        if (found := [label for label in map(_label_key, (name, *others)) if label in labels])
-    }
-
-
-@dataclass(frozen=True)
-class _Header:
-    separator: str
-    line: int
-    indexes: dict[str, int]
-    labels: list[str]
-
-
-def _find_header(
-    text: str, columns: Mapping[str, Sequence[str]], required: Sequence[str]
-) -> _Header | None:
-    """Of the first rows, split at each separator in turn, the one that names the most columns."""
-    candidates = []
-    for separator in _SEPARATORS:
-        for line, cells in _first_rows(text, separator):
-            indexes = find_columns(cells, columns)
-            if indexes and all(name in indexes for name in required):
-                candidates.append(_Header(separator, line, indexes, cells))
-    return max(candidates, key=lambda each: (len(each.indexes), -each.line), default=None)
-
-
-def _assume_header(text: str, names: list[str], min_width: int) -> _Header | None:
-    for separator in _SEPARATORS:
-        widths = [len(cells) for _, cells in _first_rows(text, separator)]
-        if widths and min(widths) >= min_width:
-            indexes = {name: index for index, name in enumerate(names)}
-            return _Header(separator, 0, indexes, [""] * max(widths))
-    return None
-
-
-def _rows_below(header: _Header, text: str, path: str | Path) -> list[Row]:
-    rows, width = [], len(header.labels)
-    for line, cells in _all_rows(text, header.separator, path):
-        if line <= header.line:
-            continue
-        if any(cells[width:]):
-            raise UnreadableError(
-                f"{path}, line {line}: {len(cells)} cells in a table of {width} columns. "
-                f"Put double quotes around a cell that contains {header.separator!r}."
-            )
-        cells += [""] * width
-        rows.append(Row(line, {name: cells[index] for name, index in header.indexes.items()}))
-    return rows
-
-
-def _all_rows(text: str, separator: str, path: str | Path) -> list[tuple[int, list[str]]]:
-    """An unclosed quote swallows the rest of the file, which shows when the sentinel is gone."""
-    *rows, (line, last) = _nonblank_rows(f"{text}\n{_SENTINEL_ROW}", separator)
-    if last == [_SENTINEL_ROW]:
-        return rows
-    if separator == "\t":  # such files are often written with no quoting at all
-        return list(_nonblank_rows(text, separator, quoted=False))
-    raise UnreadableError(
-        f"{path}, line {line}: a double quote is never closed. "
-        "Close it, and write one that is part of the text twice."
-    )
-
-
-def _first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    return islice(_nonblank_rows(text[:100_000], separator), _ROWS_SEARCHED_FOR_HEADER)
-
-
-def _nonblank_rows(
-    text: str, separator: str, *, quoted: bool = True
-) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(
-        io.StringIO(text),
-        delimiter=separator,
-        skipinitialspace=True,
-        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
-    )
-    line = 1
-    for row in reader:
-        cells = [cell.strip() for cell in row]
-        if any(cells):
-            yield line, cells
-        line = reader.line_num + 1
-
-
-def _label_key(label: str) -> str:
-    return re.sub(r"[\W_]+", "", label).casefold()

@@ -1,4 +1,4 @@
-"""Reads queries and judgements as BEIR, TREC, CSV or JSON, and writes runs as TREC."""
+"""Reads queries and judgements as BEIR, TREC, CSV, JSON or workbooks, and writes runs as TREC."""
 
 import json
 import math

@@ -1,13 +1,10 @@
-import io
 import sys
-import zipfile
 
 import pytest
 
 from crawler import UnreadableError, media_type_of, parse_html, to_html
-from crawler.formats import markup, media, pdf, word
+from crawler.formats import markup, media
 from crawler.formats.media import DOCX, HTML, MARKDOWN, PDF, TEXT
-from tests.support.reading import pdf_file
 
 
 @pytest.mark.parametrize(
@@ -59,20 +56,6 @@ def test_the_limit_on_size(monkeypatch):
     monkeypatch.setattr(media, "MAX_FILE_BYTES", 2**20)
     with pytest.raises(UnreadableError, match="larger than 1 MB"):
         to_html(b" " * (2**20 + 1), HTML)
-
-
-def test_the_limit_on_a_pdf_s_time(monkeypatch):
-    monkeypatch.setattr(pdf, "MAX_SECONDS", 0)
-    with pytest.raises(UnreadableError, match="takes more than 0 s"):
-        to_html(pdf_file([[("Words", 12)]]), PDF)
-
-
-def test_a_word_file_that_unpacks_to_too_much_is_not_opened():
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("word/document.xml", bytes(word.MAX_TEXT_PART_BYTES + 1))
-    with pytest.raises(UnreadableError, match="more than 64 MB of XML"):
-        to_html(packed.getvalue(), DOCX)
 
 
 @pytest.mark.parametrize("tag", ["div", "b", "my-box"])

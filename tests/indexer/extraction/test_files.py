@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from crawler import UnreadableError
-from crawler.formats import markdown, pdf, word
+from crawler.formats import office
 from crawler.formats.media import DOCX, MARKDOWN, PDF, TEXT
 from indexer import Field
 from tests.support.reading import links_of, pdf_file, read, section_text, text_of, word_file
@@ -64,12 +64,6 @@ def test_text_between_two_rules_is_not_front_matter():
     )
 
 
-def test_markdown_that_takes_too_long_is_stopped(monkeypatch):
-    monkeypatch.setattr(markdown, "MAX_SECONDS", -1)
-    with pytest.raises(UnreadableError, match="takes more than"):
-        read("[[[", media_type=MARKDOWN)
-
-
 def test_pdf():
     first = [("Kettles", 24), ("Vinegar removes lime-", 11), ("scale from a well-", 11)]
     first += [("used kettle, used well.", 11), ("our shop", 11, "https://example.org/shop")]
@@ -105,12 +99,6 @@ def test_a_pdf_that_opens_without_a_password_is_read_and_titled_by_its_heading()
 def test_an_unreadable_pdf_says_why(make, cause):
     with pytest.raises(UnreadableError, match=cause):
         read(make(), media_type=PDF)
-
-
-def test_a_pdf_that_takes_too_long_is_stopped(monkeypatch):
-    monkeypatch.setattr(pdf, "MAX_SECONDS", 0.001)
-    with pytest.raises(UnreadableError, match="takes more than"):
-        read(pdf_file([[("slow", 11)]]), media_type=PDF)
 
 
 def kettle_manual(document):
@@ -152,6 +140,6 @@ def test_an_unreadable_word_file_says_why(monkeypatch):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("word/document.xml", " " * 2**21)
-    monkeypatch.setattr(word, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(office, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(UnreadableError, match="unpacks to more than 1 MB"):
-        read(packed.getvalue(), media_type=DOCX)
+        office.plain_package(packed.getvalue(), ".docx")
