@@ -125,6 +125,15 @@ class Sought(NamedTuple):
     synonym: bool = False
 
 
+class Guess(NamedTuple):
+    """A word or name that may stand in for some of the query's words, at a weight of up to 1."""
+
+    covers: tuple[str, ...]
+    form: str
+    weight: float
+    reason: str
+
+
 class Site(Protocol):
     """What parsing and rewriting may ask about the pages. The matcher answers."""
 

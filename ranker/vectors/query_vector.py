@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from indexer import Layer, QueryWord, Role
 from ranker.formulas import QUERY
-from ranker.query.tree import Sought
+from ranker.query.tree import Guess, Sought
 from ranker.vectors.space import VectorSpace
 
 _STEM, _PART, _EXACT, _STOP = (
@@ -16,6 +16,8 @@ _STEM, _PART, _EXACT, _STOP = (
 )
 _REMEMBERED_TOKENS = 20_000
 _MAX_REMEMBERED = 64
+_PLACED_GUESS = 0.2
+"""The second pass cannot weigh a word's terms, so it is not told of a lighter guess."""
 
 
 class Term(NamedTuple):
@@ -24,6 +26,7 @@ class Term(NamedTuple):
     layer_weight: float  # 1 for the stem; the `exact` or `parts` setting for the others
     df: float
     idf: float
+    guess: Guess | None = None  # what brought it in, if it is no term of the word typed
 
 
 class Dimension(NamedTuple):
@@ -85,7 +88,7 @@ class Lookup:
 
     def _dimension(self, terms: list[Term]) -> Dimension:
         stems, idf, in_vectors = "", 0.0, False
-        for number, key, _, _, term_idf in terms:
+        for number, key, _, _, term_idf, _ in terms:
             in_vectors = in_vectors or self._df[number] > 0
             if key[0] == _STEM:
                 stems, idf = f"{stems} {key}", term_idf  # all stems have one idf
@@ -144,7 +147,9 @@ class QueryVector:
         return {term.key: word.idf or 1e-3 for word in words for term in word.terms}
 
 
-def query_vector(lookup: Lookup, sought: Sequence[Sought]) -> QueryVector:
+def query_vector(
+    lookup: Lookup, sought: Sequence[Sought], guesses: Sequence[Guess] = ()
+) -> QueryVector:
     space = lookup.space
     typed, expanded, only_stop_words = [], [], True
     for part in sought:
@@ -158,6 +163,9 @@ def query_vector(lookup: Lookup, sought: Sequence[Sought]) -> QueryVector:
             typed.append((part, entry))
             only_stop_words &= entry.is_stop or not entry.is_word
 
+    if guesses:
+        typed = _with_guesses(lookup, typed, guesses)
+
     words: dict[tuple[str, str], Word] = {}
     steps: list[Step] = []
     typed_words = 0
@@ -169,6 +177,45 @@ def query_vector(lookup: Lookup, sought: Sequence[Sought]) -> QueryVector:
             steps.append((entry.positioned, word))
             typed_words += word is not None
     return QueryVector(_weighed([*words.values(), *expanded], space), steps, typed_words)
+
+
+def _with_guesses(
+    lookup: Lookup, typed: list[tuple[Sought, Entry]], guesses: Sequence[Guess]
+) -> list[tuple[Sought, Entry]]:
+    """A guess gives further terms to the words that it covers, and they share its weight."""
+    for guess in guesses:
+        rows = [
+            row
+            for row, (_, entry) in enumerate(typed)
+            if entry.is_word and entry.form in guess.covers
+        ]
+        scoring = [row for row in rows if typed[row][1].dimension] or rows
+        own = {entry.form for _, entry in typed}
+        for other in lookup.entries(guess.form):
+            if other.weight == 1 and other.form not in own:
+                for row in scoring:
+                    part, entry = typed[row]
+                    typed[row] = part, _widened(entry, other, guess, len(scoring))
+    return typed
+
+
+def _widened(entry: Entry, other: Entry, guess: Guess, sharers: int) -> Entry:
+    if not other.dimension:
+        return entry
+    own = entry.dimension or entry.among_stop_words or other.dimension._replace(terms=())
+    held = {term.number for term in own.terms}
+    # A rare guess must not outscore the words typed just because it is rare.
+    weight = guess.weight * min(own.idf / (other.dimension.idf or 1.0), 1 / sharers)
+    added = (
+        term._replace(layer_weight=term.layer_weight * weight, guess=guess)
+        for term in other.dimension.terms
+        if term.number not in held
+    )
+    dimension = own._replace(terms=(*own.terms, *added))
+    positioned = entry.positioned
+    if guess.weight >= _PLACED_GUESS:
+        positioned = tuple(dict.fromkeys(positioned + other.positioned))
+    return entry._replace(positioned=positioned, dimension=dimension, among_stop_words=dimension)
 
 
 def _weighed(words: list[Word], space: VectorSpace) -> list[Word]:
