@@ -5,6 +5,9 @@ import string
 
 from ada_url import join_url
 
+MAX_HOST_LENGTH = 254
+"""The DNS holds no longer name."""
+
 _USER_INFO = re.compile(r"(?<=://)[^/]*@")
 _ESCAPE = re.compile("%[0-9a-fA-F]{2}")
 _UNRESERVED = frozenset(string.ascii_letters + string.digits + "-._~")
@@ -41,7 +44,9 @@ def normalise_url(url: str) -> str | None:
 def spellings_of(typed: str) -> tuple[str, ...]:
     """What a user may mean by an id or address: itself, or its normal form with any scheme."""
     if "://" in typed:
-        url = normalise_url(typed)
+        url, fragment = resolve_link("about:blank", typed) or (None, "")
+        if url and is_route(fragment):
+            return url, f"{url}#{fragment}"
         # A bare origin would also be the start of other hosts and ports.
         return (url,) if url and typed == origin_of(url) else tuple({typed: 0, url or typed: 0})
     guesses = (normalise_url(f"{scheme}://{typed}") for scheme in ("https", "http"))
@@ -54,7 +59,17 @@ def join(base: str, href: str) -> str | None:
         url: str = join_url(base, href)
     except ValueError:
         return None
-    return url if url.startswith(("http://", "https://")) else None
+    if not url.startswith(("http://", "https://")):
+        return None
+    is_too_long = len(url) > MAX_HOST_LENGTH and (
+        len(host_of(_USER_INFO.sub("", origin_of(url)))) > MAX_HOST_LENGTH
+    )
+    return None if is_too_long else url
+
+
+def is_route(fragment: str) -> bool:
+    """Whether a fragment names a view of a single-page site, as `#/guide` and `#!guide` do."""
+    return fragment.startswith(("/", "!"))
 
 
 def origin_of(url: str) -> str:
@@ -81,7 +96,7 @@ def path_of(url: str) -> str:
 
 
 def folder_of(url: str) -> str:
-    return url.partition("?")[0].rpartition("/")[0] + "/"
+    return url.partition("#")[0].partition("?")[0].rpartition("/")[0] + "/"
 
 
 def folder_form(url: str) -> str:

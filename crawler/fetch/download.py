@@ -58,6 +58,7 @@ class DownloadHandler(BaseDownloadHandler):
         is_direct = not request.meta.get("proxy")
         is_lenient = is_direct and origin in self._faulty_origins and request.method == "GET"
         fetch = self._fetch_leniently if is_lenient else self._fetch
+        request.meta.pop("download_latency", None)
         began = time.monotonic()
         try:
             async with asyncio.timeout(timeout):
@@ -73,7 +74,7 @@ class DownloadHandler(BaseDownloadHandler):
             if isinstance(error, aiohttp.ClientResponseError) and is_direct:
                 self._faulty_origins.add(origin)
             raise _explained(error, request.url) from error
-        request.meta["download_latency"] = time.monotonic() - began
+        request.meta.setdefault("download_latency", time.monotonic() - began)
         return response
 
     async def close(self) -> None:
@@ -84,6 +85,7 @@ class DownloadHandler(BaseDownloadHandler):
         headers, for_proxy = text_headers(request.headers), None
         if request.url.startswith("https:") and "Proxy-Authorization" in headers:
             for_proxy = {"Proxy-Authorization": headers.pop("Proxy-Authorization")}
+        began = time.monotonic()
         async with self._session(public).request(
             request.method,
             URL(request.url, encoded=True),
@@ -94,6 +96,8 @@ class DownloadHandler(BaseDownloadHandler):
             ssl=self._tls(request),
             allow_redirects=False,
         ) as response:
+            # As in Scrapy, it ends with the headers: a large file does not mean a busy host.
+            request.meta["download_latency"] = time.monotonic() - began
             body = await _read_body(request, response, max_bytes)
         return new_response(request.url, response.status, response.raw_headers, body)
 

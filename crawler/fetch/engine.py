@@ -17,7 +17,7 @@ from crawler.fetch.addresses import AddressMiddleware, ProxyMiddleware
 from crawler.fetch.compression import CompressionMiddleware
 from crawler.fetch.download import DownloadHandler, tls_context
 from crawler.fetch.login import LoginMiddleware
-from crawler.fetch.politeness import PolitenessMiddleware
+from crawler.fetch.politeness import AutoThrottle, PolitenessMiddleware
 from crawler.fetch.redirects import RedirectMiddleware
 from crawler.fetch.robots import Parser, RobotsTxtMiddleware
 from crawler.fetch.scheduler import LeasingScheduler
@@ -47,7 +47,7 @@ DOWNLOADER_MIDDLEWARES = {
 }
 RENDERING_MIDDLEWARE = {"crawler.fetch.rendering.RenderingMiddleware": 585}
 SPIDER_MIDDLEWARES = {CommitMiddleware: -1}
-EXTENSIONS = {"scrapy.extensions.throttle.AutoThrottle": 0}
+EXTENSIONS = {AutoThrottle: 0}
 
 _ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
 _COMPONENT_TABLES = ("DOWNLOADER_MIDDLEWARES", "SPIDER_MIDDLEWARES", "EXTENSIONS", "ITEM_PIPELINES")

@@ -41,6 +41,30 @@ _MEASURE = """[
     (document.body?.innerText ?? "").split(/\\s+/).length,
     performance.getEntriesByType("navigation")[0]?.loadEventStart > 0,
 ]"""
+# A closed shadow root cannot be reached from its host, so each is noted as it is made.
+_NOTE_SHADOW_ROOTS = """{
+    const attach = Element.prototype.attachShadow, roots = new WeakMap();
+    Element.prototype.attachShadow = function (options) {
+        const root = attach.call(this, options);
+        roots.set(this, root);
+        window.linkvaneShadowRoots = roots;
+        return root;
+    };
+}"""
+# The page as it is shown, with each shadow tree in its host and each slot filled.
+_FLATTEN = """() => {
+    const roots = window.linkvaneShadowRoots;
+    if (!roots) return null;
+    const inert = document.implementation.createHTMLDocument();
+    const flat = node => {
+        const copy = inert.importNode(node, false);
+        const assigned = node.assignedNodes?.() ?? [];
+        const own = (roots.get(node) ?? node.shadowRoot ?? node).childNodes;
+        for (const child of assigned.length ? assigned : own) copy.appendChild(flat(child));
+        return copy;
+    };
+    return "<!DOCTYPE html>" + flat(document.documentElement).outerHTML;
+}"""
 _SCRIPT = re.compile(rb"<script|\sonload\s*=", re.IGNORECASE)
 
 
@@ -82,7 +106,7 @@ class RenderingMiddleware(Component):
         seconds = self.spider.options.timeout + MAX_RENDERING_SECONDS
         try:
             async with asyncio.timeout(seconds):
-                rendered = await self._browser.download_request(Request(document.url, meta=meta))
+                rendered = await self._browser.download_request(Request(tab.url, meta=meta))
         except LeftEarlyError:
             return decode_html(document.body, document.headers.get("Content-Type", "")).encode()
         except TimeoutError as error:
@@ -97,7 +121,7 @@ class RenderingMiddleware(Component):
         finally:
             await tab.close()
         assert isinstance(rendered, TextResponse)
-        return rendered.text.encode("utf-8", "replace")
+        return (tab.flattened or rendered.text).encode("utf-8", "replace")
 
 
 class Resources:
@@ -138,6 +162,9 @@ class Tab:
 
     def __init__(self, attempt: Attempt, document: HttpResponse, resources: Resources) -> None:
         self.leaves_for: str | None = None
+        self.flattened: str | None = None
+        _, separator, route = attempt.lease.url.partition("#")
+        self.url = document.url + separator + route
         self._attempt = attempt
         self._document = document
         self._resources = resources
@@ -147,6 +174,7 @@ class Tab:
 
     async def open(self, page: Page, _request: object) -> None:
         self._page = page
+        await page.add_init_script(_NOTE_SHADOW_ROOTS)
         await page.route("**", self._route)
 
     async def wait_until_still(self, page: Page) -> None:
@@ -157,6 +185,9 @@ class Tab:
             size, words, is_loaded = await page.evaluate(_MEASURE)
             if self.leaves_for and not is_loaded:
                 raise LeftEarlyError
+            self.flattened = await page.evaluate(_FLATTEN)
+            if self.flattened:
+                size, words = len(self.flattened), len(self.flattened.split())
             if self._waiting or measured != (size, self._requests):
                 changed, measured = time.monotonic(), (size, self._requests)
             is_empty = words <= MAX_WORDS_OF_A_SHELL and not self.leaves_for

@@ -30,8 +30,8 @@ class Parser(RobotParser):
 
     @classmethod
     def from_crawler(cls, crawler: Crawler, robotstxt_body: bytes) -> Self:
-        agent = crawler.settings["ROBOTSTXT_USER_AGENT"] or crawler.settings["USER_AGENT"]
-        return cls(robots.Robots(robotstxt_body, robots.product_of(agent)))
+        agent = robots.agent_of(cast(SiteSpider, crawler.spider).options)
+        return cls(robots.Robots(robotstxt_body, agent))
 
     def allowed(self, url: str | bytes, user_agent: str | bytes) -> bool:
         return self.rules.allows(url if isinstance(url, str) else url.decode())

@@ -238,7 +238,7 @@ def _host_after(
 
 
 def _is_failure(outcome: Outcome) -> bool:
-    failed = outcome.state == State.UNAVAILABLE or outcome.retry_in is not None
+    failed = outcome.state == State.UNAVAILABLE or bool(outcome.retry_in)
     return failed and outcome.lease.role != Role.GUESSED_SITEMAP
 
 

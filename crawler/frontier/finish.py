@@ -88,14 +88,14 @@ def _copy_sitemap_facts(connection: sql.Connection, source: int) -> None:
     all_read = not summary.lacks_a_sitemap(connection, source) and not summary.was_cut_short(
         connection, source
     )
+    # A feed soon drops a page, whose date then holds for as long as the page is unchanged.
+    modified = sql.func.coalesce(URLS.c.modified, PAGES.c.modified)
     connection.execute(
         PAGES.update()
         .where(PAGES.c.source == source, URLS.c.source == source, URLS.c.key == PAGES.c.key)
         .where(sql.true() if all_read else URLS.c.listed)
-        .where(
-            (PAGES.c.listed != URLS.c.listed) | PAGES.c.modified.is_distinct_from(URLS.c.modified)
-        )
-        .values(listed=URLS.c.listed, modified=URLS.c.modified)
+        .where((PAGES.c.listed != URLS.c.listed) | PAGES.c.modified.is_distinct_from(modified))
+        .values(listed=URLS.c.listed, modified=modified)
     )
 
 

@@ -19,6 +19,19 @@ from crawler.urls import origin_of
 _OF_THE_LINK = (Reason.NOFOLLOW, Reason.MAX_DEPTH, Reason.ENDLESS)
 _REOPENED = ("state", "role", "depth", "hops", "referrer", "referrer_content", "reason", "detail")
 
+# Where several sitemaps and feeds list a page, the latest of their dates counts.
+_DATE = sql.bindparam("date", type_=sql.BigInteger)
+_LIST = (
+    URLS.update()
+    .where(URLS.c.source == sql.bindparam("of"), URLS.c.key == sql.bindparam("at"))
+    .values(
+        listed=True,
+        modified=sql.case(
+            (URLS.c.modified < _DATE, _DATE), else_=sql.func.coalesce(URLS.c.modified, _DATE)
+        ),
+    )
+)
+
 Row = dict[str, Any]
 # A queue that was filled under other values of these cannot be continued.
 _DECIDE_THE_QUEUE = (
@@ -78,13 +91,12 @@ class Queue:
             return
         connection.execute(self._insert, rows)
         listed = [
-            {"of": row["source"], "at": row["key"], "modified": row["modified"], "listed": True}
+            {"of": row["source"], "at": row["key"], "date": row["modified"]}
             for row in rows
             if row["listed"]
         ]
         if listed:
-            same = (URLS.c.source == sql.bindparam("of"), URLS.c.key == sql.bindparam("at"))
-            connection.execute(URLS.update().where(*same), listed)
+            connection.execute(_LIST, listed)
         origins = {row["origin"] for row in rows if not row["reason"]}
         if origins:
             connection.execute(self._add_host, [{"origin": origin} for origin in sorted(origins)])

@@ -1,13 +1,13 @@
 """Turns a response, or the lack of one, into the outcome that the frontier commits."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from crawler.errors import UnreadableError
 from crawler.formats.media import HTML
 from crawler.frontier.records import Lease, Outcome, Outlink, StartResult
 from crawler.policies import retries, soft_404, traps
-from crawler.policies.robots import Robots, directives_of
+from crawler.policies.robots import PRODUCT, Directives, Robots, agent_of, directives_of
 from crawler.policies.scope import final_scope, is_same_site, is_within
 from crawler.policies.text import without_own_url
 from crawler.policies.traps import LoopFingerprint, is_path_loop
@@ -15,7 +15,7 @@ from crawler.reasons import EMPTY_SHELL, Reason, http_reason
 from crawler.responses.link_filter import LinkFilter
 from crawler.responses.page import Page
 from crawler.responses.response import Attempt, FetchError, HttpResponse
-from crawler.responses.sitemaps import read_sitemap
+from crawler.responses.sitemaps import is_feed, read_sitemap
 from crawler.settings import CrawlSettings
 from crawler.store.pages import (
     Link,
@@ -40,6 +40,9 @@ class ResponseHandler:
         self._link_filter = LinkFilter(settings, is_logged_in)
         self._series = traps.Series()
         self._treatment = f"render={settings.render} ignore_noindex={settings.ignore_noindex}"
+        self._agent = agent_of(settings)
+        if self._agent != PRODUCT:
+            self._treatment += f" agent={self._agent}"
 
     def conditions(self, lease: Lease) -> dict[str, str]:
         """The headers that let the server reply "not modified"."""
@@ -47,13 +50,16 @@ class ResponseHandler:
         # Scripts can change a page whose HTML stays the same.
         if not copy or copy.treatment != self._treatment or self._settings.render:
             return {}
-        return dict(copy.validators)
+        # "Not modified" cannot tell that a noindex in the headers has been lifted.
+        return {} if copy.content is None or lease.attempts else dict(copy.validators)
 
     def handle(self, attempt: Attempt, response: HttpResponse) -> Outcome:
         try:
             return self._completed(attempt, self._outcome(attempt.lease, response))
         except FetchError as error:
             return self.handle_error(attempt, error)
+        except Exception as error:  # or the crawl would stop at this page each time it is continued
+            return self.handle_error(attempt, FetchError(Reason.UNREADABLE, repr(error)[:200]))
 
     def handle_error(self, attempt: Attempt, error: FetchError) -> Outcome:
         outcome, copy = _failure(attempt, error), attempt.lease.copy
@@ -90,6 +96,8 @@ class ResponseHandler:
             target = response.location and normalise_url(response.location)
             return self._redirect(lease, target, sets_cookie="Set-Cookie" in response.headers)
         if response.status == 304 and lease.copy:
+            if any(self._directives(response)) and not lease.attempts:
+                return Outcome(lease, State.QUEUED, retry_in=0)  # to be asked for in full
             outcome = Outcome(lease, State.UNCHANGED, content=lease.copy.content)
             return self._with_links(outcome, _stored_links(lease), lease.copy.fingerprint)
         if response.status not in (200, 203):
@@ -100,14 +108,14 @@ class ResponseHandler:
         if lease.role >= Role.SITEMAP or (lease.role == Role.START and not media_type):
             return self._sitemap(lease, response)
         if not media_type:
+            if self._settings.sitemaps and is_feed(response.body):
+                return self._sitemap(lease, response)
             raise FetchError(Reason.FILE_TYPE, response.headers.get("Content-Type"))
         return self._page(lease, response, media_type)
 
     def _page(self, lease: Lease, response: HttpResponse, media_type: str) -> Outcome:
-        page = _read(response, media_type)
-        noindex, nofollow = directives_of(
-            page.robots_tags, response.headers.getall("X-Robots-Tag", ())
-        )
+        page = _read(response, media_type, self._agent, routes=self._settings.render)
+        noindex, nofollow = self._directives(response, page.robots_tags)
         links = [link._replace(nofollow=True) for link in page.links] if nofollow else page.links
         if page.redirect:
             outcome = self._redirect(lease, page.redirect)
@@ -115,18 +123,23 @@ class ResponseHandler:
                 outcome.outlinks += self._link_filter.of_links(lease, links)
             return outcome
         # Some sites show their home page for every address that they do not know.
-        is_home = lease.role == Role.START or folder_form(lease.url) == lease.site.scope
+        is_home = lease.role == Role.START or folder_form(page.url) == lease.site.scope
         missing_page = None if is_home else lease.site.missing_page
         if soft_404.is_soft_404(page.url, page.title, lambda: page.text, len(links), missing_page):
             raise FetchError(Reason.SOFT_404, "it is what the site shows for a missing page")
-        noindex = noindex and not self._settings.ignore_noindex
         row = _row_of(lease, response, media_type, page, links, noindex=noindex)
         row.treatment = self._treatment
+        if any(self._directives(response)):
+            row.validators = {}
         is_same = lease.copy is not None and lease.copy.content == row.content
         outcome = Outcome(lease, State.UNCHANGED if is_same else State.STORED, row=row)
         outcome.content = row.content
         outcome.detail = EMPTY_SHELL if not noindex and page.is_empty_shell else None
         return self._with_links(outcome, links, row.fingerprint)
+
+    def _directives(self, response: HttpResponse, meta_tags: Iterable[str] = ()) -> Directives:
+        asked = directives_of(meta_tags, response.headers.getall("X-Robots-Tag", ()), self._agent)
+        return asked._replace(noindex=asked.noindex and not self._settings.ignore_noindex)
 
     def _with_links(self, outcome: Outcome, links: list[Link], fingerprint: str | None) -> Outcome:
         if outcome.lease.role == Role.START:
@@ -200,13 +213,13 @@ def _failure(attempt: Attempt, error: FetchError) -> Outcome:
     return outcome
 
 
-def _read(response: HttpResponse, media_type: str) -> Page:
+def _read(
+    response: HttpResponse, media_type: str, agent: str = PRODUCT, *, routes: bool = False
+) -> Page:
     try:
-        return Page(response, media_type)
+        return Page(response, media_type, agent=agent, routes=routes)
     except UnreadableError as error:
         raise FetchError(Reason.UNREADABLE, str(error).removesuffix(".")) from error
-    except Exception as error:  # or the crawl would stop at this page each time it is continued
-        raise FetchError(Reason.UNREADABLE, repr(error)[:200]) from error
 
 
 def _stored_links(lease: Lease) -> list[Link]:
@@ -282,7 +295,7 @@ def missing_page_of(probe: HttpResponse, *, redirected: bool) -> list[str] | Non
     """The fingerprint of the site's "not found" page, from its response to the probe."""
     if probe.status not in (200, 404) or probe.media_type != HTML:
         return None
-    page = Page(probe, HTML)
+    page = _read(probe, HTML)
     # A redirect's target may be a real page, and pages that scripts have yet to fill look alike.
     if page.is_empty_shell or (redirected and not soft_404.admits_error(page.title, page.text)):
         return None

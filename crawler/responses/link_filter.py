@@ -1,5 +1,6 @@
 """Decides for each outlink whether to fetch it, and otherwise why not."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from crawler.frontier.records import Lease, Outlink
@@ -11,9 +12,10 @@ from crawler.responses import sitemaps
 from crawler.settings import CrawlSettings
 from crawler.store.pages import Link
 from crawler.store.schema import Role
-from crawler.urls import resolve_link
+from crawler.urls import origin_of, resolve_link
 
 REMEMBERED_URLS = 100_000
+MAX_FEEDS_OF_A_KIND = 5
 
 
 class LinkFilter:
@@ -23,6 +25,7 @@ class LinkFilter:
         self._scope = Scope(settings)
         self._max_depth = traps.MAX_DEPTH if settings.max_depth is None else settings.max_depth
         self._reported: set[int] = set()
+        self._feeds: Counter[tuple[int, int, bool]] = Counter()
 
     def of_links(
         self, lease: Lease, links: Iterable[Link], is_endless: Callable[[str], bool] | None = None
@@ -34,8 +37,7 @@ class LinkFilter:
         reported = self._reported
         for url, nofollow, is_feed in links:
             if is_feed:
-                # Only the start page's, as a blog has a feed of comments for every post.
-                if lease.role == Role.START and self._settings.sitemaps:
+                if self._settings.sitemaps and self._is_new_feed(lease, url):
                     outlinks.insert(0, Outlink(url, 0, Role.GUESSED_SITEMAP))
                 continue
             reason = None
@@ -66,6 +68,8 @@ class LinkFilter:
         for address, is_sitemap, modified in entries:
             resolved = resolve_link(lease.url, address)
             if resolved and not is_sitemap:
+                if resolved[1].startswith("comment"):  # the date is not that of the page
+                    modified = None
                 outlinks.append(
                     self._page(lease, Outlink(resolved[0], 1, listed=True, modified=modified))
                 )
@@ -75,6 +79,18 @@ class LinkFilter:
                     _within_limits(Outlink(resolved[0], 0, Role.SITEMAP, lease.hops + 1, reason))
                 )
         return outlinks
+
+    def _is_new_feed(self, lease: Lease, url: str) -> bool:
+        """Only a few of each kind are read, as a blog has a feed of comments for every post."""
+        if lease.role == Role.START:
+            return not traps.objection(url)
+        key = hash((lease.site.number, url))
+        if key in self._reported or not url.startswith(origin_of(lease.site.scope) + "/"):
+            return False
+        self._reported.add(key)
+        kind = (lease.site.number, url.count("/"), "?" in url)
+        self._feeds[kind] += 1
+        return self._feeds[kind] <= MAX_FEEDS_OF_A_KIND and not traps.objection(url)
 
     def _report_key(self, lease: Lease, url: str, reason: Reason | None) -> int:
         return hash((lease.site.number, url, reason, lease.depth < self._max_depth))

@@ -3,6 +3,7 @@
 import re
 from functools import cached_property, lru_cache
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from crawler.formats.markup import parse_html
 from crawler.formats.media import to_html
@@ -10,14 +11,16 @@ from crawler.policies.robots import PRODUCT
 from crawler.policies.text import shown_text, title_of
 from crawler.responses.response import HttpResponse
 from crawler.store.pages import Link
-from crawler.urls import folder_of, join, resolve_link
+from crawler.urls import folder_of, is_route, join, resolve_link
 
 MAX_WORDS_OF_A_SHELL = 15
 MAX_WORDS_OF_A_REDIRECT_PAGE = 100
 MAX_REFRESH_SECONDS = 30
 
 _LEADS_TO_A_PAGE = frozenset({"canonical", "next", "prev", "previous"})
-_FEEDS = ("application/rss+xml", "application/atom+xml")
+_FEEDS = tuple(f"application/{kind}" for kind in ("rss+xml", "atom+xml", "rdf+xml", "feed+json"))
+# Scripts that load a frame only when it comes into view keep its address in `data-src`.
+_EMBEDDED = ("src", "data", "data-src")
 _CANONICAL_HEADER = re.compile(r"""<([^<>]*)>[^<]*?;\s*rel\s*=\s*"?canonical\b""", re.IGNORECASE)
 _COMMON = re.compile(r"(?:https?://|[\w./])[^:]{0,200}")
 _REFRESH = re.compile(
@@ -32,19 +35,24 @@ class Refresh(NamedTuple):
 
 
 class Page:
-    def __init__(self, response: HttpResponse, media_type: str) -> None:
-        """Raises `UnreadableError` for a damaged document."""
+    def __init__(
+        self, response: HttpResponse, media_type: str, *, agent: str = PRODUCT, routes: bool = False
+    ) -> None:
+        """With `routes`, links to `#/…` count. Raises `UnreadableError` for a damaged document."""
         self.url = response.url
         content_type = response.headers.get("Content-Type", "")
         self._tree = parse_html(to_html(response.body, media_type, content_type))
         self.title = title_of(self._tree)
         self.robots_tags: list[str] = []
+        self._our_names = ("robots", PRODUCT, agent.lower())
         self._feeds: list[str] = []
         self.canonical: str | None = None
         self._refresh: Refresh | None = None
         self._base = response.url
         self._nofollow: dict[str, bool] = {}
         self._read_tags()
+        if routes:
+            self._read_routes()
         if declared := _CANONICAL_HEADER.search(",".join(response.headers.getall("Link", ()))):
             self.canonical = self.canonical or self._follow(declared[1])
         self._refresh = self._refresh or self._read_refresh(response.headers.get("Refresh", ""))
@@ -73,7 +81,7 @@ class Page:
     def _read_tags(self) -> None:
         tags = [
             (node, node.attributes)
-            for node in self._tree.css(":is(base, frame, iframe, link, meta)")
+            for node in self._tree.css(":is(base, embed, frame, iframe, link, meta, object)")
         ]
         bases = (each["href"] for node, each in tags if node.tag == "base" and "href" in each)
         self._base = join(self.url, next(bases, None) or "") or self.url
@@ -83,8 +91,20 @@ class Page:
                 self._read_link(attributes)
             elif node.tag == "meta":
                 self._read_meta(attributes, bool(node.parent and node.parent.tag == "noscript"))
-            elif source := attributes.get("src"):
-                self._follow(source)
+            else:
+                for source in filter(None, map(attributes.get, _EMBEDDED)):
+                    self._follow(source)
+
+    def _read_routes(self) -> None:
+        ids = {node.id for node in self._tree.css("[id]")}
+        for node in self._tree.css('a[href*="#/"], a[href*="#!"]'):
+            url, fragment = resolve_link(self._base, node.attributes["href"] or "") or ("", "")
+            route = fragment.partition("#")[0]
+            view, _, heading = route.partition("?id=")
+            if unquote(heading) in ids:  # such sites link to a heading of the view in this way
+                route = view
+            if is_route(route) and route.strip("/!"):
+                self._add(f"{url}#{route}", "nofollow" in (node.attributes.get("rel") or ""))
 
     def _read_anchors(self) -> None:
         hrefs: dict[str, bool] = {}
@@ -121,7 +141,7 @@ class Page:
 
     def _read_meta(self, attributes: dict[str, str | None], is_for_no_script: bool) -> None:
         content = attributes.get("content") or ""
-        if (attributes.get("name") or "").strip().lower() in ("robots", PRODUCT):
+        if (attributes.get("name") or "").strip().lower() in self._our_names:
             self.robots_tags.append(content)
         elif (attributes.get("http-equiv") or "").strip().lower() == "refresh":
             refresh = self._read_refresh(content)

@@ -1,6 +1,7 @@
-"""Reads sitemaps, sitemap indexes, lists of URLs and RSS or Atom feeds, gzipped or not."""
+"""Reads sitemaps, sitemap indexes, lists of URLs and RSS, Atom or JSON feeds, gzipped or not."""
 
 import io
+import json
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ _ENTRIES = ("{*}url", "{*}sitemap", "{*}item", "{*}entry")
 _BARE_AMPERSAND = re.compile(
     rb"(<!\[CDATA\[.*?(?:\]\]>|$))|&(?!(?:amp|lt|gt|quot|apos|#\w+);)", re.DOTALL
 )
+_FEED = re.compile(rb"<(?:rss|feed|rdf:RDF)[\s>]|jsonfeed\.org")
 _DATES = ("lastmod", "updated", "pubDate", "date", "published")
 
 
@@ -29,15 +31,35 @@ class Entry(NamedTuple):
     modified: int | None = None
 
 
+def is_feed(body: bytes) -> bool:
+    return bool(_FEED.search(body, 0, 1024))
+
+
 def read_sitemap(body: bytes) -> list[Entry] | None:
     """The entries, or None if this is no sitemap. Of broken XML, all that can be read counts."""
     body = unzipped(body, MAX_BYTES)
     if decode_text(body[:1024]).lstrip().startswith("<"):
         return _xml_entries(body)
+    if is_feed(body):
+        return _json_entries(body)
     lines = (line.strip() for line in decode_text(body).split("\n"))
     return [
         Entry(line) for line in lines if line.lower().startswith(("http://", "https://"))
     ] or None
+
+
+def _json_entries(body: bytes) -> list[Entry] | None:
+    try:
+        return [
+            Entry(
+                item["url"].strip(),
+                modified=parse_date(item.get("date_modified") or item.get("date_published") or ""),
+            )
+            for item in json.loads(body)["items"]
+            if item.get("url")
+        ]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return None
 
 
 def _xml_entries(body: bytes) -> list[Entry] | None:

@@ -185,3 +185,38 @@ def test_max_depth_counts_the_shortest_way_and_no_redirect(serve, data):
     report = data.crawl(site.url, max_depth=3)
     assert data.paths(site) == {"/", "/flaky", "/long", "/way", "/target", "/last", "/far"}
     assert report.skipped == {"max depth": 1, "redirect": 1}
+
+
+def test_embedded_documents_are_fetched(serve, data):
+    tags = "<embed src=/a><object data=/b></object><iframe src=/c></iframe><iframe data-src=/d>"
+    site = serve(pages("/a", "/b", "/c", "/d") | {"/": page("Start") + tags})
+    assert data.crawl(site.url).stored == 5
+
+
+def test_feeds_give_pages_and_dates_that_outlast_them(serve, either):
+    def rss(*paths, year=2020):
+        date = f"<pubDate>01 Jan {year} 00:00:00 GMT</pubDate>"
+        items = "".join(f"<item><link>{{origin}}{path}</link>{date}</item>" for path in paths)
+        return Reply(f"<rss><channel>{items}</channel></rss>", type="application/rss+xml")
+
+    item = '{"url": "{origin}/c", "date_published": "2020-01-01T00:00:00Z"}'
+    head = '<link rel=alternate type="application/rss+xml" href="/blog/rss">'
+    site = serve(
+        pages("/a", "/b", "/c")
+        | {
+            "/": page("Start", "/blog/", "/comments.xml", "/feed.json"),
+            "/blog/": page("Blog", head=head),
+            "/blog/rss": rss("/a", "/b"),
+            "/comments.xml": rss("/a#comment-1", year=2024),
+            "/feed.json": Reply(
+                f'{{"version": "https://jsonfeed.org/version/1.1", "items": [{item}]}}',
+                type="application/feed+json",
+            ),
+            "/sitemap.xml": text("{origin}/a\n{origin}/b"),
+        }
+    )
+    for _ in range(2):
+        either.crawl(site.url)
+        found = either.ask("pages", [site.url + name for name in "abc"])
+        assert [each.modified for each in found] == [1577836800] * 3
+        site.pages["/blog/rss"] = rss("/b")

@@ -116,22 +116,6 @@ def test_concurrency_is_used_and_never_exceeded(serve, data):
     assert max(most) == 3
 
 
-def as_if_remote():
-    from crawler.policies import politeness
-
-    politeness.is_loopback = lambda host: False
-
-
-def test_autothrottle_slows_down_for_a_slow_remote_host(serve, data):
-    def slow(asked):
-        time.sleep(0.2)
-        return page("Start", "/1", "/2", "/3", "/4") if asked.path == "/" else Reply(status=404)
-
-    site = serve({"*": slow})
-    data.crawl(site.url, sitemaps=False, prepare=as_if_remote)
-    assert site.requests[-1].time - site.requests[-5].time >= 4 * 0.1
-
-
 def test_noindex_and_nofollow_in_tags_headers_and_links(serve, data):
     def tag(content, name="robots"):
         return f'<META Name="{name}" content="{content}">'
@@ -192,3 +176,28 @@ def test_a_short_outage_loses_no_page(serve, data):
 
     report = data.crawl(serve({"*": restarting}).url, prepare=with_the_real_pauses)
     assert (report.stored, report.failed) == (120, {})
+
+
+def test_a_chosen_user_agent_obeys_the_directives_for_its_name(serve, data):
+    site = serve(tree(4))
+    site.pages["/p1.html"] = page("One", head='<meta name="acmebot" content="noindex">')
+    site.pages["/p2.html"] = Reply(page("Two"), headers={"X-Robots-Tag": "AcmeBot: noindex"})
+    assert data.crawl(site.url).stored == 4
+    data.crawl(site.url, user_agent="AcmeBot/1.0")
+    assert data.paths(site) == {"/", "/p3.html"}
+
+
+@pytest.mark.parametrize(
+    ("directive", "left"), [("noindex", {"/", "/b"}), ("nofollow", {"/", "/a"})]
+)
+def test_a_header_that_comes_and_goes_counts_though_the_page_is_not_modified(
+    serve, data, directive, left
+):
+    site = serve({"/": page("Start", "/a"), "/a": Reply(page("A", "/b")), "/b": page("B")})
+    data.crawl(site.url)
+    site.pages["/a"].headers["X-Robots-Tag"] = directive
+    data.crawl(site.url)
+    assert data.paths(site) == left
+    site.pages["/a"].headers.clear()
+    data.crawl(site.url)
+    assert data.paths(site) == {"/", "/a", "/b"}

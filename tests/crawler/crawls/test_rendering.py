@@ -91,3 +91,19 @@ def test_a_missing_or_broken_browser_is_explained(serve, data, monkeypatch, prog
     monkeypatch.setenv("LINKVANE_CHROMIUM", program)
     with pytest.raises(LinkvaneError, match=message):
         data.crawl(serve({"/": shell()}).url, render=True)
+
+
+@pytest.mark.usefixtures("_chromium")
+def test_shadow_trees_and_routes_are_read(serve, data):
+    app = f"""<title>Docs</title><a href="#/">Home</a><a href="#/guide/deploy">Deploy</a>
+        <x-box><b>slotted</b></x-box><main></main><p>{PROSE}<script>
+        document.querySelector("x-box").attachShadow({{mode: "closed"}}).innerHTML =
+            "<p>before <slot></slot> after</p><a href='#!/inner'>Inner</a>"
+        document.querySelector("main").innerHTML = `<h2 id=top>View ${{location.hash.slice(1)}}</h2>
+            <a href="#/guide/deploy?id=top">Top</a>`</script>"""
+    site = serve({"/": app})
+    data.crawl(site.url, render=True)
+    assert data.paths(site) == {"/", "/#/guide/deploy", "/#!/inner"}
+    assert "before <slot><b>slotted</b></slot> after" in data.body(site.url)
+    assert "View /guide/deploy<" in data.body(f"{site.url}#/guide/deploy")
+    assert data.why(f"{site.url}#!/inner").id == f"{site.url}#!/inner"

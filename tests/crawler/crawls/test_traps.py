@@ -198,3 +198,15 @@ def test_faults_of_http_that_a_browser_forgives_lose_no_page(serve, data):
     site = serve(pages | {"/": page("Start", *pages, "/ssh"), "/ssh": Raw(b"SSH-2.0\r\n\r\n")})
     assert data.crawl(site.url).failed == {"broken response": 1}
     assert [data.body(site.origin + path) for path in pages] == [f"<p>{c}" for c in "abcde"]
+
+
+def test_no_link_stops_the_crawl(serve, either):
+    hosts = ["a" * 9000, "a." * 4500 + "x", secrets.token_hex(2000), "a" * 100, "[::1", "a..b"]
+    links = [f"http://{host}/" for host in hosts]
+    links += [f"/{secrets.token_hex(5000)}", "/%00", "/&#0;", "/[", "//", "/\\", "/?%"]
+    feed = f'<link rel=alternate type="application/rss+xml" href="/{"f" * 9000}">'
+    site = serve({"/": page("Start", *links, "/away", "/real", head=feed), "/real": page("Real")})
+    site.pages["/away"] = redirect(links[0])
+    site.pages["/robots.txt"] = Reply(f"Sitemap: {links[0]}", type="text/plain")
+    either.crawl(site.url)
+    assert either.paths(site) == {"/", "/real"}

@@ -1,5 +1,6 @@
 import base64
 import json
+from urllib.parse import quote
 
 import pytest
 from protego import Protego
@@ -73,3 +74,21 @@ def test_the_rule_that_forbids_is_named():
 )
 def test_the_name_in_a_user_agent(agent, name):
     assert product_of(agent) == name
+
+
+@pytest.mark.parametrize("encoding", ["windows-1251", "koi8-r", "shift_jis"])
+def test_a_rule_in_another_encoding_forbids_its_own_bytes_and_no_more(encoding):
+    robots = Robots("User-agent: *\nDisallow: /поиск\n".encode(encoding))
+    forbidden, other = (f"http://a.test/{quote(w, encoding=encoding)}" for w in ("поиск", "книга"))
+    assert not robots.allows(forbidden)
+    assert robots.rule_against(forbidden).startswith("Disallow: /%")
+    assert all(map(robots.allows, ["http://a.test/", "http://a.test/page", other]))
+
+
+@pytest.mark.parametrize(
+    "line", ["Content-Signal: search=yes", "Clean-param: ref", "Sitemap: /map", "Noindex:", "a b"]
+)
+def test_another_line_between_two_agents_does_not_split_their_group(line):
+    robots = Robots(f"User-agent: linkvane\n{line}\nUser-agent: other\nDisallow: /no".encode())
+    assert not robots.allows("http://a.test/no")
+    assert robots.rule_against("http://a.test/no") == "Disallow: /no"
