@@ -11,13 +11,15 @@ from .extraction.template import Template, learn_template, template_group, templ
 from .graphml import write_graphml
 from .index.generations import current_generation, open_index
 from .index.index import Index
+from .index.packed import BLOCK, PackedArray
 from .index.pages import NO_DATE, PageInfo
-from .index.postings import LONG_GAP, SLOTS, Postings
+from .index.postings import LONG_GAP, SLOTS, PackedPostings, Postings
 from .index.stored import StoredSection, StoredText
 from .settings import BuildReport, IndexSettings, ReadingSettings
 
 __all__ = [
     "ANALYSER_VERSION",
+    "BLOCK",
     "LONG_GAP",
     "NO_DATE",
     "SLOTS",
@@ -31,6 +33,8 @@ __all__ = [
     "Layer",
     "Link",
     "Occurrence",
+    "PackedArray",
+    "PackedPostings",
     "PageInfo",
     "Postings",
     "QueryWord",

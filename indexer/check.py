@@ -73,21 +73,29 @@ def _are_rows_sorted(starts: np.ndarray, pages: np.ndarray, page_count: int) -> 
 
 
 def _are_postings_valid(postings: Postings, index: Index) -> bool:
-    return (
-        _are_starts(postings.starts, len(index.terms), len(postings.pages))
-        and _are_rows_sorted(postings.starts, postings.pages, index.page_count)
-        and len(postings.codes) == len(postings.pages)
-        and (not len(postings.codes) or postings.codes.max() < len(postings.counts))
-    )
+    starts, term_count = postings.starts, len(index.terms)
+    if not _are_starts(starts, term_count, starts[-1]):
+        return False
+    try:
+        for first, stop in row_ranges(starts, _POSTINGS_AT_ONCE):
+            pages, codes = postings.of_terms(first, stop)
+            own = starts[first : stop + 1] - starts[first]
+            if len(pages) != own[-1] or not _are_rows_sorted(own, pages, index.page_count):
+                return False
+            if len(codes) != own[-1] or (codes >= len(postings.counts)).any():
+                return False
+    except (IndexError, ValueError):
+        return False
+    return True
 
 
 def _are_gaps_valid(index: Index) -> bool:
-    if not _are_starts(index.gap_starts, len(index.terms), len(index.gaps)):
+    if not _are_starts(index.gap_starts, len(index.terms), index.gap_starts[-1]):
         return False
     exact = index.terms.prefix_range(Layer.EXACT)
     for first, stop in row_ranges(index.text.starts, _POSTINGS_AT_ONCE):
         starts = index.text.starts[first : stop + 1]
-        slots = index.text.counts[index.text.codes[starts[0] : starts[-1]], SLOTS]
+        slots = index.text.counts[index.text.of_terms(first, stop)[1], SLOTS]
         expected = np.diff(starts_of(slots)[starts - starts[0]])
         expected[max(exact.start - first, 0) : max(exact.stop - first, 0)] = 0
         if (expected != np.diff(index.gap_starts[first : stop + 1])).any():

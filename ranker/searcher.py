@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ranker.compiled.support import Loader
 from ranker.explanation import Explanation
 from ranker.match.matcher import Matcher
 from ranker.match.plan import Plan, plan_query, why_not
+from ranker.match.reader import Reader
 from ranker.models import DEFAULT_MODEL, named_models
 from ranker.present.comparison import Comparison, compare
 from ranker.present.results import Results
@@ -31,6 +33,9 @@ from ranker.vectors.page_vector import page_as_query
 from ranker.vectors.query_vector import Lookup, query_vector
 from ranker.vectors.space import VectorSpace
 from ranker.vectors.statistics import Statistics
+
+if TYPE_CHECKING:
+    from ranker.compiled.scorer import CompiledScorer
 
 Settings = Mapping[str, object]
 
@@ -51,6 +56,7 @@ class Searcher:
         self._statistics = Statistics(index)
         self._cache = ModelCache(cache, index.generation, progress)
         self._loader = Loader(index)
+        self._reader = Reader(index)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._synonyms = lru_cache(maxsize=8)(lambda path: load_synonyms(Path(path)))
 
@@ -102,23 +108,26 @@ class Searcher:
     ) -> Results:
         """`plain` takes the query as text with no operators; `boosts` are factors by page id."""
         _check_paging(limit, offset)
-        lookup = self._lookup(model, settings)
+        lookup, compiled = self._lookup(model, settings), self._loader.for_next_query()
+        reader = compiled or self._reader
 
         def results_of(text: str) -> Results:
-            request = self._request(lookup, text, strict, plain)
-            if filters and filters != Filters():
-                passing = filters.mask(self.index)
+            request = self._request(lookup, text, strict, plain, reader)
+            if filters:
+                passing = reader.passing(filters)
                 request.within = passing if request.within is None else passing & request.within
             if boosts:
                 request.boosts = self._known(boosts)
             has_feedback = feedback or lookup.space.model.blind_feedback
-            added = self._refine(request, feedback) if has_feedback else []
-            results = Results(Collector(request, self._loader), query, offset, limit, collapse)
+            added = self._refine(request, feedback, compiled) if has_feedback else []
+            results = Results(Collector(request, compiled), query, offset, limit, collapse)
             results.added_words = added
             return results
 
         results = results_of(query)
-        if not (results.total or strict or plain) and (suggestion := results.suggestion):
+        if not (results.hits or strict or plain or results.total) and (
+            suggestion := results.suggestion
+        ):
             corrected = results_of(suggestion)
             if corrected.total:
                 corrected.suggestion = suggestion
@@ -188,7 +197,7 @@ class Searcher:
         return term_table(self._lookup(model, settings).space, self._page(id))
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
-        return complete(prefix, Matcher(self.index), limit)
+        return complete(prefix, Matcher(self.index, reader=self._reader), limit)
 
     def link_scores(self) -> list[LinkScore]:
         return self._link_scores
@@ -212,7 +221,14 @@ class Searcher:
             external = ExternalFrequencies(self._statistics, model, cache)
         return Lookup(VectorSpace(self._statistics, model, external))
 
-    def _request(self, lookup: Lookup, text: str, strict: bool, plain: bool = False) -> Request:
+    def _request(
+        self,
+        lookup: Lookup,
+        text: str,
+        strict: bool,
+        plain: bool = False,
+        reader: Reader | None = None,
+    ) -> Request:
         model = lookup.space.model
         method = METHODS[model.method]
         plan = plan_query(
@@ -223,11 +239,14 @@ class Searcher:
             default_field=model.default_field,
             require_all=method.requires_all_words,
             synonyms=self._synonyms(model.synonyms) if model.synonyms else None,
+            reader=reader or self._reader,
         )
         within = None if method.grades_exclusions else plan.within
         return Request(lookup, plan, query_vector(lookup, plan.sought), self._cache, within)
 
-    def _refine(self, request: Request, feedback: Feedback | None) -> list[str]:
+    def _refine(
+        self, request: Request, feedback: Feedback | None, compiled: "CompiledScorer | None" = None
+    ) -> list[str]:
         """Apply feedback to the request's vector, and return the words that it added."""
         model, judged = request.space.model, feedback or Feedback()
         if len(judged.relevant) + len(judged.not_relevant) > MAX_FEEDBACK_PAGES:
@@ -237,7 +256,7 @@ class Searcher:
             (-model.not_relevant, [self._page(id) for id in judged.not_relevant]),
         ]
         if model.blind_feedback and not judged.relevant:
-            best = Collector(request).top(model.feedback_pages).pages.tolist()
+            best = Collector(request, compiled).slice(0, model.feedback_pages, collapse=False).pages
             pulls.append((model.blind_feedback, best))
         request.boosts |= dict.fromkeys(pulls[1][1], 0.0)
         if not any(pages for _, pages in pulls):

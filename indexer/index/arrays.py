@@ -7,7 +7,7 @@ a file that is still being copied is recognised by its size and last bytes, with
 import json
 import math
 import mmap
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
@@ -16,7 +16,7 @@ import xxhash
 
 from crawler import LinkvaneError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 CHECKSUM_BYTES = 8
 
@@ -83,10 +83,12 @@ class ArrayFolder(Mapping[str, np.ndarray]):
     def __len__(self) -> int:
         return len(self._arrays)
 
-    def altered(self) -> list[str]:
+    def altered(self, but: Collection[str] = ()) -> list[str]:
         """Read every file, and name those that do not match their checksum."""
         names = []
         for name, array in self._arrays.items():
+            if name in but:
+                continue
             if xxhash.xxh3_64_hexdigest(array.data) != self._entries[name].checksum:
                 names.append(array_path(self.path, name).name)
             release(self._maps[name])
@@ -111,10 +113,10 @@ def _read_manifest(folder: Path) -> tuple[Facts, dict[str, ArrayEntry]]:
         raise DamagedIndexError(f"{MANIFEST} is missing") from None
     except (ValueError, KeyError, TypeError):
         raise DamagedIndexError(f"{MANIFEST} cannot be read") from None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise LinkvaneError(
-            f"The index in {folder.parent} has format {version!r}, and this linkvane reads format "
-            f"{FORMAT_VERSION}. Upgrade linkvane, or run `linkvane index` to build it again."
+            f"The index in {folder.parent} has format {version!r}, and this linkvane reads formats "
+            f"1 to {FORMAT_VERSION}. Upgrade linkvane, or run `linkvane index` to build it again."
         )
     if manifest.pop("checksum", None) != manifest_checksum(manifest):
         raise DamagedIndexError(f"{MANIFEST} does not match its checksum")

@@ -1,5 +1,6 @@
 """One generation of the index, open for reading."""
 
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from indexer.analysis.analyser import ANALYSER_VERSION, Analyser, AnalyserSettin
 from indexer.index.arrays import ArrayFolder
 from indexer.index.links import Links
 from indexer.index.pages import Pages, Sections
-from indexer.index.postings import SLOTS, Postings, decode_positions
+from indexer.index.postings import Postings
 from indexer.index.stored import stored_texts
 from indexer.index.strings import Dictionary
 
@@ -39,8 +40,7 @@ class Index:
         self.terms = Dictionary(arrays, "terms")
         self.text = Postings(arrays, "text")
         self.anchors = Postings(arrays, "anchors")
-        self.gaps = arrays["gaps"]
-        self.gap_starts = arrays["gaps.starts"]
+        self.gap_starts = self.text.gap_starts
         self.stored = stored_texts(arrays["stored"].data, arrays["stored.starts"].data)
 
     def derived(self, name: str) -> np.ndarray | None:
@@ -49,7 +49,9 @@ class Index:
 
     def positions(self, term: int) -> tuple[np.ndarray, np.ndarray]:
         """The page and the position of each occurrence of a term, in that order."""
-        pages, codes = self.text.of(term)
-        gaps = self.gaps[self.gap_starts[term] : self.gap_starts[term + 1]]
-        slots = self.text.counts[codes, SLOTS] if len(gaps) else np.zeros(len(pages), np.int32)
-        return decode_positions(pages, slots, gaps)
+        return self.text.positions(term)
+
+    @cached_property
+    def gaps(self) -> np.ndarray:
+        """Of every posting. Reading this unpacks them all."""
+        return self.text.gaps_of_terms(0, len(self.terms))

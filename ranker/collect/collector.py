@@ -1,15 +1,18 @@
 """Collects the best pages of one search. It works out no more than its reader asks for."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ranker.cache import lazy
-from ranker.compiled.support import Loader, supports
+from ranker.compiled.support import supports
 from ranker.rescore.occurrences import Occurrences, proximity_query
 from ranker.rescore.rescorer import final_scores
 from ranker.score.method import Explain, Request, Scores, Top
+
+if TYPE_CHECKING:
+    from ranker.compiled.scorer import CompiledScorer
 
 MAX_SECTIONS = 3
 
@@ -17,15 +20,15 @@ MAX_SECTIONS = 3
 class Slice(NamedTuple):
     pages: list[int]
     scores: list[float]
-    total: int
     has_more: bool
 
 
 class Collector:
-    def __init__(self, request: Request, loader: Loader | None = None) -> None:
+    def __init__(self, request: Request, compiled: "CompiledScorer | None" = None) -> None:
         self.request = request
         self.index = request.space.index
-        self.compiled = loader.for_next_query() if loader else None
+        self.compiled = compiled
+        self._can_compile = compiled is not None and supports(request)
 
     @lazy
     def scores(self) -> Scores:
@@ -37,10 +40,17 @@ class Collector:
 
     def top(self, count: int) -> Top:
         """At least the `count` best pages, or all that match."""
-        if self.compiled and supports(self.request):
-            return self.compiled.top(self.request.space, self.request.vector, count)
+        if self.compiled and self._can_compile:
+            return self.compiled.top(self.request, count)
         rows = self.scores.best(count)
-        return Top(self.scores.pages[rows], self.scores.values[rows], len(self.scores.pages))
+        return Top(self.scores.pages[rows], self.scores.values[rows])
+
+    @lazy
+    def matches(self) -> np.ndarray:
+        """Every page that matches. The compiled path passes most of them over until asked."""
+        if self.compiled and self._can_compile:
+            return self.compiled.matches(self.request)
+        return self.scores.pages
 
     def slice(self, offset: int, limit: int, collapse: bool) -> Slice:
         """With `collapse`, each group of near-duplicates is shown by its best page alone."""
@@ -55,8 +65,8 @@ class Collector:
                     first_of = {group: row for row, group in reversed([*enumerate(groups)])}
                     firsts = sorted(first_of.values())
                     pages, scores = [pages[n] for n in firsts], [scores[n] for n in firsts]
-            if len(pages) > end or len(top.pages) == top.total:
-                return Slice(pages[offset:end], scores[offset:end], top.total, len(pages) > end)
+            if len(pages) > end or len(top.pages) < wanted:
+                return Slice(pages[offset:end], scores[offset:end], len(pages) > end)
             wanted = 4 * len(top.pages)
 
     def best_sections(self, pages: list[int]) -> dict[int, list[int]]:

@@ -7,100 +7,123 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer import SLOTS, Index, Postings
-from ranker.compiled import first_pass, second_pass
-from ranker.compiled.first_pass import QUERY_TERM, Accumulators, PageWeights, WeightedPostings
-from ranker.compiled.jit import machine_code
+from indexer import SLOTS, Index, PackedArray, PackedPostings, Postings
+from ranker.compiled import blocks, first_pass, second_pass
+from ranker.compiled.blocks import Lists
+from ranker.compiled.first_pass import (
+    MAX_WINDOW,
+    QUERY_TERM,
+    PageWeights,
+    Query,
+    Restriction,
+    WeightedLists,
+    Window,
+)
+from ranker.compiled.jit import constant, machine_code
 from ranker.compiled.second_pass import WORD_TERM, Positions, SectionTable
+from ranker.match.reader import Reader
 from ranker.rescore.blend import pagerank_evidence
 from ranker.rescore.occurrences import ProximityQuery, proximity_query
 from ranker.rescore.page_signals import page_factors
 from ranker.rescore.rescorer import WINDOW
-from ranker.score.method import Top
+from ranker.score.method import Request, Top
 from ranker.score.vector import coverage_for, slope_for, term_factor
 from ranker.vectors.query_vector import QueryVector
 from ranker.vectors.space import VectorSpace
 
-_INTEGERS, _REALS, _NO_MEASURES = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0))
+_INTEGERS, _REALS, _FLAGS = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool)
+_UNRESTRICTED = Restriction(False, _INTEGERS, _FLAGS, _REALS, 1.0)
 
 
 class _Scratch(threading.local):
-    def __init__(self, page_count: int) -> None:
-        self.accumulators = Accumulators(
-            np.zeros(page_count),
-            np.zeros(page_count, np.int64),
-            np.zeros(page_count + 1, np.uint32),
+    def __init__(self) -> None:
+        # Rows that are no power of two apart do not compete for the same lines of the cache.
+        by_offset = (
+            np.zeros(size, np.int64) for size in (MAX_WINDOW, MAX_WINDOW // 64, MAX_WINDOW)
         )
+        self.window = Window(np.zeros((64, MAX_WINDOW + 8)), *by_offset)
 
 
 class _ModelArrays(NamedTuple):
-    text: WeightedPostings
-    anchors: WeightedPostings
+    text: WeightedLists
+    anchors: WeightedLists
     pages: PageWeights
     passage_weights: np.ndarray | None
 
 
-class CompiledScorer:
+class CompiledScorer(Reader):
     """`signals` names the columns of the second pass's measures."""
 
     def __init__(self, index: Index, signals: Sequence[str]) -> None:
-        text, sections, pages = index.text, index.sections, index.pages
-        slots = text.counts[:, SLOTS].copy()
-        skips = second_pass.skip_totals(text.codes, slots)
+        super().__init__(index)
+        text, sections, pages = index.text.packed(), index.sections, index.pages
+        self._lists = {index.text: _lists(text), index.anchors: _lists(index.anchors.packed())}
+        lists = self._lists[index.text]
         self._positions = Positions(
-            text.starts, text.pages, text.codes, slots, skips, index.gap_starts, index.gaps
+            lists,
+            constant(index.text.counts[:, SLOTS], np.int32),
+            _packed(text.gaps),
+            constant(text.gap_starts, np.int64),
+            constant(text.block_gaps, np.int64),
         )
+        columns = sections.start, sections.heading_length, pages.title_length, pages.text_end
         self._sections = SectionTable(
-            sections.first,
-            sections.start,
-            sections.heading_length,
-            pages.title_length,
-            pages.text_end,
+            constant(sections.first, np.int64), *(constant(column, np.int32) for column in columns)
         )
         self._signals = signals
-        self._scratch = _Scratch(index.page_count)
-        self._page_count = index.page_count
+        self._scratch = _Scratch()
         self._arrays_of = lru_cache(maxsize=8)(self._model_arrays)
+
+        weighted, terms = self._weighted(index.text, None), np.zeros(0, WORD_TERM)
+        query = Query(np.zeros(0, QUERY_TERM), _REALS, 0, 0.0, 0.0, 0.0, 0.0, 0.0)
         self._best_pages = machine_code(
             first_pass.best_pages,
-            *(_weighted(text), _weighted(index.anchors), PageWeights(_REALS, _REALS)),
-            *(self._scratch.accumulators, np.zeros(0, QUERY_TERM), _REALS, 0.0, 0.0, 0.0, 0),
+            *(weighted, weighted, PageWeights(_REALS, _REALS)),
+            *(self._scratch.window, query, _UNRESTRICTED, 0),
         )
         self._measure = machine_code(
-            second_pass.measure,
-            *(self._positions, self._sections, _INTEGERS, np.zeros(0, WORD_TERM), _REALS),
+            second_pass.measure, self._positions, self._sections, _INTEGERS, terms, _REALS
         )
         self._raise_and_sort = machine_code(
-            second_pass.raise_and_sort, _INTEGERS, _REALS, _REALS, _NO_MEASURES, _REALS
+            second_pass.raise_and_sort, _INTEGERS, _REALS, np.zeros((0, 0)), _REALS
         )
+        self._positions_among = machine_code(
+            second_pass.positions_among, self._positions, terms, _INTEGERS
+        )
+        self._flag_pages = machine_code(blocks.flag_pages, lists, _INTEGERS, _FLAGS, _FLAGS)
+        self._pages_among = machine_code(blocks.pages_among, lists, _INTEGERS, _FLAGS, _INTEGERS)
+        unpack = machine_code(blocks.unpack_range, lists.pages, 0, 0)
+        for postings in self._lists:
+            postings.unpack_with(unpack)
 
-    def top(self, space: VectorSpace, query: QueryVector, count: int) -> Top:
-        """At least the `count` best pages."""
+    def top(self, request: Request, count: int) -> Top:
+        """At least the `count` best pages, or all that match."""
+        space, vector = request.lookup.space, request.vector
         text, anchors, page_weights, weights = self._arrays_of(space)
-        terms = [
-            (term.number, number, term_factor(word, term))
-            for number, word in enumerate(query.words)
-            for term in word.terms
-        ]
-        base, slope = _divisor_line(space, query)
-        pages, scores, total = self._best_pages(
+        pages, scores = self._best_pages(
             text,
             anchors,
             page_weights,
-            self._scratch.accumulators,
-            np.array(terms, QUERY_TERM),
-            np.array([word.share for word in query.words], float),
-            base,
-            slope,
-            coverage_for(space.model, query),
-            min(max(count, WINDOW), self._page_count),
+            self._scratch.window,
+            _query(space, vector),
+            self._restriction(request),
+            min(max(count, WINDOW), self.index.page_count),
         )
-        if weights is not None and (words := proximity_query(query)):
-            measures = self.measure(pages[:WINDOW], words)[0]
-        else:
-            measures, weights = _NO_MEASURES, _REALS
-        self._raise_and_sort(pages, scores, page_weights.priors, measures, weights)
-        return Top(pages, scores, total)
+        if weights is not None and (words := proximity_query(vector)):
+            self._raise_and_sort(pages, scores, self.measure(pages[:WINDOW], words)[0], weights)
+        return Top(pages, scores)
+
+    def matches(self, request: Request) -> np.ndarray:
+        """Every page that matches, found without scoring any."""
+        allowed, within = request.plan.allowed, request.within
+        if allowed is not None:
+            return allowed if within is None else allowed[within[allowed]]
+        words = (word for word in request.vector.words if word.weight >= 0)
+        terms = [term.number for word in words for term in word.terms]
+        flags = np.zeros(self.index.page_count, bool)
+        for source in request.space.sources("all"):
+            self.flag(source.postings, terms, source.weighed_codes, flags)
+        return (flags if within is None else flags & within).nonzero()[0]
 
     def measure(self, pages: np.ndarray, query: ProximityQuery) -> tuple[np.ndarray, np.ndarray]:
         """A row of measures for each of the pages, given as int64, and their sections' fit."""
@@ -110,6 +133,37 @@ class CompiledScorer:
             self._positions, self._sections, pages, np.array(terms, WORD_TERM), shares
         )
 
+    def with_codes(
+        self, postings: Postings, terms: Sequence[int], wanted: np.ndarray, among: np.ndarray | None
+    ) -> np.ndarray:
+        # Seeking each page in each list pays only while the pages are few.
+        if among is None or len(among) * len(terms) > self.index.page_count // 4:
+            return super().with_codes(postings, terms, wanted, among)
+        return self._pages_among(self._lists[postings], np.array(terms, np.int64), wanted, among)
+
+    def flag(
+        self, postings: Postings, terms: Sequence[int], wanted: np.ndarray, flags: np.ndarray
+    ) -> None:
+        self._flag_pages(self._lists[postings], np.array(terms, np.int64), wanted, flags)
+
+    def positions(self, term: int, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        pages = np.ascontiguousarray(among, np.int64)
+        return self._positions_among(self._positions, np.array([(term, 0)], WORD_TERM), pages)
+
+    def _restriction(self, request: Request) -> Restriction:
+        allowed, within, boosts = request.plan.allowed, request.within, request.boosts
+        if allowed is None and within is None and not boosts:
+            return _UNRESTRICTED
+        factors = np.ones(self.index.page_count if boosts else 0)
+        factors[list(boosts)] = list(boosts.values())
+        return Restriction(
+            allowed is not None,
+            _INTEGERS if allowed is None else np.ascontiguousarray(allowed, np.int64),
+            _FLAGS if within is None else np.ascontiguousarray(within, bool),
+            factors,
+            max([1.0, *boosts.values()]),
+        )
+
     def _model_arrays(self, space: VectorSpace) -> _ModelArrays:
         text, *anchors = (source.table for source in space.sources("all"))
         priors = pagerank_evidence(space.statistics).relative ** space.model.link_weight
@@ -117,23 +171,54 @@ class CompiledScorer:
             priors = priors * factors.values
         weights = np.array([getattr(space.model, setting) for setting in self._signals], float)
         return _ModelArrays(
-            _weighted(space.index.text, text),
-            _weighted(space.index.anchors, *anchors),
+            self._weighted(self.index.text, text),
+            self._weighted(self.index.anchors, anchors[0] if anchors else None),
             PageWeights(np.array(space.lengths, float), np.array(priors, float)),
             weights if weights.any() else None,
         )
 
+    def _weighted(self, postings: Postings, weights: np.ndarray | None) -> WeightedLists:
+        lists = self._lists[postings]
+        rows = 0 if weights is None else len(lists.starts) + len(lists.pages.headers)
+        maxima = np.zeros((rows, 2), np.float32)
+        return WeightedLists(lists, _REALS if weights is None else weights, maxima)
 
-def _weighted(postings: Postings, weights: np.ndarray | None = None) -> WeightedPostings:
-    table = _REALS if weights is None else weights
-    return WeightedPostings(postings.starts, postings.pages, postings.codes, table)
+
+def _packed(array: PackedArray) -> PackedArray:
+    return PackedArray(constant(array.words, np.uint32), constant(array.headers, np.uint64))
 
 
-def _divisor_line(space: VectorSpace, query: QueryVector) -> tuple[float, float]:
-    """These similarities divide by a straight line in the page's length: its base and slope."""
-    if space.model.similarity == "inner":
-        return 1.0, 0.0
-    if space.model.similarity == "cosine":
-        return 0.0, query.length
-    slope = slope_for(space.model, query)
-    return (1 - slope) * space.mean_length, slope
+def _lists(postings: PackedPostings) -> Lists:
+    starts, last_pages = (
+        constant(postings.starts, np.int64),
+        constant(postings.last_pages, np.uint32),
+    )
+    return Lists(starts, _packed(postings.pages), _packed(postings.codes), last_pages)
+
+
+def _query(space: VectorSpace, vector: QueryVector) -> Query:
+    terms, shares, negative = [], [], 0
+    for number, word in enumerate(vector.words):
+        shares.append(word.share)
+        negative |= (word.weight < 0) << number
+        for term in word.terms:
+            terms.append((term.number, number, term_factor(word, term)))
+    coverage = coverage_for(space.model, vector)
+    return Query(
+        np.array(terms, QUERY_TERM), np.array(shares), negative, coverage, *_divisor(space, vector)
+    )
+
+
+def _divisor(space: VectorSpace, query: QueryVector) -> tuple[float, float, float, float]:
+    """These similarities divide by a straight line in the page's length.
+
+    Gives its base and slope, then `flat` and `steep` of the bound on its inverse.
+    """
+    similarity = space.model.similarity
+    if similarity == "cosine" and (length := query.length):
+        return 0.0, length, 0.0, 1 / length
+    if similarity.startswith("pivoted") and (mean := space.mean_length):
+        # 1 / x is convex, so it lies below the chord between the mean length and the page's.
+        slope = slope_for(space.model, query)
+        return (1 - slope) * mean, slope, (1 - slope) / mean, slope
+    return 1.0, 0.0, 1.0, 0.0

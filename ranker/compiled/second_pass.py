@@ -4,26 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer import LONG_GAP
-from ranker.compiled.jit import kernel, step
+from indexer import BLOCK, LONG_GAP, PackedArray
+from ranker.compiled.blocks import Lists, block_with, number_at, row_of, unpack, unpack_pages
+from ranker.compiled.jit import integer, kernel, step
 from ranker.rescore.occurrences import SECTION_WORDS
 from ranker.rescore.passage_signals import NEAR
 
 WORD_TERM = np.dtype([("number", np.int64), ("word", np.int64)])
-STRIDE = 16
-"""The running total of gaps is kept for one posting in this many, and added up for the others."""
+_FEW_GAPS = 6
+"""Up to this many are quicker to pick out of a block than the block is to unpack."""
 
 
 class Positions(NamedTuple):
     """The text's postings, and what leads from a posting to its gaps."""
 
-    starts: np.ndarray
-    pages: np.ndarray
-    codes: np.ndarray
+    lists: Lists
     slots: np.ndarray  # by code, the posting's number of gaps
-    skips: np.ndarray  # from `skip_totals`
-    gap_starts: np.ndarray
-    gaps: np.ndarray
+    gaps: PackedArray
+    gap_starts: np.ndarray  # by term
+    block_gaps: np.ndarray  # by block, the first gap of the block that follows
 
 
 class SectionTable(NamedTuple):
@@ -35,14 +34,24 @@ class SectionTable(NamedTuple):
 
 
 @kernel
-def skip_totals(codes: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    skips, total = np.empty(len(codes) // STRIDE + 1, np.int64), 0
-    skips[0] = 0
-    for posting in range(len(codes)):
-        total += slots[codes[posting]]
-        if (posting + 1) % STRIDE == 0:
-            skips[(posting + 1) // STRIDE] = total
-    return skips
+def positions_among(
+    index: Positions, terms: np.ndarray, pages: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The page and position of each occurrence of one `WORD_TERM` in some ascending pages."""
+    spans, buffer = np.empty((len(pages), 1, 2), np.int64), np.zeros(2 * BLOCK + 1, np.uint32)
+    _find_gaps(index, pages, np.arange(len(pages)), terms, spans, buffer)
+    room = filled = 0
+    for row in range(len(pages)):
+        room += spans[row, 0, 1] - spans[row, 0, 0]
+    owners, positions = np.empty(room, np.int64), np.empty(room, np.int64)
+    for row, page in enumerate(pages):
+        start = filled
+        filled = _read_gaps(
+            index.gaps, spans[row, 0, 0], spans[row, 0, 1], buffer, positions, start
+        )
+        for at in range(start, filled):
+            owners[at] = page
+    return owners[:filled], positions[:filled]
 
 
 @kernel
@@ -55,15 +64,21 @@ def measure(
 ) -> tuple[np.ndarray, np.ndarray]:
     """A row of measures for each page, and its sections' fit. `terms` are `WORD_TERM`s."""
     spans = np.empty((len(pages), len(terms), 2), np.int64)
-    room = _find_gaps(index, pages, terms, spans)
+    buffer, order = np.zeros(2 * BLOCK + 1, np.uint32), np.empty(len(pages), np.int64)
+    for row in range(len(pages)):
+        rank = row
+        while rank and pages[order[rank - 1]] > pages[row]:
+            order[rank], rank = order[rank - 1], rank - 1
+        order[rank] = row
+    room = _find_gaps(index, pages, order, terms, spans, buffer)
     firsts, section_count = sections.firsts, 0
     for page in pages:
         section_count += firsts[page + 1] - firsts[page] + 1
     measures, fit = np.empty((len(pages), 4)), np.empty(section_count)
     positions, ends = np.empty(2 * room, np.int64), np.empty(2 * len(shares) + 1, np.int64)
-    filled = np.int64(0)
+    filled = integer(0)
     for row, page in enumerate(pages):
-        _read_positions(index.gaps, spans, row, terms, positions, ends)
+        _read_positions(index.gaps, spans, row, terms, buffer, positions, ends)
         section, heading, title = _sections(sections, page, positions, ends, shares, fit, filled)
         measures[row, 0], measures[row, 1], measures[row, 2] = section, heading, title
         measures[row, 3] = _proximity(positions, ends, shares)
@@ -75,17 +90,16 @@ def measure(
 def raise_and_sort(
     pages: np.ndarray,
     scores: np.ndarray,
-    priors: np.ndarray,
     measures: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    """Apply the second pass to the pages that were measured, and the prior to all."""
+    """Apply the second pass to the pages that were measured."""
     for row in range(len(pages)):
         page, factor = pages[row], 1.0
         if row < len(measures):
             for signal in range(len(weights)):
                 factor += weights[signal] * measures[row, signal]
-        score = scores[row] * factor * priors[page]
+        score = scores[row] * factor
         while row and (
             scores[row - 1] < score or (scores[row - 1] == score and pages[row - 1] > page)
         ):
@@ -95,24 +109,42 @@ def raise_and_sort(
 
 
 @step
-def _find_gaps(index: Positions, pages: np.ndarray, terms: np.ndarray, spans: np.ndarray) -> int:
-    """Note where each term's gaps start and stop in each page. Returns room for any page."""
-    codes, slots, skips = index.codes, index.slots, index.skips
-    room = 0
+def _find_gaps(
+    index: Positions,
+    pages: np.ndarray,
+    order: np.ndarray,
+    terms: np.ndarray,
+    spans: np.ndarray,
+    buffer: np.ndarray,
+) -> int:
+    """Note where each term's gaps start and stop in each page. Returns room for any page.
+
+    `order` lists the rows of `pages` by ascending page.
+    """
+    lists, room = index.lists, 0
     for at in range(len(terms)):
         term = terms[at]["number"]
-        first, stop = np.int64(index.starts[term]), np.int64(index.starts[term + 1])
-        base, longest = index.gap_starts[term] - _slots_before(first, codes, slots, skips), 0
-        for row in range(len(pages)):
-            page, posting, left = pages[row], first, stop - first
-            while left > 1:
-                half = left >> 1
-                posting += half * (index.pages[np.uint64(posting + half)] <= page)
-                left -= half
-            offset = count = 0
-            if left and index.pages[posting] == page:
-                offset = base + _slots_before(posting, codes, slots, skips)
-                count = slots[codes[posting]]
+        first, last = lists.starts[term] // BLOCK, (lists.starts[term + 1] - 1) // BLOCK
+        has_gaps = index.gap_starts[term] < index.gap_starts[term + 1]
+        block, unpacked, counted = first, -1, -1
+        start = stop = passed = offset = longest = 0
+        for row in order:
+            spans[row, at, 0] = spans[row, at, 1] = 0
+            if not has_gaps:
+                continue
+            block = block_with(lists, block, last, pages[row])
+            if block != unpacked:
+                unpacked, (start, stop) = block, unpack_pages(lists, term, block, buffer, 0)
+            posting = row_of(buffer, start, stop, pages[row])
+            if posting < 0:
+                continue
+            if block != counted:
+                unpack(lists.codes, block, buffer, BLOCK)
+                counted, passed = block, start
+                offset = index.gap_starts[term] if block == first else index.block_gaps[block - 1]
+            for before in range(np.uint64(BLOCK + passed), np.uint64(BLOCK + posting)):
+                offset += index.slots[buffer[before]]
+            passed, count = posting, index.slots[buffer[BLOCK + posting]]
             spans[row, at, 0], spans[row, at, 1] = offset, offset + count
             longest = max(longest, count)
         room += longest
@@ -120,39 +152,52 @@ def _find_gaps(index: Positions, pages: np.ndarray, terms: np.ndarray, spans: np
 
 
 @step
-def _slots_before(
-    posting: np.int64, codes: np.ndarray, slots: np.ndarray, skips: np.ndarray
+def _read_gaps(
+    gaps: PackedArray, start: int, stop: int, buffer: np.ndarray, positions: np.ndarray, filled: int
 ) -> int:
-    total: int = skips[posting // STRIDE]
-    for before in range(np.uint64(posting - posting % STRIDE), np.uint64(posting)):
-        total += slots[codes[before]]
-    return total
+    """Append one posting's positions. The buffer's last item is 1 + the block that it holds."""
+    position = 0
+    while start < stop:
+        block = start // BLOCK
+        end = min(stop, (block + 1) * BLOCK)
+        if buffer[2 * BLOCK] != block + 1:
+            buffer[2 * BLOCK] = 0
+            if end - start > _FEW_GAPS:
+                unpack(gaps, block, buffer, 0)
+                buffer[2 * BLOCK] = block + 1
+            else:
+                for at in range(start, end):
+                    buffer[at % BLOCK] = number_at(gaps, at)
+        for row in range(np.uint64(start - block * BLOCK), np.uint64(end - block * BLOCK)):
+            position += buffer[row]
+            positions[np.uint64(filled)] = position
+            filled += buffer[row] != LONG_GAP
+        start = end
+    return filled
 
 
 @step
 def _read_positions(
-    gaps: np.ndarray,
+    gaps: PackedArray,
     spans: np.ndarray,
     row: int,
     terms: np.ndarray,
+    buffer: np.ndarray,
     positions: np.ndarray,
     ends: np.ndarray,
 ) -> None:
     """One page's positions, word after word. `ends[word + 1]` is set to where a word's stop."""
-    filled = ends[0] = np.int64(0)
+    filled = ends[0] = integer(0)
     for at in range(len(terms)):
-        word, middle, position = terms[at]["word"], filled, 0
-        for gap in range(np.uint64(spans[row, at, 0]), np.uint64(spans[row, at, 1])):
-            position += gaps[gap]
-            positions[np.uint64(filled)] = position
-            filled += gaps[gap] != LONG_GAP
+        word, middle = terms[at]["word"], filled
+        filled = _read_gaps(gaps, spans[row, at, 0], spans[row, at, 1], buffer, positions, filled)
         if ends[word] < middle < filled:
             _merge(positions, ends[word], middle, filled)
         ends[word + 1] = filled
 
 
 @step
-def _merge(values: np.ndarray, start: np.int64, middle: np.int64, stop: np.int64) -> None:
+def _merge(values: np.ndarray, start: int, middle: int, stop: int) -> None:
     """Sort a stretch whose two parts are each in order, using the room after it."""
     for at in range(stop - middle):
         values[stop + at] = values[middle + at]
@@ -171,7 +216,7 @@ def _sections(
     ends: np.ndarray,
     shares: np.ndarray,
     fit: np.ndarray,
-    filled: np.int64,
+    filled: int,
 ) -> tuple[float, float, float]:
     """The second half of `ends` serves as each word's cursor."""
     firsts, starts, heading_lengths, title_lengths, text_ends = sections
@@ -179,12 +224,12 @@ def _sections(
     for word in range(len(shares)):
         ends[cursors + word] = ends[word]
     best_text = best_heading = title = 0.0
-    stop = np.int64(0)
+    stop = integer(0)
     for section in range(first - 1, last + 1):
         start = stop
-        stop = np.int64(text_ends[page] if section == last else starts[section + 1])
+        stop = integer(text_ends[page] if section == last else starts[section + 1])
         reach = stop if section < last else 1 << 62
-        length = np.int64(heading_lengths[section] if section >= first else title_lengths[page])
+        length = integer(heading_lengths[section] if section >= first else title_lengths[page])
         found = in_heading = heading_words = heading = 0.0
         for word in range(len(shares)):
             begin = cursor = ends[cursors + word]

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from crawler import LinkvaneError
 from indexer import Index
 from ranker.formulas import TF_OF_COUNT_ALONE
 from ranker.rescore.page_signals import PAGE_SIGNALS
@@ -25,6 +26,9 @@ PAGES_WORTH_LOADING = 200
 """On a smaller site the plain path is too quick for the wait to pay."""
 MAX_WORDS = 63
 """The first pass keeps a bit for each word."""
+
+MAX_TERMS = 200
+"""Of one word. A wildcard with more is quicker on the plain path, which has no windows."""
 
 MEASURED_SIGNALS = ("section", "heading_match", "title_match", "proximity")
 """The passage signals that the compiled second pass measures, in the order of its columns."""
@@ -47,12 +51,10 @@ _SOME_VALUES: dict[str, Collection[str]] = {
 
 def supports(request: Request) -> bool:
     words = request.vector.words
-    if request.boosts or request.plan.allowed is not None or request.within is not None:
-        return False
     for word in words:
-        if word.field != "all" or word.weight < 0:
+        if word.field != "all" or len(word.terms) > MAX_TERMS:
             return False
-    return len(words) <= MAX_WORDS and supports_model(request.space.model)
+    return len(words) <= MAX_WORDS and supports_model(request.lookup.space.model)
 
 
 @lru_cache(maxsize=32)
@@ -74,6 +76,11 @@ class Loader:
     def load(self) -> None:
         if self._scorer or self._index.page_count < PAGES_WORTH_LOADING:
             return
+        if altered := self._index.arrays.altered(but=["stored"]):  # kernels check no bounds
+            raise LinkvaneError(
+                f"The index in {self._index.folder.parent} is damaged: {altered[0]} does not match "
+                "its checksum. Run `linkvane index` to build it again."
+            )
         try:
             from ranker.compiled.scorer import CompiledScorer
 

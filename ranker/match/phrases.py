@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from indexer import Index, Layer, QueryWord
+from indexer import Layer, QueryWord
+from ranker.match.reader import Reader
 from ranker.query.limits import MAX_POSITIONS, QueryTooLargeError
 
-# A location is one integer: the page, the part of the page, the position. Parts lie so far apart
-# that no slop reaches from a title into the text, or from one page into the next.
+# A location is one integer: the page's row among the candidates, the part of the page, the
+# position. Parts lie so far apart that no slop reaches from a title into the text, or from one page
+# into the next.
 _TITLE, _DESCRIPTION, _TEXT = range(3)
 _PART_SHIFT, _PAGE_SHIFT = 34, 36
 _WIDEST_SLOP = 1 << 32
@@ -19,9 +21,9 @@ _NOWHERE = np.iinfo(np.int64).max
 class PhraseFinder:
     """Serves one query, whose phrases share a limit on their work."""
 
-    def __init__(self, index: Index) -> None:
-        self._index = index
-        self._locations: dict[tuple[tuple[str, ...], str], np.ndarray] = {}
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._index = reader.index
         self._compared = 0
 
     def pages(
@@ -32,19 +34,21 @@ class PhraseFinder:
         As in Lucene, the slop is how far the words may be moved in all: the distance between
         the most and the least displaced of them. Swapping two words takes 2.
         """
-        found = np.zeros(self._index.page_count, bool)
-        if not candidates.any():
-            return found
-        locations = [self._locate(word, field) for word in words]
+        if not len(candidates):
+            return candidates
+        distinct = {word.keys: word for word in words}
+        located = {keys: self._locate(word, field, candidates) for keys, word in distinct.items()}
+        locations = [located[word.keys] for word in words]
         rarest_first = sorted(range(len(words)), key=lambda at: len(locations[at]))
+        found = np.zeros(len(candidates), bool)
         # A match starts where its least displaced word would put the phrase's first.
         for lead in rarest_first if slop else rarest_first[:1]:
             self._spend(len(locations[lead]))
-            open_pages = (candidates & ~found)[locations[lead] >> _PAGE_SHIFT]
+            open_pages = ~found[locations[lead] >> _PAGE_SHIFT]
             starts = locations[lead][open_pages] - words[lead].position
             starts = self._completed(starts, words, locations, min(slop, _WIDEST_SLOP))
             found[(starts + words[lead].position) >> _PAGE_SHIFT] = True
-        return found
+        return candidates[found]
 
     def _completed(
         self, starts: np.ndarray, words: Sequence[QueryWord], locations: list[np.ndarray], slop: int
@@ -69,36 +73,35 @@ class PhraseFinder:
                 starts, taken = starts[near], taken[near]
         return starts
 
-    def _locate(self, word: QueryWord, field: str) -> np.ndarray:
-        if (word.keys, field) not in self._locations:
-            pages, positions = self._occurrences(word)
-            self._spend(len(pages))
-            table = self._index.pages
-            part = np.where(positions < table.title_length[pages], _TITLE, _DESCRIPTION)
-            part[positions >= table.text_start[pages]] = _TEXT
-            locations = pages << _PAGE_SHIFT | part.astype(np.int64) << _PART_SHIFT | positions
-            if field in ("heading", "definition"):
-                locations = locations[self._in_heading(pages, positions)]
-            elif field != "all":
-                locations = locations[part == _PARTS_OF_FIELD.get(field, _TEXT)]
-            self._locations[word.keys, field] = np.sort(locations, kind="stable")
-        return self._locations[word.keys, field]
+    def _locate(self, word: QueryWord, field: str, candidates: np.ndarray) -> np.ndarray:
+        pages, positions = self._occurrences(word, candidates)
+        self._spend(len(pages))
+        table = self._index.pages
+        part = (positions >= table.title_length[pages]).astype(np.int64)
+        part[positions >= table.text_start[pages]] = _TEXT
+        locations = candidates.searchsorted(pages) << _PAGE_SHIFT | part << _PART_SHIFT | positions
+        if field in ("heading", "definition"):
+            locations = locations[self._in_heading(pages, positions)]
+        elif field != "all":
+            locations = locations[part == _PARTS_OF_FIELD.get(field, _TEXT)]
+        return np.sort(locations, kind="stable")
 
-    def _occurrences(self, word: QueryWord) -> tuple[np.ndarray, np.ndarray]:
-        index = self._index
-        all_pages, all_positions = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    def _occurrences(
+        self, word: QueryWord, candidates: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        reader, exact = self._reader, Layer.EXACT + word.form
+        found = []
         for key in word.keys:
-            if key[0] == Layer.EXACT or (term := index.terms.find(key)) < 0:
-                continue
-            pages, positions = index.positions(term)
-            if key[0] == Layer.PART and Layer.EXACT + word.form in word.keys:
-                # The word with other accents, rather than a piece of some longer name.
-                exact = index.terms.find(Layer.EXACT + word.form)
-                spelt_so = np.isin(pages, index.text.of(exact)[0] if exact >= 0 else [])
-                pages, positions = pages[spelt_so], positions[spelt_so]
-            all_pages.append(pages)
-            all_positions.append(positions)
-        return np.concatenate(all_pages), np.concatenate(all_positions)
+            for term in reader.terms((key,)) if key[0] != Layer.EXACT else ():
+                among = candidates
+                if key[0] == Layer.PART and exact in word.keys:
+                    # The word with other accents, rather than a piece of some longer name.
+                    among = reader.holding(reader.terms((exact,)), "all", candidates)
+                found.append(reader.positions(term, among))
+        if len(found) == 1:
+            return found[0]
+        pages, positions = np.concatenate([np.zeros((2, 0), np.int64), *found], axis=1)
+        return pages, positions
 
     def _in_heading(self, pages: np.ndarray, positions: np.ndarray) -> np.ndarray:
         sections = self._index.sections

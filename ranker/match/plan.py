@@ -7,6 +7,7 @@ import numpy as np
 
 from indexer import Index
 from ranker.match.matcher import Matcher
+from ranker.match.reader import Reader
 from ranker.match.reasons import reason_against
 from ranker.parse.query import parse
 from ranker.parse.tokens import MAX_NUMBER
@@ -17,7 +18,7 @@ from ranker.rewrite.synonyms import Synonyms
 @dataclass(slots=True)
 class Plan:
     sought: list[Sought]
-    allowed: np.ndarray | None  # the pages that match; None where any sought word will do
+    allowed: np.ndarray | None  # the matching pages, ascending; None where any sought word will do
     notices: list[str]
     tree: Node | None
     within: np.ndarray | None = None  # with no `allowed`: what filters and exclusions leave
@@ -33,9 +34,10 @@ def plan_query(
     default_field: str = "all",
     require_all: bool = False,
     synonyms: Synonyms | None = None,
+    reader: Reader | None = None,
 ) -> Plan:
     """`plain` reads no operators; `require_all` makes every plain word required."""
-    typed, matcher = Words(text, default_field, require_all), Matcher(index, strict)
+    typed, matcher = Words(text, default_field, require_all), Matcher(index, strict, reader)
     tree, notices = parse(typed, matcher, strict=strict, plain=plain)
     if synonyms:
         tree = synonyms.expand(tree, index)
@@ -43,7 +45,7 @@ def plan_query(
         return Plan([Sought(text, 1.0, default_field)], None, notices, tree, strict=strict)
     plan = Plan(list(_sought(tree, matcher)), None, notices, tree, strict=strict)
     if require_all or not _scorer_decides(tree, default_field):
-        plan.allowed = matcher.pages(tree)
+        plan.allowed = matcher.matching(tree)
     elif isinstance(tree, Group) and len(tree.nodes(Occur.SHOULD)) < len(tree.clauses):
         plan.within = matcher.passing(tree)
     return plan

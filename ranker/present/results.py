@@ -192,15 +192,18 @@ class Results:
         self.notices = list(search.request.plan.notices)
         self.added_words: list[str] = []
         """The words that feedback added to the query."""
-        pages, scores, total, has_more = search.slice(offset, limit, collapse)
-        self.total = total
-        """The number of pages that match, before near-duplicates collapse."""
+        pages, scores, has_more = search.slice(offset, limit, collapse)
         self.has_more = has_more
         """Whether more hits follow these."""
         self.hits = _hits(search, pages, scores, offset)
 
     def __repr__(self) -> str:
         return f"Results({self.query!r}, model={self.model!r}, total={self.total}, {self.hits})"
+
+    @lazy
+    def total(self) -> int:
+        """The number of pages that match, before near-duplicates collapse."""
+        return len(self._collector.matches)
 
     @lazy
     def suggestion(self) -> str | None:
@@ -213,12 +216,12 @@ class Results:
 
     def down_to(self, depth: int) -> list[Hit]:
         """The same ranking from its top, whatever `limit` and `offset` were."""
-        pages, scores, _, _ = self._collector.slice(0, depth, self._collapse)
+        pages, scores, _ = self._collector.slice(0, depth, self._collapse)
         return _hits(self._collector, pages, scores, 0)
 
     def facets(self) -> dict[str, list[tuple[str, int]]]:
         """How many of the matching pages each site, folder, language, type and year has."""
-        return facet_counts(self._collector.index, self._collector.scores.pages)
+        return facet_counts(self._collector.index, self._collector.matches)
 
     def to_json(self, explain: bool = False) -> dict[str, Any]:
         return {

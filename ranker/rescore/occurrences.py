@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer import LONG_GAP, SLOTS, Index
+from indexer import Index
 from ranker.cache import lazy
 from ranker.vectors.query_vector import QueryVector
 
@@ -108,21 +108,8 @@ def _locations(index: Index, pages: np.ndarray, terms: tuple[int, ...]) -> np.nd
 
 
 def _term_locations(index: Index, pages: np.ndarray, term: int) -> np.ndarray:
-    documents, codes = index.text.of(term)
-    if not len(documents):
-        return np.zeros(0, dtype=np.int64)
-    postings = np.searchsorted(documents, pages.astype(documents.dtype)).clip(
-        max=len(documents) - 1
-    )
-    present = np.flatnonzero(documents[postings] == pages)
-    postings = postings[present]
-    sizes = index.text.counts[:, SLOTS][codes]
-    offsets = index.gap_starts[term] + np.cumsum(sizes)[postings] - sizes[postings]
-    sizes = sizes[postings]
-    gaps = index.gaps[_ranges(offsets, sizes)]
-    running = np.concatenate([[0], np.cumsum(gaps, dtype=np.int64)])
-    bases = (present << PAGE_SHIFT) - running[np.cumsum(sizes) - sizes]
-    return np.asarray((running[1:] + np.repeat(bases, sizes))[gaps != LONG_GAP])
+    documents, positions = index.text.positions(term, pages)
+    return np.asarray(pages.searchsorted(documents) << PAGE_SHIFT | positions)
 
 
 def _ranges(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -31,7 +31,9 @@ class PNormMethod(Method):
         evaluator, plan = _Evaluator(request), request.plan
         degree = evaluator.degree(plan.tree or Group(()))
         matched = evaluator.holds_a_word & (degree.values > 1e-12)
-        pages = np.flatnonzero(matched if plan.allowed is None else matched | plan.allowed)
+        if plan.allowed is not None:
+            matched[plan.allowed] = True
+        pages = np.flatnonzero(matched)
         return Scores(pages, degree.values[pages], degree.explain)
 
 

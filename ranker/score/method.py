@@ -18,11 +18,10 @@ Explain = Callable[[int], Explanation]
 
 
 class Top(NamedTuple):
-    """The best pages, best first, and the number of all that match."""
+    """The best pages, best first."""
 
     pages: np.ndarray
     scores: np.ndarray
-    total: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +79,7 @@ class Request:
 
     def pages_with(self, wanted: np.ndarray) -> np.ndarray:
         """The pages that the query's operators allow or, where it has none, the `wanted` ones."""
-        return np.flatnonzero(wanted if self.plan.allowed is None else self.plan.allowed)
+        return np.flatnonzero(wanted) if self.plan.allowed is None else self.plan.allowed
 
 
 class Method(ABC):

@@ -49,7 +49,7 @@ def similarities(space: VectorSpace, query: QueryVector, allowed: np.ndarray | N
     """Score the `allowed` pages or, with None, those that hold one of the query's words."""
     model = space.model
     products, covered, matched = _accumulate(space, query)
-    pages = np.flatnonzero(matched if allowed is None else allowed)
+    pages = np.flatnonzero(matched) if allowed is None else allowed
     unboosted = _unboosted_products(space, query)[pages] if model.similarity == "jaccard" else 0
     slope = slope_for(model, query)
     lengths = Lengths(space.lengths[pages], query.length, unboosted, space.mean_length, slope)
@@ -90,18 +90,24 @@ def term_factor(word: Word, term: Term) -> float:
 def _accumulate(space: VectorSpace, query: QueryVector) -> tuple[np.ndarray, ...]:
     """For every page: d·q, the share of the query that it holds, and whether it matches."""
     count = space.index.page_count
-    products, covered = np.zeros(count), np.zeros(count)
-    last_word = np.full(count, -1, dtype=np.int32)
+    products, covered, matched = np.zeros(count), np.zeros(count), np.zeros(count, bool)
+    sums, last_word = np.zeros(count), np.full(count, -1, dtype=np.int32)
     for number, word in enumerate(query.words):
+        found = []
         for term in word.terms:
             for source in space.sources(word.field):
                 pages, weights = source.weights(term.number)
                 pages = pages.astype(np.intp)
-                products[pages] += weights * term_factor(word, term)
-                if word.weight >= 0:
-                    covered[pages[last_word[pages] != number]] += word.share
-                    last_word[pages] = number
-    return products, covered, last_word >= 0
+                sums[pages] += weights * term_factor(word, term)
+                found.append(pages[last_word[pages] != number])
+                last_word[pages] = number
+        pages = np.concatenate(found) if found else np.zeros(0, np.intp)
+        products[pages] += sums[pages]
+        sums[pages] = 0
+        if word.weight >= 0:
+            covered[pages] += word.share
+            matched[pages] = True
+    return products, covered, matched
 
 
 def _unboosted_products(space: VectorSpace, query: QueryVector) -> np.ndarray:

@@ -44,6 +44,11 @@ class Source:
             return None
         return self.weigh(self.postings.counts, 0)
 
+    @cached_property
+    def weighed_codes(self) -> np.ndarray:
+        """For each row of the count table, whether a page matches by it."""
+        return np.greater(self.weigh(self.postings.counts, 0), 0)
+
     def weights(self, term: int) -> tuple[np.ndarray, np.ndarray]:
         """The pages that hold the term where it counts, and its weight in each, before idf."""
         pages, codes = self.postings.of(term)

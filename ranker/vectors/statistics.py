@@ -17,7 +17,6 @@ from ranker.vectors.links import content_links, pagerank
 
 TEXT_FIELDS = tuple(field for field in Field if field <= Field.BODY)
 _TF_WITH_PARAMETERS = ("saturating", "bm25")
-_POSTINGS_AT_ONCE = 2_000_000
 
 
 class Statistics:
@@ -84,24 +83,20 @@ class Statistics:
 
     def postings(self, terms: range) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """The term, page and count of every posting of these terms, a bounded slice at a time."""
-        text, first = self.index.text, terms.start
-        while first < terms.stop:
-            reach = int(np.searchsorted(text.starts, text.starts[first] + _POSTINGS_AT_ONCE))
-            last = min(max(reach, first + 1), terms.stop)
-            span = slice(text.starts[first], text.starts[last])
-            numbers = np.repeat(np.arange(first, last), np.diff(text.starts[first : last + 1]))
-            yield numbers, text.pages[span], self.text_counts[text.codes[span]]
-            first = last
+        for numbers, pages, codes in self.index.text.of_each(terms):
+            yield numbers, pages, self.text_counts[codes]
 
     def terms_of(self, pages: list[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The term, page and count-table row of every stem in the text of these pages."""
-        text = self.index.text
-        first, last = text.starts[self.stems.start], text.starts[self.stems.stop]
-        documents = text.pages[first:last]
-        found = first + np.concatenate([np.flatnonzero(documents == page) for page in pages])
-        found = found[self.text_counts[text.codes[found]] > 0]
-        terms = np.searchsorted(text.starts, found, side="right") - 1
-        return terms, text.pages[found], text.codes[found]
+        wanted = np.zeros(self.index.page_count, bool)
+        wanted[pages] = True
+        found = [np.zeros((3, 0), np.int64)]
+        for terms, documents, codes in self.index.text.of_each(self.stems):
+            rows = np.flatnonzero(wanted[documents])
+            rows = rows[self.text_counts[codes[rows]] > 0]
+            found.append(np.array([terms[rows], documents[rows], codes[rows]]))
+        terms, documents, codes = np.concatenate(found, axis=1)
+        return terms, documents, codes
 
     def _tf(
         self, formula: str, k1: float, b: float, counts: np.ndarray, pages: np.ndarray | int

@@ -10,18 +10,17 @@ from crawler import Progress
 from indexer.building.segments import Segment, release_all
 from indexer.building.workers import Workers
 from indexer.building.writer import ArrayWriter
-from indexer.index.postings import SLOTS
+from indexer.index.postings import Postings, PostingsPacker
 from indexer.index.strings import END, Strings, dictionary_hashes
-from indexer.ragged import distinct, is_first, narrow, number_type, spans, starts_of
+from indexer.ragged import distinct, is_first, narrow, number_type, row_ranges, spans, starts_of
 
 RANGE_SIZE = 1_000_000  # postings and positions in one task
 _TERM_COST = 8  # a term takes about as much work as this many postings
 _SAMPLES_PER_RANGE = 8
-_TEXT_STARTS = ("text.starts", "gaps.starts")
 
 
 class Unsorted(NamedTuple):
-    """The segments' pieces end to end. Link text has no slots or gaps."""
+    """The segments' pieces end to end. Link text has no gaps."""
 
     terms: np.ndarray  # joined strings; a term comes once for each segment that has it
     lengths: np.ndarray  # postings of each
@@ -41,7 +40,7 @@ class Sorted(NamedTuple):
     lengths: np.ndarray
     pages: np.ndarray
     codes: np.ndarray
-    gap_lengths: np.ndarray
+    slots: np.ndarray
     gaps: np.ndarray
 
 
@@ -59,30 +58,34 @@ class _SegmentPostings:
         self.name = name
         self.segments = segments
         self.terms = [Strings(segment.arrays, "terms") for segment in segments]
+        self._postings = [Postings(segment.arrays, name) for segment in segments]
         self.counts, self._new_codes = self._merge_count_tables()
 
     def _merge_count_tables(self) -> tuple[np.ndarray, list[np.ndarray]]:
-        """The distinct rows in use, sorted, and each segment's map from its codes to these."""
+        """The distinct rows in use, and each segment's map from its codes to these.
+
+        The commonest rows come first, so that most codes pack into few bits.
+        """
         tables = [segment.arrays[f"{self.name}.counts"] for segment in self.segments]
         rows = np.concatenate(tables, dtype=np.int32)
-        used = np.flatnonzero(np.concatenate([*map(self._codes_in_use, self.segments)]))
+        uses = np.concatenate([self._uses_of_codes(number) for number in range(len(tables))])
+        used = np.flatnonzero(uses)
         used = used[np.lexsort(rows[used].T)]
         is_new = is_first(*rows[used].T)
-        codes = np.zeros(len(rows), number_type(int(is_new.sum())))
-        codes[used] = np.cumsum(is_new) - 1
-        return rows[used[is_new]], np.split(codes, starts_of([len(t) for t in tables])[1:-1])
+        distinct_row = np.cumsum(is_new) - 1
+        order = np.argsort(-np.bincount(distinct_row, uses[used]), kind="stable")
+        codes = np.zeros(len(rows), number_type(len(order)))
+        codes[used] = np.argsort(order)[distinct_row]
+        return rows[used[is_new]][order], np.split(codes, starts_of([*map(len, tables)])[1:-1])
 
-    def _codes_in_use(self, segment: Segment) -> np.ndarray:
-        kept = segment.numbers >= 0
-        in_use = np.full(len(segment.arrays[f"{self.name}.counts"]), kept.all())
-        if not kept.all():
-            pages = segment.arrays[f"{self.name}.pages"]
-            codes = segment.arrays[f"{self.name}.codes"]
-            for start in range(0, len(pages), RANGE_SIZE):
-                piece = slice(start, start + RANGE_SIZE)
-                in_use[codes[piece][kept[pages[piece]]]] = True
-                segment.release()
-        return in_use
+    def _uses_of_codes(self, number: int) -> np.ndarray:
+        segment, postings = self.segments[number], self._postings[number]
+        uses = np.zeros(len(segment.arrays[f"{self.name}.counts"]), np.int64)
+        for first, stop in row_ranges(postings.starts, RANGE_SIZE):
+            pages, codes = postings.of_terms(first, stop)
+            uses += np.bincount(codes[segment.numbers[pages] >= 0], minlength=len(uses))
+            segment.release()
+        return uses
 
     def samples(self) -> Iterator[tuple[bytes, int]]:
         """Evenly spread terms of each segment, with the work from each up to the next."""
@@ -103,32 +106,18 @@ class _SegmentPostings:
         return unsorted
 
     def _piece(self, number: int, low: bytes, high: bytes) -> Unsorted:
-        segment, terms = self.segments[number], self.terms[number]
-        arrays, first, stop = segment.arrays, terms.count_below(low), terms.count_below(high)
-
-        def rows(name: str, starts: str) -> np.ndarray:
-            return arrays[name][arrays[starts][first] : arrays[starts][stop]]
-
-        name, starts = self.name, f"{self.name}.starts"
-        codes = rows(f"{name}.codes", starts)
-        has_gaps = name == "text"
+        segment, terms, postings = self.segments[number], self.terms[number], self._postings[number]
+        first, stop = terms.count_below(low), terms.count_below(high)
+        pages, codes = postings.of_terms(first, stop)
+        term_starts = segment.arrays["terms.starts"]
         return Unsorted(
-            terms=rows("terms", "terms.starts"),
-            lengths=np.diff(arrays[starts][first : stop + 1]),
-            pages=segment.numbers.take(rows(f"{name}.pages", starts)),
+            terms=segment.arrays["terms"][term_starts[first] : term_starts[stop]],
+            lengths=np.diff(postings.starts[first : stop + 1]),
+            pages=segment.numbers.take(pages),
             codes=self._new_codes[number].take(codes),
-            slots=_slots(segment, codes, first, stop) if has_gaps else codes[:0],
-            gaps=rows("gaps", "gaps.starts") if has_gaps else codes[:0],
+            slots=postings.slots_of_terms(first, stop, codes),
+            gaps=postings.gaps_of_terms(first, stop),
         )
-
-
-def _slots(segment: Segment, codes: np.ndarray, first: int, stop: int) -> np.ndarray:
-    """The number of gaps of each posting of a range of terms."""
-    starts, gap_starts = (segment.arrays[name][first : stop + 1] for name in _TEXT_STARTS)
-    has_gaps = np.repeat(np.diff(gap_starts) > 0, np.diff(starts))
-    slots: np.ndarray = segment.arrays["text.counts"][:, SLOTS][codes].astype(np.int32)
-    slots *= has_gaps
-    return slots
 
 
 def merge_postings(
@@ -144,16 +133,18 @@ def merge_postings(
     index.add({"text.counts": narrow(text.counts), "anchors.counts": narrow(anchors.counts)})
     bounds = list(pairwise(_range_bounds([*text.samples(), *anchors.samples()])))
     tasks = (TermRange(text.between(*pair), anchors.between(*pair), page_count) for pair in bounds)
-    hashes = []
+    hashes, packers = [], {name: PostingsPacker(name, index.append) for name in ("text", "anchors")}
     for done, merged in enumerate(workers.map(sort_range, tasks), 1):
         index.append_strings("terms", merged.terms)
         hashes.append(merged.hashes)
         for name, postings in ("text", merged.text), ("anchors", merged.anchors):
             index.append_rows(name, postings.lengths)
-            index.add({f"{name}.pages": postings.pages, f"{name}.codes": postings.codes})
-        index.append_rows("gaps", merged.text.gap_lengths)
-        index.append("gaps", merged.text.gaps)
+            packers[name].add(*postings)
+        gap_starts = starts_of(merged.text.slots)[starts_of(merged.text.lengths)]
+        index.append_rows("gaps", np.diff(gap_starts))
         progress("Merging", done, len(bounds))
+    for packer in packers.values():
+        packer.finish()
     index.add_hash_table("terms", np.concatenate(hashes))
     for name in "terms", "text", "anchors", "gaps":
         index.narrow_starts(name)
@@ -204,10 +195,7 @@ def _sort(postings: Unsorted, terms: np.ndarray, term_count: int, page_count: in
     # Each segment's postings are in order already, which the stable sort makes use of.
     order = kept[np.argsort(terms << 32 | postings.pages[kept], kind="stable")]
     lengths = np.bincount(terms, minlength=term_count)
-    gap_lengths, gaps = np.zeros(term_count, np.int64), postings.gaps
-    if len(gaps):
-        slots = postings.slots[order]
-        gaps = gaps[spans(starts_of(postings.slots)[order], slots)]
-        gap_lengths = np.diff(starts_of(slots)[starts_of(lengths)])
+    slots = postings.slots[order]
+    gaps = postings.gaps[spans(starts_of(postings.slots)[order], slots)]
     pages = postings.pages[order].astype(number_type(page_count))
-    return Sorted(lengths, pages, postings.codes[order], gap_lengths, gaps)
+    return Sorted(lengths, pages, postings.codes[order], slots, gaps)

@@ -38,7 +38,7 @@ def test_any_text_has_a_plan_that_explains_its_misses(index, query, strict, requ
         assert all(np.isfinite(part.weight) for part in plan.sought)
         if plan.allowed is not None:
             reasons = [why_not(plan, index, page) for page in range(index.page_count)]
-            assert [reason is None for reason in reasons] == plan.allowed.tolist()
+            assert [page for page, why in enumerate(reasons) if why is None] == list(plan.allowed)
 
 
 @given(ANY_QUERY)
@@ -58,7 +58,8 @@ def has_phrase(text, phrase, slop):
 @given(st.lists(st.sampled_from(WORDS), min_size=1, max_size=3), st.integers(0, 5))
 def test_phrases_agree_with_trying_every_placement(random_index, phrase, slop):
     plan = plan_query(f'"{" ".join(phrase)}"~{slop}', random_index)
-    assert plan.allowed.tolist() == [has_phrase(text, phrase, slop) for text in TEXTS]
+    expected = [page for page, text in enumerate(TEXTS) if has_phrase(text, phrase, slop)]
+    assert plan.allowed.tolist() == expected
 
 
 def written(formula):
