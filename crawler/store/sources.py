@@ -3,7 +3,8 @@
 A source is one crawled site or one imported path. Each owns its pages.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -74,6 +75,10 @@ def guard_notice(source: str, lost: int, held: int) -> str:
     )
 
 
+def _file_name(page_id: str) -> str:
+    return page_id.removesuffix("index.html").rstrip("/").rpartition("/")[2]
+
+
 class Import:
     """Replaces the pages of an imported source, in one transaction."""
 
@@ -105,12 +110,13 @@ class Import:
             return self._report
 
         gone = earlier.keys() - seen
-        if is_too_many(len(gone), len(earlier)) and not force:
-            self._report.notices.append(guard_notice(self._name, len(gone), len(earlier)))
-            seen |= gone
-        else:
-            self._delete(gone)
-            self._report.removed = len(gone)
+        lost = gone - self._moved(gone, earlier.keys()) if gone else gone
+        if is_too_many(len(lost), len(earlier)) and not force:
+            self._report.notices.append(guard_notice(self._name, len(lost), len(earlier)))
+            seen |= lost
+            gone -= lost
+        self._delete(gone)
+        self._report.removed = len(gone)
         redirects = (PageRow.of_redirect(url, target) for url, target in aliases.items())
         for batch in batched((row for row in redirects if key_of(row.id) not in seen), _BATCH):
             self._insert(batch)
@@ -118,6 +124,19 @@ class Import:
         done = {"finished": self._now, "report": self._report.to_json()}
         self._connection.execute(SOURCES.update().where(SOURCES.c.number == self._number), done)
         return self._report
+
+    def _moved(self, gone: set[bytes], earlier: Collection[bytes]) -> set[bytes]:
+        """The pages that are gone whose content is still here, or whose file name is new here."""
+        held = sql.select(*PAGES.c["key", "id", "content"]).where(self._mine)
+        rows = self._connection.execute(held).all()
+        contents = {row.content for row in rows if row.key not in gone}
+        new_names = Counter(_file_name(row.id) for row in rows if row.key not in earlier)
+        moved = set()
+        for key, page_id, content in sorted(rows, key=lambda row: row.content not in contents):
+            if key in gone and (content in contents or new_names[_file_name(page_id)] > 0):
+                new_names[_file_name(page_id)] -= 1
+                moved.add(key)
+        return moved
 
     def _changed(
         self,
@@ -129,6 +148,11 @@ class Import:
         for row in map(PageRow.of_page, pages):
             key = key_of(row.id)
             if key in seen:
+                if "repeated id" not in report.skipped:
+                    report.notices.append(
+                        f"{self._name} has the id {row.id!r} more than once. Only the first page "
+                        "with each id was imported, so give every record its own."
+                    )
                 report.skipped["repeated id"] = report.skipped.get("repeated id", 0) + 1
             elif earlier.get(key) == (row.digest, row.modified):
                 report.unchanged += 1

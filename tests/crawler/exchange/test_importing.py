@@ -84,3 +84,16 @@ def test_a_bad_path_is_named_and_the_rest_go_on(tmp_path, store, write):
 def test_a_base_url_is_a_web_address(store, write, base_url):
     with pytest.raises(UsageError, match="is no base URL"):
         import_paths([write({"a.txt": "words"})], store, base_url=base_url)
+
+
+@pytest.mark.parametrize("edit", ["", " edited"])
+def test_the_pages_of_a_renamed_folder_move_and_lost_ones_are_guarded(store, write, stored, edit):
+    folder = write({f"{part}/{part}{n}.txt": f"{part} {n}" for part in "ab" for n in range(6)})
+    import_paths([folder], store, base_url=BASE)
+    (folder / "a").rename(folder / "c")
+    (folder / "b").rename(folder / ".b")
+    write({f"c/a{n}.txt": f"a {n}{edit}" for n in range(6)})
+    report = import_paths([folder], store, base_url=BASE)
+    assert (report.stored, report.removed) == (6, 6)
+    assert "6 of the 12 pages" in report.notices[0]
+    assert {page_id.removeprefix(BASE)[0] for page_id in stored()} == {"b", "c"}

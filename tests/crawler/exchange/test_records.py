@@ -69,12 +69,13 @@ def test_a_bad_line_is_named_and_the_rest_go_on(store, write, stored):
     lines += ['{"id": 1, "text": "Again"}', r'{"id": "\ud800", "text": "Six \ud800 \u0000"}']
     report = import_paths([write({"a.jsonl": "\n".join(lines)})], store)
     assert (report.stored, report.skipped) == (2, {"repeated id": 1})
-    assert [notice.partition("a.jsonl, ")[2][:22] for notice in report.notices] == [
+    assert [notice.partition("a.jsonl, ")[2][:22] for notice in report.notices[1:]] == [
         "line 2: not JSON (Expe",
         "line 3: not a JSON obj",
         "line 4: no title or te",
         "line 5: not JSON (nest",
     ]
+    assert "has the id '1' more than once" in report.notices[0]
     assert records(stored())["1"].text == "One"
 
 
@@ -125,3 +126,56 @@ def test_a_table_that_breaks_leaves_its_earlier_pages(store, write, stored):
     with pytest.raises(LinkvaneError, match="line 2: a double quote is never closed"):
         import_paths([path], store)
     assert list(stored()) == ["1"]
+
+
+def test_records_without_ids_in_files_of_one_name_are_all_kept(store, write, stored):
+    names = ["a/faq.csv", "a/faq.de.csv", "b/faq.csv"]
+    folder = write({name: f"question,answer\nWhy?,{name}" for name in names})
+    import_paths([folder], store)
+    assert list(stored()) == ["a/faq.de.csv:1", "a/faq:1", "b/faq:1"]
+    store.remove(str(folder))
+    for _ in range(2):
+        import_paths([folder / name for name in names], store)
+        assert sorted(record.text for record in records(stored()).values()) == names
+
+
+def test_a_corpus_is_alone_only_in_a_test_collection(store, write):
+    folder = write({"corpus.csv": "title,text\nOne,Words", "guide.md": "# Guide"})
+    assert import_paths([folder], store).stored == 2
+    report = import_paths([write({"queries.jsonl": "{}"})], store)
+    assert "not 1 other files such as guide.md" in report.notices[0]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"content": [{"type": "paragraph", "text": "Brew tea"}]},
+        {"body": {"blocks": [{"id": "x1", "data": {"text": "Brew <b>tea</b>"}}], "version": "2"}},
+        {"body": [{"_type": "block", "children": [{"marks": ["em"], "text": "Brew tea"}]}]},
+        {"fields": {"body": "Brew tea"}},
+    ],
+)
+def test_nested_text_is_found(store, write, stored, fields):
+    import_paths([write({"a.json": json.dumps([{"id": 1, "title": "A", **fields}])})], store)
+    assert records(stored()) == {"1": Record("A", "Brew tea")}
+
+
+def test_prose_that_is_not_read_is_named_wherever_it_lies(store, write):
+    row = {"text": "Tea", "body": "Brew it", "steps": [{"do": "Pour it"}]}
+    report = import_paths([write({"a.jsonl": json.dumps(row)})], store)
+    assert "body, steps will not be searched" in report.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("written", "text"),
+    [
+        ("Use <STRONG>vine</STRONG>gar &amp; water.<br>Rinse", "Use vinegar & water.\nRinse"),
+        ("<p>Brew tea</p> and <script>track()</script>enjoy", "Brew tea\nand enjoy"),
+        ('<img src="a.png">A <i>Vec<T></i> if a<b', "A Vec<T> if a<b"),
+        ("Q&amp;A at ?a=1&copy=2", "Q&A at ?a=1&copy=2"),
+        *((text, text) for text in ("Run <script> or <b>", "# Tags\nWrite <b>bold</b>")),
+    ],
+)
+def test_markup_inside_a_text_is_read_as_a_browser_shows_it(store, write, stored, written, text):
+    import_paths([write({"a.jsonl": json.dumps({"id": 1, "text": written})})], store)
+    assert records(stored())["1"].text == text

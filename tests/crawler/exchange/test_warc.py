@@ -1,7 +1,9 @@
 import gzip
 import io
 
+import brotli
 import pytest
+import zstandard
 from warcio import StatusAndHeaders, WARCWriter
 
 from crawler import LinkvaneError, import_paths
@@ -81,3 +83,21 @@ def test_an_archive_that_was_cut_short_gives_what_it_holds_whole(store, write, s
 def test_a_file_that_is_no_archive_is_named(store, write):
     with pytest.raises(LinkvaneError, match=r"Cannot read all of .*site\.warc"):
         import_paths([write({"site.warc": "<html>Sign in</html>"})], store)
+
+
+@pytest.mark.parametrize(
+    ("coding", "pack"),
+    [
+        ("br", brotli.compress),
+        ("ZSTD", zstandard.compress),
+        ("gzip", gzip.compress),
+        ("gzip, br", lambda body: brotli.compress(gzip.compress(body))),
+        ("br", bytes),
+        ("zstd", bytes),
+    ],
+)
+def test_a_compressed_body_is_decoded(store, write, stored, coding, pack):
+    body = b"<p>" + b"Vinegar removes limescale. " * 9000
+    content = archive(("a", 200, pack(body), {"Content-Encoding": coding}))
+    import_paths([write({"a.warc": content})], store)
+    assert stored()[SITE + "a"].body == body

@@ -134,3 +134,26 @@ def test_a_file_without_what_is_needed_is_named(tmp_path):
         read_text_file(tmp_path / "missing.txt")
     with pytest.raises(UnreadableError, match=r"cut\.gz: Compressed file ended"):
         read_text_file(saved(tmp_path, gzip.compress(b"words" * 99)[:-12], "cut.gz"))
+
+
+STRAY = (
+    'id,title,text\n1,Monitor,"Best buy\n2,Cable,Long\n3,Tablet,Screen of 10"{}\n4,Mouse,Small\n'
+)
+
+
+@pytest.mark.parametrize("ending", ["", " or more"])
+def test_a_stray_quote_never_swallows_rows(tmp_path, ending):
+    with pytest.raises(UnreadableError, match="line 2: a double quote is never closed"):
+        rows_of(saved(tmp_path, STRAY.format(ending)))
+    assert rows_of(saved(tmp_path, STRAY.format(ending).replace(",", "\t"))) == [
+        ("1", '"Best buy'),
+        ("2", "Long"),
+        ("3", f'Screen of 10"{ending}'),
+        ("4", "Small"),
+    ]
+
+
+@pytest.mark.parametrize("content", ["1,Body,a\n2,b,c", "a,b,c\nd,Body,f\ng,h,i", "a\nb\nBody\nc"])
+def test_a_row_of_data_is_not_taken_for_the_header(tmp_path, content):
+    with pytest.raises(UnreadableError, match="no header row"):
+        rows_of(saved(tmp_path, content), optional=("id", "text"))

@@ -143,3 +143,54 @@ def test_an_unreadable_word_file_says_why(monkeypatch):
     monkeypatch.setattr(office, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(UnreadableError, match="unpacks to more than 1 MB"):
         office.plain_package(packed.getvalue(), ".docx")
+
+
+@pytest.mark.parametrize("tag", ["script", "template", "title", "TEXTAREA", "nav", "file-name"])
+@pytest.mark.parametrize("line", ["Run {} now", "{} is run", "{}", "<div>Run {}</div>"])
+def test_a_placeholder_in_markdown_is_a_word_and_hides_nothing(tag, line):
+    text = line.format(f"<{tag}>") + "\n\n## Later\n\nWalrus"
+    document = read(text, media_type=MARKDOWN)
+    assert f"<{tag}>" in text_of(document)
+    assert outline(document)[-1] == ("later", "Later", "Walrus")
+
+
+def test_real_html_in_markdown_stays_html():
+    text = "<script>\ntrack()\n\n</script>\n\n<!-- a\n\nnote -->\n\nPress <kbd>A</kbd><br>now"
+    assert text_of(read(text, media_type=MARKDOWN)).split() == ["Press", "A", "now"]
+
+
+def test_mdx_keeps_its_text_and_its_code_samples():
+    text = (
+        'import {\n  Tabs,\n} from "@theme/Tabs";\nexport const a = {\n  b: 1}\n\n'
+        "<Tabs when={a > 1}>\n\n    Run **it**.\n\n</Tabs>\n\n{/* note */}\n\n"
+        '<Card title="Start" href="/start" />\n\nimport duties apply\n\n```\nimport A from "a"\n```'
+    )
+    document = read(text, media_type=MARKDOWN)
+    assert (
+        " ".join(text_of(document).split()) == 'Run it. Start import duties apply import A from "a"'
+    )
+    assert links_of(document) == {"start": "Start"}
+
+
+@pytest.mark.parametrize("title", ["(anonymous)", "Untitled", "Document1", "scan_01.pdf", " "])
+def test_a_title_that_a_program_made_up_is_passed_over(title):
+    pages = [[("Kettle manual", 24), ("Rinse it.", 11)]]
+    assert read(pdf_file(pages, title=title), media_type=PDF).title == "Kettle manual"
+
+
+def test_a_pdf_s_outline_gives_sections_and_its_columns_stay_apart():
+    from fpdf import FPDF
+
+    file = FPDF()
+    file.set_font("helvetica", size=11)
+    for bookmark, heading in [("Care", "1.2 Care"), ("Unprinted", "Plain")]:
+        file.add_page()
+        file.start_section(bookmark)
+        file.text(10, 30, heading)
+        for x, column in [(10, ["left", "one"]), (110, ["right", "two"])]:
+            for number, word in enumerate(column):
+                file.text(x, 40 + 5 * number, word)
+    assert outline(read(bytes(file.output()), media_type=PDF)) == [
+        ("page=1", "1.2 Care", "left one right two"),
+        ("page=2", "Unprinted", "Plain left one right two"),
+    ]
