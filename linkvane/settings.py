@@ -97,7 +97,7 @@ def checked_table(name: str, table: Mapping[str, object], folder: Path) -> Table
     for written, value in table.items():
         key = _known_key(written, known, f"{name} setting")
         checked[key] = _typed(key, value, hints[key])
-        if key.endswith("_file") and value:
+        if key.endswith(("_file", "_folder")) and value:
             checked[key] = str(_path(folder, checked[key]))
     return checked
 

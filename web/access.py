@@ -25,6 +25,8 @@ _NEED_NO_PASSWORD = (
     "static",
     "integrations.dialog_script",
 )
+_VISITORS_AREAS = ("search", "help", "profile", "theme")
+_VISITORS_ENDPOINTS = (*_NEED_NO_PASSWORD, "integrations.opensearch", "integrations.atom")
 VISITOR_COOKIE = "linkvane_visitor"
 
 
@@ -33,10 +35,12 @@ def guard_request() -> None:
     _require_password()
     _refuse_rebinding()
     g.admitted = True
+    if current_site().settings.visitors_only and not _is_open_to_visitors():
+        require_owner()
     if request.method not in _READS:
         _refuse_other_sites()
         current_site().limits.writes.spend(request.remote_addr)
-    elif request.args and request.endpoint not in _NEED_NO_PASSWORD:
+    elif request.args and request.endpoint not in (*_NEED_NO_PASSWORD, "theme.style", "theme.logo"):
         current_site().limits.searches.spend(request.remote_addr)
 
 
@@ -51,6 +55,14 @@ def require_owner() -> None:
         )
     if request.method not in _READS and not _same(request.form.get("csrf", ""), csrf_token()):
         raise Forbidden("The form's CSRF token is missing or old. Reload the page and try again.")
+
+
+def sees_everything() -> bool:
+    """Whether the research tools are open to this request."""
+    if "sees_everything" not in g:
+        g.sees_everything = False  # for the error page, if too many wrong tokens end the request
+        g.sees_everything = not current_site().settings.visitors_only or is_owner()
+    return bool(g.sees_everything)
 
 
 def is_owner() -> bool:
@@ -82,6 +94,16 @@ def set_cookie(response: Response, name: str, value: str, seconds: int) -> None:
         secure=request.is_secure,
         httponly=True,
         samesite="Lax",
+    )
+
+
+def _is_open_to_visitors() -> bool:
+    """A route that is not named here is the owner's. The owner's own pages guard themselves."""
+    area = (request.blueprint or "").partition(".")[0]
+    return (
+        area in (*_VISITORS_AREAS, "owner")
+        or request.endpoint in (*_VISITORS_ENDPOINTS, None)
+        or request.method == "OPTIONS"
     )
 
 

@@ -17,11 +17,12 @@ from web.access import guard_request, is_owner
 from web.api.routes import wants_json
 from web.presentation.templating import prepare_templates
 from web.site import Site, current_site
-from web.views import compare, integrations, links, owner, pages, profile, search
+from web.views import compare, integrations, links, owner, pages, profile, search, theme
 
 STATIC_SECONDS = 600
 CONTENT_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "font-src data:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 _PRIVATE_AREAS = ("owner", "profile")
@@ -34,7 +35,7 @@ def create_app(site: Site) -> Flask:
     app.extensions["site"] = site
     app.config["SEND_FILE_MAX_AGE_DEFAULT"] = STATIC_SECONDS
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    prepare_templates(app)
+    prepare_templates(app, site.theme.templates)
 
     app.before_request(site.metrics.start_request)
     app.before_request(guard_request)
@@ -42,7 +43,7 @@ def create_app(site: Site) -> Flask:
     app.after_request(add_headers)
     app.register_error_handler(Exception, answer_error)
 
-    for views in (search, compare, pages, links, integrations):
+    for views in (search, compare, pages, links, integrations, theme):
         app.register_blueprint(views.routes)
     app.register_blueprint(search.help_routes)
     if site.profiles:
@@ -93,7 +94,8 @@ def answer_error(error: Exception) -> Response:
         response.mimetype = "application/json"
     else:
         asks_for_token = response.www_authenticate.type == "bearer" and failure.code == 401
-        template = "owner/sign_in.html" if asks_for_token else "error.html"
+        can_sign_in = asks_for_token and current_site().store_location
+        template = "owner/sign_in.html" if can_sign_in else "error.html"
         response.data = render_template(template, failure=failure)
     return response
 

@@ -56,27 +56,37 @@ def languages() -> dict[str, Language]:
     return found
 
 
-def primary_subtag(tag: str) -> str:
-    return re.split("[-_]", tag.strip().lower())[0]
-
-
 @lru_cache(maxsize=256)
+def _ranked(accept_language: str) -> tuple[str, ...]:
+    """The header's languages, best first and without their regions: de-CH counts as de."""
+    wishes = sorted(parse_accept_header(accept_language), key=lambda wish: -wish[1])
+    codes = (re.split("[-_]", tag.strip().lower())[0] for tag, quality in wishes if quality)
+    return tuple(filter(str.isalpha, codes))
+
+
 def negotiate(accept_language: str) -> Language:
-    """The first language that we have, whatever its region: de-CH gets German."""
-    for tag, quality in sorted(parse_accept_header(accept_language), key=lambda pair: -pair[1]):
-        if quality and (language := languages().get(primary_subtag(tag))):
-            return language
-    return languages()[SOURCE_LANGUAGE]
+    known = languages()
+    return known[next(filter(known.__contains__, _ranked(accept_language)), SOURCE_LANGUAGE)]
 
 
 def current_language() -> Language:
+    """The language of this request's page."""
     try:
         language: Language = g.language
     except AttributeError:
-        wishes = (request.args.get(LANGUAGE_PARAMETER), request.headers.get("Accept-Language"))
-        wanted = ",".join(filter(None, wishes)) if request.blueprint in _TRANSLATED_AREAS else ""
-        language = g.language = negotiate(wanted)
+        is_translated = request.blueprint in _TRANSLATED_AREAS
+        language = g.language = negotiate(_accept_language() if is_translated else "")
     return language
+
+
+def preferred_language() -> str | None:
+    """The visitor's first choice, whether or not there is a catalogue for it."""
+    return next(iter(_ranked(_accept_language())), None)
+
+
+def _accept_language() -> str:
+    wishes = (request.args.get(LANGUAGE_PARAMETER), request.headers.get("Accept-Language"))
+    return ",".join(filter(None, wishes))
 
 
 def translatable(message: str) -> str:

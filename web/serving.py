@@ -63,9 +63,12 @@ def serve(
         site = Site(backend, settings, Secrets.from_environment(), scratch)
         app = create_app(site)
         if searcher := site.index.searcher():
-            searcher.model(site.default_model)
+            for name in (site.default_model, *settings.models):
+                searcher.model(name)
         else:
             warn(_why_no_index(backend))
+        for warning in site.theme.colours.warnings():
+            warn(warning)
         private = _store_used_login(backend, warn) or (searcher and searcher.index.used_login)
         reachable = settings.proxies or not ipaddress.ip_address(host).is_loopback
         if private and reachable and not site.secrets.visitor_password:

@@ -6,6 +6,7 @@ import secrets
 from dataclasses import dataclass, field
 
 from crawler import UsageError
+from web.colours import checked_palette
 
 TOKEN_VARIABLE = "LINKVANE_OWNER_TOKEN"
 PASSWORD_VARIABLE = "LINKVANE_VISITOR_PASSWORD"
@@ -37,6 +38,13 @@ class WebSettings:
     allow_origins: tuple[str, ...] = ()
     writes_per_minute: int = 60
     searches_per_minute: int = 0
+    visitors_only: bool = False
+    models: tuple[str, ...] = ()
+    logo_file: str = ""
+    style_file: str = ""
+    templates_folder: str = ""
+    colours: dict[str, str] = field(default_factory=dict, hash=False)
+    dark_colours: dict[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for name, (lowest, highest) in _RANGES.items():
@@ -48,6 +56,8 @@ class WebSettings:
         if self.recrawl_seconds and self.read_only:
             raise UsageError("A read-only server cannot crawl: drop recrawl_every or read_only.")
         object.__setattr__(self, "allow_origins", tuple(map(_origin, self.allow_origins)))
+        for name in ("colours", "dark_colours"):
+            object.__setattr__(self, name, checked_palette(name, getattr(self, name)))
 
     @property
     def recrawl_seconds(self) -> float | None:

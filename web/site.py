@@ -18,6 +18,7 @@ from web.records.database import Database
 from web.records.profiles import Profiles
 from web.records.query_log import QueryLog
 from web.settings import Secrets, WebSettings
+from web.theme import Theme
 
 WRONG_GUESSES_PER_MINUTE = 20
 _NAMELESS_HOST = re.compile(r"(localhost|[0-9.]*|\[.*\])(:[0-9]+)?")
@@ -49,6 +50,7 @@ class Site:
     ) -> None:
         self.settings = settings
         self.secrets = secrets
+        self.theme = Theme(settings)
         self.default_model = backend.default_model
         self.index = LiveIndex(backend.data_folder, backend.open_searcher)
         self.jobs = Jobs(scratch, backend.actions) if backend.actions else None

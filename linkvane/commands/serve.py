@@ -30,6 +30,9 @@ serve_options = together(
     click.option(
         "--recrawl-every", metavar="TIME", help="Crawl and index again, such as every 6h."
     ),
+    click.option(
+        "--visitors-only", is_flag=True, help="Keep all but search and its help for the owner."
+    ),
     click.option("--profiles", is_flag=True, help="Let visitors rate hits, for their own ranking."),
     click.option("--log-queries", is_flag=True, help="Count queries, for the owner to see."),
     click.option(

@@ -1,5 +1,6 @@
 """The links on a page: menus, tabs, filters, and variations of the current search."""
 
+from collections.abc import Mapping
 from functools import lru_cache, partial
 from typing import NamedTuple
 from urllib.parse import quote_plus
@@ -7,7 +8,7 @@ from urllib.parse import quote_plus
 from flask import current_app, g, request, url_for
 from flask_babel import gettext
 
-from web.access import has_owner_session
+from web.access import has_owner_session, sees_everything
 from web.api.parameters import Json
 from web.api.routes import JSON_SUFFIX
 from web.languages import LANGUAGE_PARAMETER, translatable
@@ -35,22 +36,41 @@ class Entry(NamedTuple):
     current: bool
 
 
+def link(endpoint: str, /, **parameters: object) -> str:
+    """What url_for gives for a path with no variable, faster. A page of results has fifty links."""
+    return _path_of(endpoint, request.script_root) + _query_string(parameters)
+
+
 def here(endpoint: str | None = None, /, **changes: object) -> str:
     """The current address with changed parameters and no offset. None drops a parameter."""
     parameters = dict(request.args.lists()) | {"log": None, "offset": None} | changes
+    return link(endpoint or str(request.endpoint), **parameters)
+
+
+@lru_cache(maxsize=256)
+def _path_of(endpoint: str, _script_root: str) -> str:
+    return url_for(endpoint)
+
+
+def _query_string(parameters: Mapping[str, object]) -> str:
     pairs = [
         f"{_quoted(name)}={_quoted(str(value))}"
         for name, values in parameters.items()
+        if values is not None
         for value in (values if isinstance(values, list) else [values])
-        if value is not None
     ]
-    return _path_of(endpoint or str(request.endpoint)) + ("?" + "&".join(pairs) if pairs else "")
+    return "?" + "&".join(pairs) if pairs else ""
 
 
-def _path_of(endpoint: str) -> str:
-    """Cached for the request, because a page of results builds some fifty links to a few paths."""
-    paths: dict[str, str] = g.setdefault("paths", {})
-    return paths.get(endpoint) or paths.setdefault(endpoint, url_for(endpoint))
+def theme_urls() -> tuple[str | None, str | None]:
+    """The owner's style sheet and logo, for a visitor who may fetch them."""
+    theme = current_site().theme
+    if not g.get("admitted"):
+        return None, None
+    return (
+        link("theme.style", v=theme.style.version) if theme.style else None,
+        link("theme.logo", v=theme.logo.version) if theme.logo else None,
+    )
 
 
 def json_url() -> str | None:
@@ -70,23 +90,25 @@ def menu() -> list[Entry]:
     site, query = current_site(), request.args.get("q") or None
     area = (request.blueprint or "").partition(".")[0]
     language = request.args.get(LANGUAGE_PARAMETER)
-    entries = [
-        Entry(gettext("Search"), url_for("search.results", q=query, ui=language), area == "search"),
-        Entry(gettext("Compare"), url_for("compare.rankings", q=query), area == "compare"),
-        Entry(gettext("Links"), url_for("links.top"), area in ("links", "pages")),
-        Entry(gettext("Help"), url_for("help.syntax", ui=language), area == "help"),
-    ]
+    search = link("search.results", q=query, ui=language)
+    entries = [Entry(gettext("Search"), search, area == "search")]
+    if sees_everything():
+        entries += [
+            Entry(gettext("Compare"), link("compare.rankings", q=query), area == "compare"),
+            Entry(gettext("Links"), link("links.top"), area in ("links", "pages")),
+        ]
+    entries.append(Entry(gettext("Help"), link("help.syntax", ui=language), area == "help"))
     if site.profiles:
-        entries.append(Entry(gettext("Profile"), url_for("profile.inspect"), area == "profile"))
+        entries.append(Entry(gettext("Profile"), link("profile.inspect"), area == "profile"))
     if area == "owner" or (site.store_location and has_owner_session()):
-        entries.append(Entry(gettext("Owner"), url_for("owner.sites.overview"), area == "owner"))
+        entries.append(Entry(gettext("Owner"), link("owner.sites.overview"), area == "owner"))
     return entries
 
 
 def link_tabs() -> list[Entry]:
     by = request.args.get("by", "pagerank") if request.endpoint == "links.top" else None
     scores = {"pagerank": "PageRank", "authority": "Authorities", "hub": "Hubs"}
-    tabs = [Entry(text, url_for("links.top", by=key), key == by) for key, text in scores.items()]
+    tabs = [Entry(text, link("links.top", by=key), key == by) for key, text in scores.items()]
     tabs += _tabs({"Graph": "links.graph", "Orphans": "links.orphans"})
     return tabs + _tabs({"Broken": "links.broken"} if current_site().store_location else {})
 
@@ -104,9 +126,7 @@ def owner_tabs() -> list[Entry]:
 
 
 def _tabs(endpoints: dict[str, str]) -> list[Entry]:
-    return [
-        Entry(text, url_for(name), name == request.endpoint) for text, name in endpoints.items()
-    ]
+    return [Entry(text, link(name), name == request.endpoint) for text, name in endpoints.items()]
 
 
 def active_filters() -> list[tuple[str, str, str]]:
@@ -129,15 +149,31 @@ def filter_menus(answer: Json) -> list[tuple[str, list[tuple[str, int, str]]]]:
     return menus
 
 
-def feedback_url(query: str, page_id: str, chosen: str | None) -> str:
-    """This search with the page added to the `chosen` kind of feedback, or removed if None."""
-    feedback = {}
-    for kind in (RELEVANT, NOT_RELEVANT):
-        pages = [other for other in kind.read() if other != page_id]
-        feedback[kind.name] = (
-            [*pages, page_id][-kind.max_values :] if kind.name == chosen else pages
-        )
-    return here(q=query, partial=None, **feedback)
+class HitLinks:
+    """The addresses under the hits of one search. What they share is worked out once."""
+
+    def __init__(self, query: str) -> None:
+        self._feedback = {kind: kind.read() for kind in (RELEVANT, NOT_RELEVANT)}
+        self._search = new_search_url(query)
+        self._similar = link("pages.similar")
+        self._explain = here("compare.explain", q=query, partial=None, id=None)
+
+    def feedback(self, page_id: str, chosen: str | None) -> str:
+        """This search with the page added to the `chosen` kind of feedback, or removed if None."""
+        url = self._search
+        for kind, given in self._feedback.items():
+            pages = [other for other in given if other != page_id]
+            if kind.name == chosen:
+                pages = [*pages, page_id][-kind.max_values :]
+            for page in pages:
+                url += f"&{kind.name}={_quoted(page)}"
+        return url
+
+    def similar(self, page_id: str) -> str:
+        return f"{self._similar}?id={_quoted(page_id)}"
+
+    def explain(self, page_id: str) -> str:
+        return f"{self._explain}&id={_quoted(page_id)}"
 
 
 def new_search_url(query: str) -> str:

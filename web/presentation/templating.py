@@ -6,12 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from unicodedata import bidirectional
 from urllib.parse import unquote
 
-from flask import Flask, request, url_for
+from flask import Flask, request
+from jinja2 import ChoiceLoader, DictLoader, PrefixLoader, TemplateSyntaxError
+from jinja2.meta import find_referenced_templates
 from markupsafe import Markup, escape
 
-from web.access import csrf_token, has_owner_session
+from crawler import UsageError
+from web.access import csrf_token, has_owner_session, sees_everything
 from web.languages import current_language, prepare_languages
 from web.presentation import comparison, graph, navigation
+from web.presentation.hits import destination, facts_of, is_web_address, versions_and_copies
 from web.records.judgements import GRADES
 from web.site import current_site
 
@@ -24,7 +28,12 @@ _FUNCTIONS = (
     has_owner_session,
     current_language,
     current_site,
+    sees_everything,
+    facts_of,
+    versions_and_copies,
     graph.draw_graph,
+    navigation.link,
+    navigation.theme_urls,
     navigation.here,
     navigation.json_url,
     navigation.link_tabs,
@@ -33,14 +42,13 @@ _FUNCTIONS = (
     navigation.site_title,
     navigation.active_filters,
     navigation.filter_menus,
-    navigation.feedback_url,
+    navigation.HitLinks,
     navigation.new_search_url,
 )
-_WEB_SCHEME = re.compile(r"https?://", re.IGNORECASE)
 _DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
-def prepare_templates(app: Flask) -> None:
+def prepare_templates(app: Flask, replacements: Mapping[str, str]) -> None:
     prepare_languages(app)
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
@@ -65,6 +73,27 @@ def prepare_templates(app: Flask) -> None:
         kept_while_typing=navigation.KEPT_WHILE_TYPING,
         static=lambda name: f"{request.script_root}/static/{name}",
     )
+    if replacements:
+        _replace_templates(app, replacements)
+
+
+def _replace_templates(app: Flask, replacements: Mapping[str, str]) -> None:
+    """The built-in ones are also linkvane/NAME, so that a replacement can extend one."""
+    built_in = app.create_global_jinja_loader()
+    loaders = [DictLoader(replacements), PrefixLoader({"linkvane": built_in}), built_in]
+    app.jinja_env.loader = ChoiceLoader(loaders)
+    for name, text in replacements.items():
+        try:
+            app.jinja_env.get_template(name)
+        except TemplateSyntaxError as error:
+            raise UsageError(
+                f"In templates_folder, line {error.lineno} of {name}: {error.message}"
+            ) from error
+        for used in filter(None, find_referenced_templates(app.jinja_env.parse(text))):
+            if used == name:
+                raise UsageError(f'{name} uses itself. The built-in one is "linkvane/{name}".')
+            if used not in app.jinja_env.list_templates():
+                raise UsageError(f"In templates_folder, {name} uses {used}, which does not exist.")
 
 
 def highlighted(text: str, marks: Iterable[Sequence[int]]) -> Markup:
@@ -73,15 +102,6 @@ def highlighted(text: str, marks: Iterable[Sequence[int]]) -> Markup:
         pieces.append(f"{escape(text[done:start])}<mark>{escape(text[start:end])}</mark>")
         done = end
     return Markup("".join(pieces)) + text[done:]
-
-
-def is_web_address(url: object) -> bool:
-    return isinstance(url, str) and _WEB_SCHEME.match(url) is not None
-
-
-def destination(page: Mapping[str, str]) -> str:
-    """A result links to its URL, or to its details page if it has no web address."""
-    return page["url"] if is_web_address(page["url"]) else url_for("pages.details", id=page["id"])
 
 
 def readable(url: str) -> str:

@@ -29,11 +29,20 @@ routes = Blueprint("compare", __name__)
 
 def chosen_models() -> list[str]:
     """The page's form sends the two names apart."""
-    given = ",".join(MODELS.given()) or MODELS.default
+    given = ",".join(MODELS.given()) or _default_models()
     names = [name.strip() for name in given.split(",")]
     if len(names) != 2:
         raise MODELS.refuse("two models, such as vsm,linked", given)
     return names
+
+
+def _default_models() -> str:
+    site = current_site()
+    offered = [*site.settings.models, site.default_model]
+    if not site.settings.models or set(MODELS.default.split(",")) <= set(offered):
+        return MODELS.default
+    other = next((name for name in offered if name != site.default_model), site.default_model)
+    return f"{other},{site.default_model}"
 
 
 @page(routes, "/compare", "compare.html", blank_without=QUERY)

@@ -2,7 +2,7 @@
 
 import re
 
-from flask import Blueprint, Response, current_app, render_template
+from flask import Blueprint, Response, render_template
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from web.api.parameters import Json
@@ -10,6 +10,7 @@ from web.api.routes import openapi_document
 from web.api.schemas import iso_time
 from web.site import current_site
 from web.views.search import search
+from web.views.theme import send_asset
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -19,7 +20,7 @@ routes = Blueprint("integrations", __name__)
 
 @routes.get("/dialog.js")
 def dialog_script() -> Response:
-    return current_app.send_static_file("js/dialog.js")
+    return send_asset(current_site().theme.dialog)
 
 
 @routes.get("/opensearch.xml")

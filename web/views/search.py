@@ -3,6 +3,7 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from web.access import sees_everything
 from web.api.parameters import Count, Json, Switch
 from web.api.routes import api, page
 from web.languages import translatable
@@ -53,7 +54,7 @@ help_routes = Blueprint("help", __name__)
 @routes.get("/")
 def results() -> ResponseReturnValue:
     site = current_site()
-    if site.jobs and site.index.searcher() is None:
+    if site.jobs and site.index.searcher() is None and sees_everything():
         return redirect(url_for("owner.sites.overview"))
     if not request.args.get("q", "").strip():
         return render_template("search.html", answer=None)

@@ -6,7 +6,7 @@ from flask import request
 
 from crawler import NotFoundError, UsageError, normalise_url
 from ranker import DEFAULT_MODEL, SETTINGS, Feedback, Filters, Results, period
-from web.access import visitor_id
+from web.access import is_owner, require_owner, sees_everything, visitor_id
 from web.api.parameters import Count, Json, Switch, Text, Texts
 from web.site import current_site
 
@@ -79,16 +79,26 @@ def chosen_model(settings: dict[str, str]) -> str:
     try:
         return allowed_model(current_site().default_model, settings)
     except UsageError:
-        return allowed_model(DEFAULT_MODEL, settings)
+        current_site().searcher().check_visitor(DEFAULT_MODEL, settings)
+        return DEFAULT_MODEL
 
 
 def allowed_model(name: str, settings: dict[str, str] | None = None) -> str:
-    current_site().searcher().check_visitor(name, settings)
+    site = current_site()
+    if site.settings.models:
+        offered = dict.fromkeys((site.default_model, *site.settings.models))
+        if name not in offered and not is_owner():
+            raise UsageError(
+                f"This site offers no model {name!r}. Choose from: {', '.join(offered)}."
+            )
+    site.searcher().check_visitor(name, settings)
     return name
 
 
 def wants_explanations(limit: int) -> bool:
     explain = EXPLAIN.read()
+    if explain and not sees_everything():
+        require_owner()
     if explain and limit > MAX_EXPLAINED:
         raise UsageError(f"With explain, limit can be at most {MAX_EXPLAINED}.")
     return explain
