@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from indexer.index.arrays import Arrays
+from indexer.index.fragments import LinkedFragments
 from indexer.index.strings import Strings
 
 
@@ -17,6 +18,7 @@ class Links:
         self.in_content = arrays["links.in_content"]  # true if any of the pair's links is
         self._text_numbers = arrays["links.text"]
         self._texts = Strings(arrays, "link_texts")
+        self.fragments = LinkedFragments(arrays)
 
     def __len__(self) -> int:
         return len(self.target)

@@ -20,6 +20,7 @@ from indexer.document import Document, Link, Section
 from indexer.extraction.page import read_page
 from indexer.extraction.template import Template
 from indexer.index.arrays import Arrays
+from indexer.index.fragments import named_fragments
 from indexer.index.pages import NO_DATE, title_hash
 from indexer.index.stored import compress_text
 from indexer.index.strings import hash_strings, string_arrays
@@ -100,6 +101,7 @@ class _SegmentWriter:
         self._imported: list[bool] = []
         self._links: list[Link] = []
         self._link_counts: list[int] = []
+        self._fragments: list[list[tuple[str, int]]] = []
 
     def add(self, page: StoredPage, document: Document, path: str) -> None:
         language = self._lexicon.analyser.language_of(document.language, _sample(document))
@@ -118,6 +120,7 @@ class _SegmentWriter:
         links = _distinct_links(document.links, page.id)
         self._links += links
         self._link_counts.append(len(links))
+        self._fragments.append(named_fragments(document.links))
 
     def arrays(self) -> Arrays:
         table = TokenTable(self._sequence)
@@ -141,7 +144,11 @@ class _SegmentWriter:
         texts = [link.text for link in self._links]
         text_hashes = hash_strings(texts)
         _, examples = number_hashes(text_hashes)
+        fragments = [fragment for of_page in self._fragments for fragment in of_page]
         return {
+            "found_fragments.starts": starts_of([*map(len, self._fragments)]),
+            "found_fragments.target": hash_strings([target for target, _ in fragments]),
+            "found_fragments.hashes": np.array([hashes for _, hashes in fragments], np.uint64),
             "found_links.starts": starts_of(self._link_counts),
             "found_links.target": hash_strings([link.target for link in self._links]),
             "found_links.text": text_hashes,

@@ -71,7 +71,21 @@ def write_graph(
         index.add({"links.target": links.target[edges], "links.in_content": in_content[edges]})
         edge_texts.append(links.text[edges])
     index.append("links.text", narrow(np.concatenate(edge_texts)))
+    targets = resolver.pages_at(cache.read("found_fragments.target"))
+    _write_fragments(targets, cache.read("found_fragments.hashes"), index)
     return PageLinks(*map(np.concatenate, zip(*content, strict=True)))
+
+
+def _write_fragments(targets: np.ndarray, hashes: np.ndarray, index: ArrayWriter) -> None:
+    """For each page and link text, keep the fragment to which most pages link with that text."""
+    targets, hashes = targets[targets >= 0], hashes[targets >= 0]
+    keys, anchors = targets.astype(np.uint64) << 32 | hashes >> 32, hashes.astype(np.uint32)
+    order = np.lexsort([anchors, keys])
+    firsts = np.flatnonzero(is_first(keys[order], anchors[order]))
+    votes, pairs = np.diff(firsts, append=len(order)), order[firsts]
+    pairs = pairs[np.lexsort([-votes, keys[pairs]])]
+    best = pairs[is_first(keys[pairs])]
+    index.add({"fragments.key": keys[best], "fragments.anchor": anchors[best]})
 
 
 class _Resolver:
@@ -87,12 +101,17 @@ class _Resolver:
         self._notes = cache
         self.starts = cache.read("found_links.starts")
 
+    def pages_at(self, address_hashes: np.ndarray) -> np.ndarray:
+        """-1 where the index has no such page."""
+        pages: np.ndarray = self._pages[find(self._hashes, address_hashes)]
+        return pages
+
     def links_of(self, first: int, stop: int) -> tuple[PageLinks, np.ndarray]:
         """The links of a range of pages that belong in the graph, and which are in content."""
         rows = slice(self.starts[first], self.starts[stop])
         read = self._notes.read
         source = row_numbers(np.diff(self.starts[first : stop + 1])) + np.int32(first)
-        target = self._pages[find(self._hashes, read("found_links.target")[rows])]
+        target = self.pages_at(read("found_links.target")[rows])
         kept = (target >= 0) & (target != source)
         kept &= find(self._without, _pair_keys(source, target)) < 0
         text = find(read("link_texts.hash"), read("found_links.text")[rows][kept])

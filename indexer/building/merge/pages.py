@@ -27,6 +27,7 @@ _INDEX_ROWS = {
 _CACHE_COLUMNS = ("signature", "duplicate_keys", "imported")
 _CACHE_ROWS: dict[str, tuple[str, ...]] = {
     "found_links": ("found_links.target", "found_links.text", "found_links.in_content"),
+    "found_fragments": ("found_fragments.target", "found_fragments.hashes"),
     **{name: (name,) for name in _CATEGORIES},
 }
 
