@@ -9,6 +9,7 @@ from .formats.media import KINDS, media_type_of, to_html
 from .formats.record import Record
 from .formats.tables import Row, find_columns, read_table
 from .formats.user_files import read_text_file, read_url_list
+from .policies.scope import UrlPattern
 from .report import Progress, Report, no_progress
 from .settings import CrawlSettings
 from .store.inspection import BrokenLink, StoreStatus, Verdict
@@ -34,6 +35,7 @@ __all__ = [
     "StoreStatus",
     "StoredPage",
     "UnreadableError",
+    "UrlPattern",
     "UsageError",
     "Verdict",
     "copy_store",

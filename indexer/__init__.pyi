@@ -5,14 +5,14 @@ from .analysis.terms import Layer, fold, term_text
 from .analysis.tokeniser import Role
 from .building.build import build_index
 from .check import check_index
-from .document import Document, Field, Link, Run, Section
+from .document import Document, Field, Link, PageRole, Run, Section
 from .extraction.page import read_page
 from .extraction.template import Template, learn_template, template_group, template_sample
 from .graphml import write_graphml
 from .index.generations import current_generation, open_index
 from .index.index import Index
 from .index.packed import BLOCK, PackedArray
-from .index.pages import NO_DATE, PageInfo
+from .index.pages import NO_DATE, PageInfo, Standing
 from .index.postings import LONG_GAP, SLOTS, PackedPostings, Postings
 from .index.stored import StoredSection, StoredText
 from .settings import BuildReport, IndexSettings, ReadingSettings
@@ -36,12 +36,14 @@ __all__ = [
     "PackedArray",
     "PackedPostings",
     "PageInfo",
+    "PageRole",
     "Postings",
     "QueryWord",
     "ReadingSettings",
     "Role",
     "Run",
     "Section",
+    "Standing",
     "StoredSection",
     "StoredText",
     "Template",

@@ -1,7 +1,7 @@
 """A page as a reader sees it: what extraction produces and what the index is made from."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 
@@ -24,6 +24,19 @@ class Field(IntEnum):
     EARLY = 11  # among the first words of the text
     LABEL = 12  # in a section's heading, and also in that section's element id
     LEAD = 13  # the first word of a paragraph, list item or table cell
+    # These are text with positions, like the body, but not the page's own words.
+    COMMENT = 14  # written by a reader
+    QUOTED = 15  # in a list, the titles and excerpts of other pages
+
+
+class PageRole(StrEnum):
+    """What a page does on its site."""
+
+    ARTICLE = "article"
+    CONTENTS = "table of contents"
+    LIST = "list"  # made by the site from its articles: by tag, category, author or date
+    LATER_LIST = "later page of a list"
+    DISCUSSION = "discussion"
 
 
 class Run(NamedTuple):
@@ -75,3 +88,6 @@ class Document:
     kind: str = "html"  # html, text, markdown, pdf, docx or record
     sections: list[Section] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    keywords: str = ""  # found like the description, but never shown
+    role: PageRole = PageRole.ARTICLE
+    guesses: list[str] = field(default_factory=list)  # sentences for the owner, from a fixed set

@@ -3,20 +3,31 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import crawler
 from crawler import UsageError
 from indexer.analysis.analyser import AnalyserSettings
 
 
 @dataclass(frozen=True)
 class ReadingSettings:
-    """CSS selectors. Where a page has elements to `keep`, they alone are its content."""
+    """CSS selectors and URL patterns that overrule what is guessed about pages.
+
+    Where a page has elements to `keep`, they alone are its content.
+    """
 
     keep: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
+    comments: tuple[str, ...] = ()
+    title: tuple[str, ...] = ()
+    date: tuple[str, ...] = ()
+    lists: tuple[str, ...] = ()  # patterns of addresses, as are `articles`
+    articles: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for selector in (*self.keep, *self.drop):
+        for selector in (*self.keep, *self.drop, *self.comments, *self.title, *self.date):
             _check_selector(selector)
+        for pattern in (*self.lists, *self.articles):
+            crawler.UrlPattern(pattern)
 
 
 def _check_selector(selector: str) -> None:

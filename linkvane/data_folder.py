@@ -6,6 +6,7 @@ import json
 import os
 import time
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -152,7 +153,9 @@ class DataFolder:
         chosen = IndexOptions(**self.settings.index | options)
         settings = indexer.IndexSettings(
             indexer.AnalyserSettings(chosen.language, chosen.stemming, chosen.stopwords),
-            indexer.ReadingSettings(chosen.keep, chosen.drop),
+            indexer.ReadingSettings(
+                **{key.name: getattr(chosen, key.name) for key in fields(indexer.ReadingSettings)}
+            ),
         )
         derive = ranker.derive_arrays
         with self.open_store() as store:

@@ -29,6 +29,11 @@ class IndexOptions:
     keep: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
     scheduler: str | None = None
+    comments: tuple[str, ...] = ()
+    title: tuple[str, ...] = ()
+    date: tuple[str, ...] = ()
+    lists: tuple[str, ...] = ()
+    articles: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from crawler import UsageError
 from ranker.settings import Model, unknown
@@ -9,6 +10,13 @@ from ranker.settings import Model, unknown
 DEFAULT_MODEL = "linked"
 
 CLASSIC = Model("classic")
+_OWN_PAGES_FIRST: dict[str, Any] = {
+    "comments": 0.2,
+    "quoted": 0.05,
+    "lists": 0.5,
+    "other_versions": 0.8,
+    "other_languages": 0.6,
+}
 VSM = Model(
     "vsm",
     tf="saturating",
@@ -37,6 +45,7 @@ VSM = Model(
     heading_match=2.7,
     title_match=3.0,
     proximity=4.5,
+    **_OWN_PAGES_FIRST,
 )
 COSINE = Model(
     "cosine",
@@ -60,6 +69,7 @@ COSINE = Model(
     coverage=2.2,
     heading_match=2.7,
     title_match=3.0,
+    **_OWN_PAGES_FIRST,
 )
 _LINKS = {"anchor": 1.4, "whole_anchor": 2.5, "link_weight": 0.15}
 LINKED = replace(VSM.changed(_LINKS), name="linked")

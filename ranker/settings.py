@@ -116,6 +116,18 @@ class Model:
     external_engines: str = _owners("", "OpenSearch endpoints, as SIZE=URL separated by spaces")
     external_index: str = _owners("", "Data folder of an index taken as a sample of the web")
 
+    comments: float = _setting(1.0, "Weight of a word in readers' comments", highest=1)
+    quoted: float = _setting(1.0, "Weight of a word that a list quotes of other pages", highest=1)
+    lists: float = _setting(0.0, "Share of its score that a list of articles loses", highest=0.99)
+    other_versions: float = _setting(
+        0.0, "Share that a page loses if another version of it is preferred", highest=0.99
+    )
+    other_languages: float = _setting(
+        0.0, "Share that a page loses if another language is preferred", highest=0.99
+    )
+    version: str = _setting("", "The version of a manual to prefer to the current one")
+    language: str = _setting("", "The language to prefer, as a code such as `de`")
+
     def in_use(self) -> dict[str, object]:
         """The settings that differ from the textbook's."""
         _, _, *fields = dataclasses.fields(self)
@@ -136,6 +148,11 @@ DEFINITIONS: dict[str, Setting] = {key: field.metadata["setting"] for key, field
 SETTINGS = {key: setting.help for key, setting in DEFINITIONS.items()}
 VISITOR_SETTINGS = frozenset(key for key, setting in DEFINITIONS.items() if setting.for_visitors)
 FIELD_BOOSTS = {key: setting.fields for key, setting in DEFINITIONS.items() if setting.fields}
+FIELD_WEIGHTS = {
+    "comments": (Field.COMMENT, "readers' comments"),
+    "quoted": (Field.QUOTED, "what it quotes of other pages"),
+}
+"""Text that is not the page's own. At a weight of 1 it is counted together with the rest."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:

@@ -84,8 +84,8 @@ def final_scope(asked: str, url: str, links: Iterable[str]) -> str:
 
 class Scope:
     def __init__(self, settings: CrawlSettings) -> None:
-        self._include = [_Pattern(text) for text in settings.include]
-        self._exclude = [_Pattern(text) for text in settings.exclude]
+        self._include = [UrlPattern(text) for text in settings.include]
+        self._exclude = [UrlPattern(text) for text in settings.exclude]
 
     def objection(self, url: str, scope: str) -> tuple[Reason, str | None] | None:
         if not is_within(url, scope):
@@ -101,7 +101,7 @@ class Scope:
         return None
 
 
-class _Pattern:
+class UrlPattern:
     """Text with `*` for anything and a final `$` for the end, or `re:` and an expression."""
 
     def __init__(self, text: str) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from crawler import LinkvaneError, Progress, Store, no_progress
 from indexer.analysis.analyser import ANALYSER_VERSION
-from indexer.building.duplicates import duplicate_groups
 from indexer.building.inversion.lexicon import forget_lexicon
+from indexer.building.merge.editions import write_editions
 from indexer.building.merge.graph import merge_link_texts, write_graph
 from indexer.building.merge.pages import merge_pages, write_aliases
 from indexer.building.merge.postings import merge_postings
@@ -90,9 +90,7 @@ def _merge(
     index, cache = job.index, job.cache
     job.progress("Linking pages", 0, None)
     merge_pages(pages.segments, index, cache)
-    signatures, keys, imported = map(cache.read, ("signature", "duplicate_keys", "imported"))
-    groups = duplicate_groups(signatures, keys, index.read("pages.language"), imported)
-    index.append("pages.group", groups)
+    write_editions(pages.ids, index, cache)
 
     numbers = {page_id: number for number, page_id in enumerate(pages.ids)}
     aliases = {

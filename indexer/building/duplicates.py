@@ -7,6 +7,7 @@ Overlap is estimated from signatures: one-permutation MinHash (Li, Owen and Zhan
 three words, keeping one byte of each minimum.
 """
 
+import heapq
 import re
 from collections.abc import Iterator
 from urllib.parse import unquote
@@ -14,20 +15,30 @@ from urllib.parse import unquote
 import numpy as np
 
 from indexer.document import Document
-from indexer.index.strings import dictionary_hashes
+from indexer.extraction.conventions import CURRENT_VERSIONS, FUTURE_VERSIONS, PAST_VERSIONS
+from indexer.index.strings import dictionary_hashes, hash_strings
 from indexer.ragged import is_first, scramble
 
 COPY_OVERLAP = 0.8  # for pages with the same title
 VERSION_OVERLAP = 0.5  # for pages whose addresses also differ only in a version
 
+NO_KEY = hash_strings([""])[0]
+
 _PAIRS_AT_ONCE = 100_000
-_RELEASES = "latest|stable|current|dev|devel|main|master|next|nightly|beta|trunk|old|legacy"
-_VERSION = r"(?:v|version[ =-]?|release[ =-]?)\d+(?:\.(?:\d+|x))*|\d+(?:\.(?:\d+|x))+"
-_VERSION_IN_TITLE = re.compile(rf"\b(?:version )?(?:{_VERSION})(?:-?(?:a|b|rc|dev)\d*)?\b")
+_RELEASES = "|".join((*CURRENT_VERSIONS, *FUTURE_VERSIONS, *PAST_VERSIONS))
+VERSION = r"(?:v|version[ =-]?|release[ =-]?)\d+(?:\.(?:\d+|x))*|\d+(?:\.(?:\d+|x))+"
+_VERSION_IN_TITLE = re.compile(rf"\b(?:version )?(?:{VERSION})(?:-?(?:a|b|rc|dev)\d*)?\b")
 _LOOSE_VERSION_IN_TITLE = re.compile(rf"{_VERSION_IN_TITLE.pattern}|\b(?:\d+|{_RELEASES})\b")
 _VERSION_IN_URL = re.compile(
-    rf"(?<![a-z0-9])(?:{_VERSION})(?![a-z0-9])|(?<=/)(?:\d+|{_RELEASES})(?=/)"
+    rf"(?<![a-z0-9])(?:{VERSION})(?![a-z0-9])|(?<=/)(?:\d+|{_RELEASES})(?=/)"
 )
+_LOCALE = r"[a-z]{2}(?:[-_][a-z]{2,4})?"
+_LOCALE_IN_URL = re.compile(
+    rf"(?<=/){_LOCALE}(?:/|$)|(?<=//)(?:www|{_LOCALE})\.|\.{_LOCALE}(?=\.html)"
+    rf"|[?&](?:lang|language|locale|hl|uselang)={_LOCALE}\b",
+    re.IGNORECASE,
+)
+_LINES_COMPARED = 3
 _WORD = re.compile(r"\w+[+#]*")
 
 _BINS = 128
@@ -35,15 +46,32 @@ _EMPTY_BIN = 0
 _NOTHING = np.iinfo(np.uint64).max
 
 
-def duplicate_keys(document: Document) -> tuple[str, str]:
-    """A page's name by the rule for copies, and by the rule for versions."""
+def duplicate_keys(document: Document) -> tuple[str, str, str]:
+    """A page's name by the rules for copies, for versions and for untranslated copies."""
     title = document.title.casefold()
     origin, path = re.split(r"(?<!/)/(?!/)|$", unquote(document.url).casefold(), maxsplit=1)
     address = _WORD.findall(_VERSION_IN_URL.sub("", f"/{path}"))
     return (
         " ".join(_WORD.findall(_VERSION_IN_TITLE.sub("", title))),
         " ".join([*_WORD.findall(_LOOSE_VERSION_IN_TITLE.sub("", title)), origin, *address]),
+        f"{without_locale(document.url)} {text}" if (text := _longest_lines(document)) else "",
     )
+
+
+def without_locale(url: str) -> str:
+    return _LOCALE_IN_URL.sub("", url)
+
+
+def _longest_lines(document: Document) -> str:
+    """Stands for a page's text, whatever notice in another language has been added to it.
+
+    Signatures cannot, since they are made of stems, and so depend on the declared language.
+    """
+    text = "\n".join(["".join([run.text for run in each.runs]) for each in document.sections])
+    lines = heapq.nlargest(_LINES_COMPARED, text.split("\n"), key=len)
+    while 2 * sum(map(len, lines[:-1])) > len(text):
+        lines.pop()
+    return "".join(lines)
 
 
 def duplicate_groups(
@@ -58,7 +86,7 @@ def duplicate_groups(
             apart = group[left] != group[right]
             left, right = left[apart], right[apart]
             alike = overlap(signatures[left], signatures[right]) >= min_overlap
-            group = _join(group, left[alike], right[alike])
+            group = join_groups(group, left[alike], right[alike])
     return group
 
 
@@ -83,7 +111,7 @@ def _candidates(
             yield pages[order[some - 1]], pages[order[some]]
 
 
-def _join(group: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+def join_groups(group: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Union-find on arrays: point each pair's higher group at its lower one, until all agree."""
     while (group[left] != group[right]).any():
         ends = group[left], group[right]

@@ -4,16 +4,19 @@ import re
 from collections.abc import Sequence
 
 from indexer.document import Field
+from indexer.extraction.html.elements import Purpose
+from indexer.extraction.html.layout import Layout
 from indexer.extraction.html.lines import Line, Zone, in_zone, move, outside_zone
 from indexer.extraction.template import Template
 
 _BREADCRUMB_SEPARATOR = re.compile(r"\s[>»›→/]\s")
+_LABELLED_VALUE = re.compile(r"[^:]{2,40}: \S")
 _LINES_SEARCHED_FOR_BREADCRUMBS = 4
 
 
-def separate_content(lines: Sequence[Line], template: Template) -> None:
+def separate_content(layout: Layout, template: Template) -> None:
     """Move every line that is not content to `Zone.MENU`."""
-    candidates = outside_zone(lines, Zone.MENU)
+    candidates = outside_zone(layout.lines, Zone.MENU)
     if in_zone(candidates[:1], Zone.KEPT):
         return  # the owner has said what the content is
     repeated = list(template.lines_in(candidates))
@@ -24,9 +27,8 @@ def separate_content(lines: Sequence[Line], template: Template) -> None:
     candidates = outside_zone(candidates, Zone.MENU)
     move(filter(_is_breadcrumbs, candidates[:_LINES_SEARCHED_FOR_BREADCRUMBS]), Zone.MENU)
     if margin := in_zone(candidates, Zone.MARGIN):
-        _filter_margin(
-            margin, [line for line in outside_zone(candidates, Zone.MARGIN) if line.text]
-        )
+        content = [line for line in outside_zone(candidates, Zone.MARGIN) if line.text]
+        _filter_margin(margin, content, _facts(layout))
     move(_logos(candidates), Zone.MENU)
 
 
@@ -47,8 +49,14 @@ def _is_breadcrumbs(line: Line) -> bool:
     return is_trail and line.field is Field.BODY and not line.is_prose
 
 
-def _filter_margin(margin: Sequence[Line], content: Sequence[Line]) -> None:
-    """Keep a margin's sentences with their headings, and its `h1` if the content has none."""
+def _facts(layout: Layout) -> set[int]:
+    """The identities of the lines in asides and comments, which need not be sentences to count."""
+    boxes = (box for box in layout.boxes if box.purpose is not Purpose.ARTICLE)
+    return {id(line) for box in boxes for line in layout.lines[box.first : box.stop]}
+
+
+def _filter_margin(margin: Sequence[Line], content: Sequence[Line], facts: set[int]) -> None:
+    """Keep a margin's sentences and facts with their headings, and its `h1` if that is needed."""
     opens_with_heading = bool(content) and content[0].is_heading
     needs_heading = not (
         opens_with_heading or any(each.field is Field.HEADING1 for each in content)
@@ -60,7 +68,8 @@ def _filter_margin(margin: Sequence[Line], content: Sequence[Line]) -> None:
         elif line.is_heading:
             is_kept = next_is_kept
         else:
-            is_kept = line.is_prose or not (content or line.is_links)
+            is_fact = id(line) in facts or not content or _LABELLED_VALUE.match(line.text)
+            is_kept = line.is_prose or bool(is_fact and line.text and not line.is_links)
         if not is_kept:
             line.zone = Zone.MENU
         next_is_kept = is_kept

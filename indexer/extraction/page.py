@@ -2,19 +2,39 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from urllib.parse import unquote
 
-from crawler import KINDS, RECORD_TYPE, StoredPage, parse_date, resolve_link, spelled_like, to_html
-from indexer.document import Document, Link, Section
+from crawler import (
+    KINDS,
+    RECORD_TYPE,
+    StoredPage,
+    UrlPattern,
+    parse_date,
+    resolve_link,
+    spelled_like,
+    to_html,
+)
+from indexer.document import Document, Field, Link, PageRole, Section
+from indexer.extraction.comments import mark_comments
 from indexer.extraction.content import separate_content
-from indexer.extraction.html.layout import lay_out
+from indexer.extraction.dates import date_in, written_date
+from indexer.extraction.html.layout import Layout, lay_out
 from indexer.extraction.html.lines import Line, RawLink, Zone, in_zone, outside_zone, plain_text
 from indexer.extraction.html.metadata import Metadata, primary_language
+from indexer.extraction.lists import Guess, guess_role, quote_entries
 from indexer.extraction.records import read_record
 from indexer.extraction.sections import split_into_sections
 from indexer.extraction.template import Template
-from indexer.extraction.titles import fallback_title, main_heading, own_title, without_variant
+from indexer.extraction.titles import (
+    download_name,
+    fallback_title,
+    is_internal_id,
+    main_heading,
+    own_title,
+    without_variant,
+)
 from indexer.settings import ReadingSettings
 
 MAX_LINK_TEXT_LENGTH = 300
@@ -22,6 +42,8 @@ MAX_LINK_TEXT_LENGTH = 300
 # Files imported with no base URL are resolved as if their folder were the root of this site.
 _FOLDER_SITE = "http://folder.invalid/"
 _PLAIN_SUBFOLDER = re.compile(r"(https?://[\w.:-]+/(?:\w[\w.-]*/){0,20})\w[\w.-]*/", re.ASCII)
+_COMMENT = Field.COMMENT
+_pattern = lru_cache(maxsize=1024)(UrlPattern)
 
 
 def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -> Document:
@@ -33,26 +55,57 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
     if kind != "html":  # a file has none of the site's markup
         template, settings = Template(), ReadingSettings()
     layout = lay_out(html, settings)
-    separate_content(layout.lines, template)
-    content, menus = outside_zone(layout.lines, Zone.MENU), in_zone(layout.lines, Zone.MENU)
+    separate_content(layout, template)
+    if kind != "html" or _matches(settings.articles, page.url):
+        layout = replace(layout, is_literal=True)
+    comments_anchor = mark_comments(layout)
+    guess = _role(page.url, layout, settings)
+
+    shown, menus = outside_zone(layout.lines, Zone.MENU), in_zone(layout.lines, Zone.MENU)
+    content = [line for line in shown if line.field is not _COMMENT]
+    comments = [line for line in shown if line.field is _COMMENT]
     sections = split_into_sections([line for line in content if line.text or line.anchor])
     metadata = layout.metadata
-    title = _declared_title(metadata, template, sections, menus)
+    title = layout.chosen_title or _declared_title(page.url, metadata, template, sections, menus)
+    file_name = download_name(page.headers.get("content-disposition", ""))
+    stand_in = "" if title else fallback_title(sections, page.url, file_name)
+    date, date_source = _date(page, layout)
+    guesses = [guess.note, date_source and f"Its date comes from {date_source}."]
+    if any(line.text for line in comments):
+        (section,) = split_into_sections([line for line in comments if line.text])
+        sections.append(replace(section, anchor=comments_anchor, heading_field=_COMMENT))
+        guesses.append("Part of its text was taken as readers' comments.")
+    keywords = "" if metadata.keywords in template.stock_texts else metadata.keywords
+    menu_links = [*_links_in(menus), *_links_in(comments), *layout.menu_links]
     return Document(
         id=page.id,
         url=page.url,
-        title=title or fallback_title(sections, page.url),
+        title=title or stand_in,
         title_is_fallback=not title,
         full_title=metadata.title if title not in ("", metadata.title) else "",
         description="" if metadata.description in template.stock_texts else metadata.description,
         language=metadata.language or primary_language(page.headers.get("content-language", "")),
-        date=_date(page, metadata),
+        date=date,
         kind=kind,
         sections=sections,
-        links=resolve_links(
-            page, metadata.base, _links_in(content), [*_links_in(menus), *layout.menu_links]
-        ),
+        links=resolve_links(page, metadata.base, _links_in(content), menu_links),
+        keywords=f"{keywords} {file_name}".strip(),
+        role=guess.role,
+        guesses=list(filter(None, guesses)),
     )
+
+
+def _role(url: str, layout: Layout, settings: ReadingSettings) -> Guess:
+    if _matches(settings.articles, url):
+        return Guess(PageRole.ARTICLE, "A pattern of `articles` names it.")
+    if _matches(settings.lists, url):
+        quote_entries(layout)
+        return Guess(PageRole.LIST, "A pattern of `lists` names it.")
+    return Guess() if layout.is_literal else guess_role(layout, url)
+
+
+def _matches(patterns: tuple[str, ...], url: str) -> bool:
+    return any(_pattern(text).matches(url) for text in patterns)
 
 
 def _links_in(lines: Sequence[Line]) -> list[RawLink]:
@@ -60,7 +113,11 @@ def _links_in(lines: Sequence[Line]) -> list[RawLink]:
 
 
 def _declared_title(
-    metadata: Metadata, template: Template, sections: Sequence[Section], menus: Sequence[Line]
+    url: str,
+    metadata: Metadata,
+    template: Template,
+    sections: Sequence[Section],
+    menus: Sequence[Line],
 ) -> str:
     heading = main_heading(sections)
     if heading and metadata.title in template.stock_texts:
@@ -68,6 +125,8 @@ def _declared_title(
     title = own_title(metadata.title, template.site_names | {metadata.site_name})
     if title == metadata.title and title not in template.site_names:
         title = without_variant(title, template.site_names)
+    if heading and is_internal_id(title, url):
+        return heading
     # If the template lacks the site's name, a menu line may give it. The heading must agree.
     without_banner = own_title(title, {line.text for line in menus})
     heading = heading.casefold()
@@ -75,9 +134,18 @@ def _declared_title(
     return without_banner if is_confirmed else title
 
 
-def _date(page: StoredPage, metadata: Metadata) -> int | None:
-    dates = (metadata.date, page.modified, parse_date(page.headers.get("last-modified", "")))
-    return next((date for date in dates if date is not None), None)
+def _date(page: StoredPage, layout: Layout) -> tuple[int | None, str]:
+    """The page's date, and where it comes from."""
+    if (text := layout.chosen_date) and (date := parse_date(text) or date_in(text)):
+        return date, "the selector `date`"
+    if layout.metadata.date is not None:
+        return layout.metadata.date, "its metadata"
+    if written := written_date(layout):
+        return written
+    if page.modified is not None:
+        return page.modified, "a feed, a sitemap or its file"
+    date = parse_date(page.headers.get("last-modified", ""))
+    return date, "" if date is None else "the Last-Modified header"
 
 
 def resolve_links(

@@ -49,7 +49,7 @@ class Template:
     common_lines: frozenset[str] = frozenset()  # left out at the top or bottom of a page
     constant_lines: frozenset[str] = frozenset()  # the common lines that are left out anywhere
     site_names: frozenset[str] = frozenset()  # what titles begin or end with
-    stock_texts: frozenset[str] = frozenset()  # titles and descriptions that most pages share
+    stock_texts: frozenset[str] = frozenset()  # shared titles, descriptions and keywords
 
     @cached_property
     def digest(self) -> str:
@@ -111,7 +111,8 @@ def learn_template(pages: Sequence[StoredPage], settings: ReadingSettings) -> Te
         constant_lines=common & _constant_lines(samples),
         site_names=learn_site_names(titles),
         stock_texts=_shared_texts(titles)
-        | _shared_texts([layout.metadata.description for layout in layouts]),
+        | _shared_texts([layout.metadata.description for layout in layouts])
+        | _shared_texts([layout.metadata.keywords for layout in layouts]),
     )
     return _without_unused_lines(template, samples)
 

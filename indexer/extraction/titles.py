@@ -7,8 +7,11 @@ from urllib.parse import unquote
 
 from indexer.document import Field, Section
 
-_SEPARATOR = re.compile(r"\s+(?:[-–—|·•»«›‹/\\~>]|::?|--)\s+|\s*[|｜]\s*|:\s+|\s+(?=\([^()]*\)$)")
+_SEPARATOR = re.compile(
+    r"\s+(?:[-–—|·•»«›‹/\\~>]|::?|--)\s+|\s*[|｜]\s*|:\s+|\s+(?=\([^()]*\)$|\[[^][]*\]$)"
+)
 _PLACEHOLDER = re.compile(r"untitled(?: document| page)?|new page \d+|no title|document", re.I)
+_INTERNAL_ID = re.compile(r"[^\sA-Z]+")
 _MAX_FALLBACK_LENGTH = 80
 
 
@@ -44,6 +47,26 @@ def without_variant(title: str, site_names: Collection[str]) -> str:
     return title[: separator.start()] if is_variant else title
 
 
+def is_internal_id(title: str, url: str) -> bool:
+    """Whether a title is only the name under which the site keeps the page: `wiki:first_steps`."""
+    if not _INTERNAL_ID.fullmatch(title):
+        return False
+    address = unquote(url).replace("/", ":").removesuffix(":")
+    return address.endswith((f":{title}", f"={title}")) or title == "start"
+
+
+def download_name(content_disposition: str) -> str:
+    """The name under which a browser would save a file, as words."""
+    if "filename" not in content_disposition.lower():
+        return ""
+    from email.message import Message
+
+    message = Message()
+    message["content-disposition"] = content_disposition
+    name = unquote(message.get_filename("")).replace("\\", "/").rpartition("/")[2]
+    return " ".join((name.rpartition(".")[0] or name).replace("_", " ").split())
+
+
 def main_heading(sections: Sequence[Section]) -> str:
     """The first heading of the highest level that the page uses."""
     headed = [s for s in sections if s.heading and s.heading_field is not Field.DEFINITION]
@@ -61,9 +84,9 @@ def opening_words(sections: Sequence[Section]) -> str:
     return ""
 
 
-def fallback_title(sections: Sequence[Section], url: str) -> str:
+def fallback_title(sections: Sequence[Section], url: str, download: str = "") -> str:
     file_name = unquote(url.partition("?")[0].rstrip("/").rpartition("/")[2])
-    return main_heading(sections) or opening_words(sections) or file_name or url
+    return main_heading(sections) or download or opening_words(sections) or file_name or url
 
 
 def _splits(title: str) -> Iterator[tuple[str, str]]:
@@ -72,5 +95,5 @@ def _splits(title: str) -> Iterator[tuple[str, str]]:
         before, after = title[: separator.start()], title[separator.end() :]
         if before and after:
             yield after, before
-            if not after.startswith("("):
+            if not after.startswith(("(", "[")):
                 yield before, after

@@ -1,10 +1,12 @@
 """What the index knows of each page as a whole, and where its sections lie."""
 
+from enum import IntEnum
 from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
+from indexer.document import PageRole
 from indexer.index.arrays import ArrayFolder, Arrays
 from indexer.index.strings import Dictionary, Strings, encode
 
@@ -14,6 +16,15 @@ NO_DATE = int(np.iinfo(np.int64).min)
 def title_hash(full_title: str) -> int:
     """Ignores case and spacing. An empty title gives 0, which look-ups never ask for."""
     return crc32(encode(" ".join(full_title.casefold().split())))
+
+
+class Standing(IntEnum):
+    """Whether another edition of a page is to be preferred. The index stores these values."""
+
+    CURRENT = 0
+    NOT_IN_CURRENT_VERSION = 1  # the best version of a page that the current manual lacks
+    OTHER_VERSION = 2
+    UNTRANSLATED = 3
 
 
 class PageInfo(NamedTuple):
@@ -52,8 +63,22 @@ class Pages:
         self.sites: tuple[str, ...] = tuple(arrays.facts["site"])
         self.sources: tuple[str, ...] = tuple(arrays.facts["source"])
 
+        # An index of format 1 holds no guesses, and reads as if there had been none to make.
+        none = np.broadcast_to(np.uint8(0), len(self._ids))
+        self.role = arrays.get("pages.role", none)
+        self.version = arrays.get("pages.version", none)
+        self.standing = arrays.get("pages.standing", none)
+        self._guesses = arrays.get("pages.guesses", none)
+        self.roles = tuple(map(PageRole, arrays.facts.get("role", [PageRole.ARTICLE])))
+        self.versions: tuple[str, ...] = tuple(arrays.facts.get("version", [""]))
+
     def __len__(self) -> int:
         return len(self._ids)
+
+    def guesses(self, page: int) -> list[str]:
+        """What was guessed while the page was read, in sentences."""
+        text: str = self._arrays.facts.get("guesses", [""])[self._guesses[page]]
+        return text.splitlines()
 
     def url(self, page: int) -> str:
         return self._urls.key(page) or self._ids.key(page)

@@ -18,6 +18,8 @@ SLOTS = len(Field)
 Terms of the exact layer have no entries, whatever this column says.
 """
 
+_FORMAT_1_COLUMNS = 15
+
 LONG_GAP = 65535
 """A gap of this size is a filler: it advances the position and stands for no occurrence."""
 
@@ -55,6 +57,8 @@ class Postings:
     def counts(self) -> np.ndarray:
         """Stored as narrow as may be, and widened so that sums of counts cannot overflow."""
         counts = self._arrays[f"{self._name}.counts"].astype(np.int32, copy=False)
+        if counts.shape[1] == _FORMAT_1_COLUMNS:  # it had no fields for comments and quotations
+            counts = np.insert(counts, [Field.COMMENT] * (SLOTS - Field.COMMENT), 0, axis=1)
         counts.flags.writeable = False
         return counts
 

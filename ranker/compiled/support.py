@@ -15,7 +15,7 @@ from ranker.rescore.page_signals import PAGE_SIGNALS
 from ranker.score.method import Request
 from ranker.score.methods import METHODS
 from ranker.score.vector import VectorMethod
-from ranker.settings import FIELD_BOOSTS, Model
+from ranker.settings import FIELD_BOOSTS, FIELD_WEIGHTS, Model
 
 if TYPE_CHECKING:
     from ranker.compiled.scorer import CompiledScorer
@@ -38,8 +38,8 @@ _ANY_VALUE = {
     *("idf", "query", "exact", "parts", "synonyms", "synonym_weight"),
     *("relevant", "not_relevant", "blind_feedback", "feedback_pages", "feedback_words"),
     # These make tables of weights and factors, which both paths read.
-    *(*FIELD_BOOSTS, "anchor", "whole_anchor", "k1", "b"),
-    *(*PAGE_SIGNALS, "half_life", "link_weight"),
+    *(*FIELD_BOOSTS, *FIELD_WEIGHTS, "anchor", "whole_anchor", "k1", "b"),
+    *(*PAGE_SIGNALS, "half_life", "language", "version", "link_weight"),
     # These the kernels work out themselves.
     *("slope", "slope_growth", "coverage", *MEASURED_SIGNALS),
 }

@@ -11,7 +11,7 @@ from indexer import Field, Index, QueryWord
 from ranker.query.filters import Filters
 
 _HEADINGS = (Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION)
-_BODY = (*_HEADINGS, Field.EMPHASIS, Field.ABSTRACT, Field.BODY)
+_BODY = (*_HEADINGS, Field.EMPHASIS, Field.ABSTRACT, Field.BODY, Field.COMMENT, Field.QUOTED)
 _TITLE = (Field.TITLE, Field.FALLBACK_TITLE)
 
 FIELD_COLUMNS: dict[str, tuple[Field, ...]] = {

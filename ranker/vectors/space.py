@@ -14,7 +14,7 @@ from indexer import Postings
 from ranker.explanation import Evidence, Explanation
 from ranker.formulas import IDF, TF_OF_COUNT_ALONE
 from ranker.query.tree import FIELD_COLUMNS
-from ranker.settings import FIELD_BOOSTS, Model
+from ranker.settings import FIELD_BOOSTS, FIELD_WEIGHTS, Model
 from ranker.vectors.external import ExternalFrequencies
 from ranker.vectors.statistics import TEXT_FIELDS, Statistics
 
@@ -137,7 +137,15 @@ class VectorSpace:
             return
         everywhere = field == "all"
         columns = TEXT_FIELDS if everywhere else FIELD_COLUMNS[field]
-        counts = [Count("", "title and text" if everywhere else field, columns, 1.0, "text")]
+        apart = [
+            Count(setting, where, (column,), getattr(self.model, setting), "text")
+            for setting, (column, where) in FIELD_WEIGHTS.items()
+            if column in columns and getattr(self.model, setting) != 1
+        ]
+        own = tuple(
+            column for column in columns if all(each.columns != (column,) for each in apart)
+        )
+        counts = [Count("", "title and text" if everywhere else field, own, 1.0, "text"), *apart]
         for setting, fields in FIELD_BOOSTS.items():
             boost = getattr(self.model, setting)
             for column, where in fields.items():

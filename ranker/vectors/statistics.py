@@ -15,7 +15,7 @@ from ranker.models import CLASSIC
 from ranker.settings import Model
 from ranker.vectors.links import content_links, pagerank
 
-TEXT_FIELDS = tuple(field for field in Field if field <= Field.BODY)
+TEXT_FIELDS = (*(field for field in Field if field <= Field.BODY), Field.COMMENT, Field.QUOTED)
 _TF_WITH_PARAMETERS = ("saturating", "bm25")
 
 
@@ -30,7 +30,7 @@ class Statistics:
     @cached_property
     def text_counts(self) -> np.ndarray:
         """For each row of the index's count table, the count in title and text."""
-        return np.asarray(self.index.text.counts[:, : len(TEXT_FIELDS)].sum(axis=1))
+        return np.asarray(self.index.text.counts[:, list(TEXT_FIELDS)].sum(axis=1))
 
     @cached_property
     def df(self) -> np.ndarray:

@@ -27,7 +27,17 @@ from indexer.index.strings import hash_strings, string_arrays
 from indexer.ragged import number_hashes, starts_of
 from indexer.settings import IndexSettings
 
-_STRING_ARRAYS = ("pages.id", "pages.url", "pages.title", "language", "kind", "site", "source")
+_STRING_ARRAYS = (
+    "pages.id",
+    "pages.url",
+    "pages.title",
+    "language",
+    "kind",
+    "site",
+    "source",
+    "role",
+    "guesses",
+)
 
 _ADDRESS = re.compile(
     r"(?P<origin>(?:https?|file)://(?:[^/?#]*@)?(?P<site>[^/?#]*))?(?P<path>[^?#]*)"
@@ -109,7 +119,16 @@ class _SegmentWriter:
         self.ids.append(page.id)
         self._sequence.add(document, language, url_words(url, path, kind))
         own_url = "" if url == page.id else url
-        strings = page.id, own_url, title, language, kind, _split(url).site, page.source
+        strings: tuple[str, ...] = (
+            page.id,
+            own_url,
+            title,
+            language,
+            kind,
+            _split(url).site,
+            page.source,
+        )
+        strings += document.role, "\n".join(document.guesses)
         for name, string in zip(_STRING_ARRAYS, strings, strict=True):
             self._strings[name].append(string)
         self._dates.append(NO_DATE if document.date is None else document.date)
@@ -132,7 +151,7 @@ class _SegmentWriter:
             "pages.title_hash": np.array(self._title_hashes, np.uint32),
             "stored": np.frombuffer(b"".join(self._stored), np.uint8),
             "stored.starts": starts_of([len(text) for text in self._stored]),
-            "duplicate_keys": hash_strings(self._duplicate_keys).reshape(-1, 2),
+            "duplicate_keys": hash_strings(self._duplicate_keys).reshape(-1, 3),
             "imported": np.array(self._imported, bool),
         }
         for name, strings in self._strings.items():

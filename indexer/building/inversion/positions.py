@@ -57,6 +57,9 @@ class TokenSequence:
         title_end = len(tokens)
         tokens += _FIELD_BREAK
         self._add_runs([(Field.DESCRIPTION, document.description)])
+        if document.keywords:
+            tokens += _BLOCK_BREAK
+            self._add_runs([(Field.DESCRIPTION, document.keywords)])
         tokens += _FIELD_BREAK
         text_start = len(tokens)
         for section in document.sections:

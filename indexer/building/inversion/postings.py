@@ -40,6 +40,7 @@ def _flag_counts() -> np.ndarray:
 
 
 _FLAG_COUNTS = _flag_counts()
+_HAS_POSITION = ~_FLAG_COUNTS[:, [Field.URL, Field.FALLBACK_TITLE]].any(axis=1)
 _COLUMN_HASHES = scramble(np.arange(1, SLOTS + 2))
 _FLAG_HASHES = _FLAG_COUNTS.astype(np.uint64) @ _COLUMN_HASHES
 
@@ -71,7 +72,7 @@ def invert(table: TokenTable, lexicon: Lexicon) -> dict[str, np.ndarray]:
     flags[_labels(table, anchors, token, term)] |= _LABEL
 
     one_per_word = vocabulary.in_layer(Layer.STEM) | vocabulary.in_layer(Layer.STOP)
-    words = np.flatnonzero(in_text & one_per_word[term])
+    words = np.flatnonzero((in_text | (flags == Field.QUOTED)) & one_per_word[term])
     signatures = text_signatures(
         vocabulary.arrays["terms"], term[words], page[words], table.page_count
     )
@@ -97,7 +98,7 @@ def _postings(found: Occurrences, vocabulary: Vocabulary) -> dict[str, np.ndarra
     firsts = starts[:-1]
     term_starts = np.searchsorted(found.term[firsts], np.arange(len(vocabulary) + 1))
 
-    has_position = found.flags & _FIELD_BITS <= Field.DESCRIPTION
+    has_position = _HAS_POSITION[found.flags]
     is_exact = vocabulary.in_layer(Layer.EXACT)[found.term]
     positioned = has_position & ~is_exact
     gaps, slots = _gaps(

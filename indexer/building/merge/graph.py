@@ -7,10 +7,12 @@ import numpy as np
 
 from indexer.building.segments import Segment
 from indexer.building.writer import ArrayWriter
+from indexer.document import PageRole
 from indexer.index.strings import hash_strings
 from indexer.ragged import distinct, find, is_first, narrow, row_numbers, row_ranges, spans
 
 LINKS_AT_ONCE = 500_000
+_LISTS = (PageRole.LIST, PageRole.LATER_LIST)
 
 
 class PageLinks(NamedTuple):
@@ -59,10 +61,13 @@ def write_graph(
     Returns the links that are in content.
     """
     resolver = _Resolver(addresses, without, cache)
+    # A site makes its lists, and the links to and from them, by template. Those are no votes.
+    is_list = np.isin(index.facts["role"], _LISTS)[index.read("pages.role")]
     content = []
     edge_texts = []
     for first, stop in row_ranges(resolver.starts, LINKS_AT_ONCE):
         links, in_content = resolver.links_of(first, stop)
+        in_content = in_content & ~is_list[links.source] & ~is_list[links.target]
         content.append([column[in_content] for column in links])
         pairs = _pair_keys(links.source, links.target)
         order = np.argsort(pairs, kind="stable")

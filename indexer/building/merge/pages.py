@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from indexer.index.arrays import Arrays
 from indexer.index.strings import dictionary_hashes, join_strings, split_strings
 from indexer.ragged import is_first, narrow, row_numbers
 
-_Category: TypeAlias = Literal["language", "kind", "site", "source"]
-_CATEGORIES: tuple[_Category, ...] = ("language", "kind", "site", "source")
+_CATEGORIES = ("language", "kind", "site", "source", "role", "guesses")
 _PAGES_PER_COPY = 10_000
 
 # Arrays with one item per page, and arrays with one row per page under the name of their starts.
@@ -42,7 +40,7 @@ def merge_pages(segments: list[Segment], index: ArrayWriter, cache: ArrayWriter)
             copied = 0
     index.add_hash_table("pages.id", dictionary_hashes(index.read("pages.id").tobytes()))
     for category in _CATEGORIES:
-        _number_category(category, split_strings(cache.read(category).data), index)
+        write_category(category, split_strings(cache.read(category).data), index)
 
 
 def write_aliases(aliases: Mapping[str, int], index: ArrayWriter) -> None:
@@ -82,7 +80,8 @@ def _copy(
             writer.append(name, arrays[name][starts[0] : starts[-1]])
 
 
-def _number_category(category: _Category, values: list[str], index: ArrayWriter) -> None:
+def write_category(category: str, values: list[str], index: ArrayWriter) -> None:
+    """Write the distinct values once, commonest first, and for each page the number of its own."""
     counts = Counter(values)
     names = sorted(counts, key=lambda name: (-counts[name], name))
     codes = {name: code for code, name in enumerate(names)}

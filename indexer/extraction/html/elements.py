@@ -9,6 +9,7 @@ from typing import TypeAlias
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from indexer.document import Field
+from indexer.extraction.conventions import COMMENTS_NAMES, TEASERS_NAMES
 
 # The walker compares the parser's numbers for tags, which is faster than comparing names.
 _BLANK_PAGE = LexborHTMLParser("")
@@ -17,8 +18,9 @@ Attributes: TypeAlias = Mapping[str, str | None]
 
 KEEP_ATTRIBUTE = "data-pagefind-body"
 DROP_ATTRIBUTE = "data-pagefind-ignore"
+COMMENTS_ATTRIBUTE = "data-linkvane-comments"
 _PURPOSE_ATTRIBUTES = frozenset(
-    {"role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE}
+    {"role", "style", "hidden", "itemprop", KEEP_ATTRIBUTE, DROP_ATTRIBUTE, COMMENTS_ATTRIBUTE}
 )
 SIGNIFICANT_ATTRIBUTES = _PURPOSE_ATTRIBUTES | {"id", "name"}
 """An element with none of these is known by its tag and class alone."""
@@ -57,7 +59,7 @@ WHOLE_PAGE = tag_ids("body html")
 # What these hold is code, or a fallback that no current browser shows.
 UNRENDERED = tag_ids("audio canvas datalist link meter noembed progress rp style template video")
 METADATA = tag_ids("base meta script title")
-EMBEDDED_PAGE = tag_ids("area frame iframe")
+EMBEDDED_PAGE = tag_ids("area embed frame iframe")
 
 
 class Purpose(IntEnum):
@@ -72,11 +74,15 @@ class Purpose(IntEnum):
     NOTE = auto()  # a box that interrupts a section
     NAVIGATION = auto()
     MARGIN = auto()
+    ASIDE = auto()  # a margin that may hold facts of its page
     FOOTER = auto()
+    CHOSEN_COMMENTS = auto()  # by the owner's selector
     # A class or id is only a hint: a restaurant's "menu" is content.
     NAMED_NAVIGATION = auto()
     NAMED_MARGIN = auto()
     NAMED_FOOTER = auto()
+    COMMENTS = auto()
+    TEASERS = auto()
 
 
 HINTS = frozenset(
@@ -88,7 +94,7 @@ TAG_PURPOSES = {
     "nav": Purpose.NAVIGATION,
     "search": Purpose.NAVIGATION,
     "header": Purpose.MARGIN,
-    "aside": Purpose.MARGIN,
+    "aside": Purpose.ASIDE,
     "dialog": Purpose.MARGIN,
     "footer": Purpose.FOOTER,
 }
@@ -98,7 +104,8 @@ _ARIA_ROLES = {
     "doc-abstract": Purpose.ABSTRACT,
     "contentinfo": Purpose.FOOTER,
     **dict.fromkeys(("navigation", "search", "menu", "menubar", "toolbar"), Purpose.NAVIGATION),
-    **dict.fromkeys(("banner", "complementary", "dialog", "alertdialog"), Purpose.MARGIN),
+    "complementary": Purpose.ASIDE,
+    **dict.fromkeys(("banner", "dialog", "alertdialog"), Purpose.MARGIN),
 }
 
 
@@ -116,6 +123,8 @@ _UNREAD_CLASSES = _whole_name(
     "|linenos?|lnt|mw-editsection|viewcode-link|katex-html"
 )
 _NAMED_PURPOSES = (
+    (_whole_name(COMMENTS_NAMES), Purpose.COMMENTS),
+    (_whole_name(TEASERS_NAMES), Purpose.TEASERS),
     (
         _whole_name("(?:(?:site|page|global|main)[-_]?)?footer|colophon|copyright"),
         Purpose.NAMED_FOOTER,
@@ -149,6 +158,7 @@ _COLLAPSIBLE_NAMES = _part_of_name(
     "tabs?|tab(?:bed|content|panel?|item)|panel?|collaps[a-z]*|accordion|spoiler|answer|slide"
     "|faqs?|toggle[a-z]*|expand[a-z]*|fold(?:ed|out|able)?|(?:read|show)-?more"
 )
+_ACCORDION_NAMES = _part_of_name("accordions?|faqs?|collapsible|spoiler|tabs")
 # React sends the slow parts of a page last, hidden, with a script that moves them into place.
 _STREAMED_ID = re.compile(r"S:[0-9a-f]+")
 _COLLAPSIBLE_ATTRIBUTES = frozenset({"x-show", "x-collapse", "data-state", "aria-labelledby"})
@@ -163,12 +173,16 @@ def purpose_of(attributes: Attributes) -> Purpose | None:
         return Purpose.DROPPED
     if KEEP_ATTRIBUTE in attributes:
         return Purpose.KEPT
+    if COMMENTS_ATTRIBUTE in attributes:
+        return Purpose.CHOSEN_COMMENTS
     style = attributes.get("style")
     is_hidden = "hidden" in attributes or (style and _INVISIBLE_STYLE.search(style))
     if is_hidden and not _is_collapsible(attributes):
         return Purpose.HIDDEN
     if attributes.get("itemprop") == "abstract":
         return Purpose.ABSTRACT
+    if attributes.get("itemprop") in ("comment", "review"):
+        return Purpose.COMMENTS
     return (
         _ARIA_ROLES.get(attributes.get("role") or "")
         or _named_purpose(attributes)
@@ -207,14 +221,21 @@ def _purpose_of_name(name: str | None) -> Purpose | None:
 
 def _is_collapsible(attributes: Attributes) -> bool:
     """Whether a hidden element says that it is a tab or a panel that a click will show."""
-    names = f"{attributes.get('class')} {attributes.get('id')}"
     return (
         attributes.get("hidden") == "until-found"
         or attributes.get("role") in ("tabpanel", "region")
         or not _COLLAPSIBLE_ATTRIBUTES.isdisjoint(attributes)
         or bool(_STREAMED_ID.fullmatch(attributes.get("id") or ""))
-        or bool(_COLLAPSIBLE_NAMES.search(_spaced(names)))
+        or bool(_COLLAPSIBLE_NAMES.search(_names(attributes)))
     )
+
+
+def is_accordion(attributes: Attributes) -> bool:
+    return bool(_ACCORDION_NAMES.search(_names(attributes)))
+
+
+def _names(attributes: Attributes) -> str:
+    return _spaced(f"{attributes.get('class')} {attributes.get('id')}")
 
 
 def controlled_ids(root: LexborNode) -> set[str]:

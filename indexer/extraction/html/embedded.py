@@ -1,12 +1,18 @@
 """Elements whose children are not part of the running text: images, formulas, frames."""
 
+import re
 from collections.abc import Callable
 
 from selectolax.lexbor import LexborNode
 
+from indexer.extraction.conventions import ICON_WORDS
 from indexer.extraction.html import elements
 from indexer.extraction.html.elements import Attributes
 from indexer.extraction.html.lines import Line, LineWriter
+
+_ICON = re.compile(rf"(?<![a-z])(?:{ICON_WORDS})s?(?![a-z])", re.IGNORECASE)
+_ICON_FILE = re.compile(r"icon|logo|emoji|smiley|avatar|flag|badge", re.IGNORECASE)
+_MAX_ICON_WIDTH = 48
 
 
 def accessible_name(link: LexborNode) -> str:
@@ -25,8 +31,19 @@ def _ruby_text(writer: LineWriter, node: LexborNode, attributes: Attributes) -> 
 def _image(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:
     writer.space()
     description = (attributes.get("alt") or "").strip()
-    if " " in description or (len(description) > 3 and not description.isascii()):
-        writer.add_after_line(description)  # one word is the name of an icon
+    if " " in description or (description and _names_subject(description, attributes)):
+        writer.add_after_line(description)
+
+
+def _names_subject(word: str, attributes: Attributes) -> bool:
+    """Whether an image's one-word description says what it shows, and names no icon or file."""
+    width = (attributes.get("width") or "").removesuffix("px")
+    is_small = width.isdecimal() and len(width) < 3 and int(width) <= _MAX_ICON_WIDTH
+    is_word = len(word) > 1 and word.replace("-", "").isalnum() and not _ICON.search(word)
+    file = f"{attributes.get('class')} {(attributes.get('src') or '')[:300]}"
+    return (is_word or (len(word) > 3 and not word.isascii())) and not (
+        is_small or _ICON_FILE.search(file)
+    )
 
 
 def _drawing(writer: LineWriter, node: LexborNode, attributes: Attributes) -> None:

@@ -7,8 +7,8 @@ from selectolax.lexbor import LexborNode
 from crawler import parse_html
 from indexer.document import Field
 from indexer.extraction.html import elements
-from indexer.extraction.html.elements import DROP_ATTRIBUTE, KEEP_ATTRIBUTE
-from indexer.extraction.html.lines import Line, RawLink, Zone, in_zone, move, outside_zone
+from indexer.extraction.html.elements import COMMENTS_ATTRIBUTE, DROP_ATTRIBUTE, KEEP_ATTRIBUTE
+from indexer.extraction.html.lines import Box, Line, RawLink, Zone, in_zone, move, outside_zone
 from indexer.extraction.html.metadata import Metadata, read_metadata
 from indexer.extraction.html.walker import Walker
 from indexer.settings import ReadingSettings
@@ -28,12 +28,21 @@ class Layout:
     lines: list[Line]
     menu_links: list[RawLink]  # those that belong to no line
     metadata: Metadata
+    boxes: list[Box]
+    times: list[tuple[int, str]]  # the line and the value of each <time>
+    is_literal: bool  # the owner has said what the content is, so nothing is to be guessed
+    chosen_title: str  # by the owner's selectors
+    chosen_date: str
 
 
 def lay_out(html: str, settings: ReadingSettings) -> Layout:
     root = parse_html(html).root
     assert root is not None  # the parser supplies a missing <html>
-    for attribute, selectors in ((KEEP_ATTRIBUTE, settings.keep), (DROP_ATTRIBUTE, settings.drop)):
+    for attribute, selectors in (
+        (KEEP_ATTRIBUTE, settings.keep),
+        (DROP_ATTRIBUTE, settings.drop),
+        (COMMENTS_ATTRIBUTE, settings.comments),
+    ):
         for selector in selectors:
             for element in root.css(selector):
                 element.attrs[attribute] = ""
@@ -43,7 +52,24 @@ def lay_out(html: str, settings: ReadingSettings) -> Layout:
         _flatten(root)
         walker = _walk(root)
     _finish_zones(walker)
-    return Layout(walker.lines, walker.menu_links, read_metadata(root, walker.metadata))
+    return Layout(
+        walker.lines,
+        walker.menu_links,
+        read_metadata(root, walker.metadata),
+        walker.boxes,
+        walker.times,
+        walker.has_kept_region,
+        _selected_value(root, settings.title),
+        _selected_value(root, settings.date),
+    )
+
+
+def _selected_value(root: LexborNode, selectors: tuple[str, ...]) -> str:
+    for selector in selectors:
+        if (node := root.css_first(selector)) is not None:
+            value = node.attributes.get("datetime") or node.attributes.get("content")
+            return " ".join((value or node.text()).split())
+    return ""
 
 
 def _walk(root: LexborNode) -> Walker:

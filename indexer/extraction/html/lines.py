@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from indexer.document import Field
+from indexer.extraction.html.elements import Purpose
 
 EMPHASIS_DELIMITER = "\0"
 """Stands on both sides of emphasised text. The HTML parser never lets this character through."""
@@ -66,6 +67,16 @@ class Line:
     @property
     def is_prose(self) -> bool:
         return len(self.text) >= 12 and not self.is_links and bool(_SENTENCE_END.search(self.text))
+
+
+class Box(NamedTuple):
+    """The lines of an element whose meaning depends on the rest of the page."""
+
+    purpose: Purpose
+    first: int
+    stop: int
+    anchor: str = ""
+    is_dated: bool = False  # whether it holds a <time>
 
 
 def in_zone(lines: Iterable[Line], zone: Zone) -> list[Line]:

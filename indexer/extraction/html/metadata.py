@@ -9,6 +9,8 @@ from selectolax.lexbor import LexborNode
 
 from crawler import parse_date
 
+MAX_KEYWORDS_LENGTH = 1000
+
 _DESCRIPTION_NAMES = (
     "description",
     "og:description",
@@ -19,6 +21,7 @@ _DESCRIPTION_NAMES = (
     "dcterms.abstract",
     "abstract",
 )
+_KEYWORD_NAMES = ("keywords", "news_keywords", "dc.subject", "citation_keywords")
 _TITLE_NAMES = ("og:title", "twitter:title", "dc.title", "citation_title")
 _LANGUAGE_NAMES = ("content-language", "dc.language", "og:locale")
 # When a page was last changed says more about its age than when it first appeared.
@@ -26,7 +29,7 @@ _DATE_NAMES = (
     *("article:modified_time", "og:updated_time", "datemodified", "dcterms.modified"),
     *("last-modified", "article:published_time", "datepublished", "date", "dc.date"),
     *("dcterms.date", "dcterms.issued", "dc.date.issued", "dcterms.created"),
-    *("citation_publication_date", "citation_date", "time"),
+    *("citation_publication_date", "citation_date"),
 )
 _LINKED_DATA_DATE = re.compile(r'"(dateModified|datePublished)"\s*:\s*"([^"]+)"')
 _LANGUAGE_TAG = re.compile(r"\s*([a-z]{2,3})(?:[-_][\w-]*)?\s*", re.IGNORECASE)
@@ -42,6 +45,8 @@ class Metadata:
     language: str
     date: int | None
     base: str
+    keywords: str
+    body_classes: str
 
 
 def read_metadata(root: LexborNode, elements: Sequence[LexborNode]) -> Metadata:
@@ -63,6 +68,8 @@ def read_metadata(root: LexborNode, elements: Sequence[LexborNode]) -> Metadata:
         language=_language_attribute(root) or primary_language(first(*_LANGUAGE_NAMES)),
         date=next((date for date in dates if date is not None), None),
         base=declared.get("<base>", ""),
+        keywords=first(*_KEYWORD_NAMES)[:MAX_KEYWORDS_LENGTH],
+        body_classes=(body.attributes.get("class") or "") if (body := root.parser.body) else "",
     )
 
 
@@ -84,7 +91,7 @@ def _declarations(element: LexborNode) -> Iterator[tuple[str, str | None]]:
         case "base":
             yield "<base>", attributes.get("href")
         case "time":
-            yield (attributes.get("itemprop") or "time").lower(), attributes.get("datetime")
+            yield (attributes.get("itemprop") or "").lower(), attributes.get("datetime")
         case "script" if attributes.get("type") == "application/ld+json":
             for name, date in _LINKED_DATA_DATE.findall(element.text()):
                 yield name.lower(), date

@@ -10,6 +10,8 @@ _MOSTLY_LINKS = 0.5
 _SHORT_REGION = 600
 _MAX_ABSTRACT_LENGTH = 2500
 _MAX_NOTE_HEADING_LENGTH = 16
+_CLASSIFIED_AS = {Purpose.ASIDE: Purpose.MARGIN, Purpose.TEASERS: Purpose.NAMED_MARGIN}
+_MARGINS = frozenset({Purpose.MARGIN, Purpose.NAMED_MARGIN})
 _CONTENT_ZONES = frozenset({Zone.MAIN, Zone.KEPT})
 
 
@@ -24,6 +26,7 @@ def classify_region(purpose: Purpose, lines: Sequence[Line], *, inside_content: 
     shown = outside_zone(lines, Zone.MENU)
     if not shown:
         return  # menus lie within menus, and the inner ones are classified first
+    purpose = _CLASSIFIED_AS.get(purpose, purpose)
     if purpose is Purpose.NAMED_MARGIN and not any(line.links for line in lines):
         return
     if not inside_content and not _CONTENT_ZONES.isdisjoint([line.zone for line in shown]):
@@ -31,6 +34,12 @@ def classify_region(purpose: Purpose, lines: Sequence[Line], *, inside_content: 
     zone = _zone_of(purpose, lines, shown, inside_content)
     if zone is not None:
         move(shown, zone)
+
+
+def _is_entry_header(lines: Sequence[Line]) -> bool:
+    """Whether a header is that of an entry in a list, whose title is a link."""
+    headings = [line for line in lines if line.is_heading]
+    return len(headings) == 1 and headings[0].is_links
 
 
 def move_to_abstract(lines: Sequence[Line]) -> None:
@@ -57,6 +66,8 @@ def _zone_of(
         return _zone_with_main_heading(purpose, shown, inside_content)
     if purpose is Purpose.NAVIGATION:
         return Zone.MENU
+    if purpose in _MARGINS and inside_content and _is_entry_header(shown):
+        return None
     length = sum(len(line.text) for line in shown)
     if sum(line.linked_length for line in shown) >= _MOSTLY_LINKS * length:
         return Zone.MENU

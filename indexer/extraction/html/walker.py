@@ -15,17 +15,22 @@ from indexer.extraction.html import elements
 from indexer.extraction.html.anchors import Anchors
 from indexer.extraction.html.elements import Attributes, Purpose, purpose_of, purpose_of_class
 from indexer.extraction.html.embedded import EMBEDDED_READERS, accessible_name
-from indexer.extraction.html.lines import Line, LineWriter, RawLink, Zone
+from indexer.extraction.html.lines import Box, Line, LineWriter, RawLink, Zone
+from indexer.extraction.html.panels import is_closed_panel
 from indexer.extraction.html.regions import classify_region
 
 _PURPOSES_BY_TAG = {
     elements.tag_id(name): purpose for name, purpose in elements.TAG_PURPOSES.items()
 }
 _ZONES = {Purpose.MAIN: Zone.MAIN, Purpose.KEPT: Zone.KEPT}
+_COMMENTS = frozenset({Purpose.COMMENTS, Purpose.CHOSEN_COMMENTS})
+_BOXES = _COMMENTS | {Purpose.ARTICLE, Purpose.ASIDE, Purpose.TEASERS}
 _UNSEEN = frozenset({Purpose.DROPPED, Purpose.HIDDEN})
 _PERMALINK_TEXTS = frozenset({*"¶#§🔗⚓∞\u200b\uf0c1", "permalink", "permanent link"})
 _NAVIGATING = re.compile(r"\b(?:prev|previous|next|up|alternate)\b", re.IGNORECASE)
 _NOT_ENDORSING = re.compile(r"\b(?:nofollow|ugc|sponsored)\b", re.IGNORECASE)
+_SIGNS_OF_COMMENTS = "time, textarea, article, div.comment, li.comment, ol > li > p:only-child"
+_STARTS_WITH_COUNT = re.compile(r"\s*\d+\s")
 _COPY_BUTTON = re.compile(r"\s*(?:copy(?: code| to clipboard)?)?\s*", re.IGNORECASE)
 
 
@@ -45,6 +50,8 @@ class Walker:
         self.menu_links: list[RawLink] = []
         self.navigation: list[int] = []  # the numbers of lines with a link such as "next"
         self.metadata: list[LexborNode] = []
+        self.boxes: list[Box] = []
+        self.times: list[tuple[int, str]] = []  # the line and the value of each <time>
         self.hid_something = False
         self.has_kept_region = False
         self._element(root, root.tag_id, root.attributes)
@@ -110,7 +117,7 @@ class Walker:
             read(self, node, attributes)
         elif purpose in _UNSEEN:
             if purpose is Purpose.HIDDEN and (
-                tag in elements.WHOLE_PAGE or self._can_be_shown(attributes)
+                tag in elements.WHOLE_PAGE or self._can_be_shown(node, attributes)
             ):
                 read(self, node, attributes)
             else:
@@ -122,6 +129,8 @@ class Walker:
             if purpose is Purpose.SPREAD:
                 _separate_children(node)
             (Walker._apart if tag in _INLINE else read)(self, node, attributes)
+        elif purpose is Purpose.COMMENTS and _is_chapter(node, attributes):
+            read(self, node, attributes)
         elif tag in _CONTAINERS:
             self._region(
                 node, _PURPOSES_BY_TAG.get(tag, purpose) if purpose in elements.HINTS else purpose
@@ -129,9 +138,10 @@ class Walker:
         else:
             read(self, node, attributes)
 
-    def _can_be_shown(self, attributes: Attributes) -> bool:
+    def _can_be_shown(self, node: LexborNode, attributes: Attributes) -> bool:
         identifier = attributes.get("id")
-        return self._show_hidden or bool(identifier and identifier in self._controlled_ids)
+        is_controlled = bool(identifier and identifier in self._controlled_ids)
+        return self._show_hidden or is_controlled or is_closed_panel(node)
 
     @cached_property
     def _controlled_ids(self) -> set[str]:
@@ -151,6 +161,7 @@ class Walker:
         if zone is not Zone.KEPT:
             writer.zone = _ZONES.get(purpose, zone)
         self._inside_content |= is_content
+        times = len(self.times)
         if read:
             read(self, node, node.attributes)
         else:
@@ -158,7 +169,10 @@ class Walker:
         writer.end_line()
         writer.zone, self._inside_content = zone, inside_content
         self.has_kept_region |= purpose is Purpose.KEPT and len(self.lines) > first
-        if not is_content:
+        if (purpose in _BOXES and zone is not Zone.KEPT) or purpose is Purpose.CHOSEN_COMMENTS:
+            is_dated = len(self.times) > times
+            self.boxes.append(Box(purpose, first, len(self.lines), node.id or "", is_dated))
+        if not is_content and purpose not in _COMMENTS:
             classify_region(purpose, self.lines[first:], inside_content=inside_content)
 
     # One reader for each kind of element, chosen by tag in `_READERS`.
@@ -256,7 +270,9 @@ class Walker:
             self._block(node, attributes)
 
     def _time(self, node: LexborNode, attributes: Attributes) -> None:
-        self.metadata.append(node)
+        if "itemprop" in attributes:
+            self.metadata.append(node)
+        self.times.append((len(self.lines), attributes.get("datetime") or node.text(deep=False)))
         self._apart(node, attributes)
 
     def _metadata(self, node: LexborNode, attributes: Attributes) -> None:
@@ -264,6 +280,18 @@ class Walker:
 
     def _nothing(self, node: LexborNode, attributes: Attributes) -> None:
         pass
+
+
+def _is_chapter(node: LexborNode, attributes: Attributes) -> bool:
+    """Whether an element called "comments" is a manual's chapter on them, named by its heading."""
+    if purpose_of_class(attributes.get("class")) is Purpose.COMMENTS or "id" not in attributes:
+        return False
+    heading = node.css_first("h1, h2, h3, h4, h5, h6")
+    parent = node.parent
+    if heading is None or parent is None or node.css_first(_SIGNS_OF_COMMENTS):
+        return False
+    is_below_title = any(each.tag_id in elements.HEADING_FIELDS for each in parent.iter())
+    return is_below_title and not _STARTS_WITH_COUNT.match(heading.text())
 
 
 def _separate_children(node: LexborNode) -> None:

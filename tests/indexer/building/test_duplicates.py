@@ -65,7 +65,7 @@ SHARED = f"<p>{prose(1, 300)}"
         {f"{kind}/close": html("close", CLOSE.format(kind)) for kind in ("socket", "stream")},
         {name: html(name, SHARED + name) for name in ("Int8Array", "Int16Array")},
         {f"errors/{n}": html(f"Error {n}", f"{SHARED} {n}") for n in (404, 405)},
-        {f"{code}/guide": html("Guide", SHARED, code) for code in ("de", "fr")},
+        {f"{code}/guide": html("Guide", f"<p>{prose(code, 300)}", code) for code in ("de", "fr")},
         {f"v{n}/news": html("News", f"<p>{prose(n, 100)}") for n in (1, 2)},
         {name: html("Empty") for name in ("a", "b")},
         {name: Record("Same", prose(1, 100)) for name in ("a", "b")},

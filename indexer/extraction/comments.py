@@ -1,0 +1,56 @@
+"""Finds the readers' comments below an article."""
+
+import re
+from collections.abc import Sequence
+
+from indexer.document import Field
+from indexer.extraction.conventions import COMMENT_WORDS
+from indexer.extraction.html.elements import Purpose
+from indexer.extraction.html.layout import Layout
+from indexer.extraction.html.lines import Box, Line, Zone
+
+_COUNTED = re.compile(rf"(?:\d+|one) (?:{COMMENT_WORDS})(?:$| (?:on|to|for|zu) [“\"„«])"
+                      rf"|(?:{COMMENT_WORDS}) \(\d+\)$", re.IGNORECASE)  # fmt: skip
+_MIN_UNNAMED_COMMENTS = 2
+
+
+def mark_comments(layout: Layout) -> str:
+    """Give the lines of comments `Field.COMMENT`. Returns the anchor that leads to them."""
+    lines, boxes = layout.lines, layout.boxes
+    chosen = [box for box in boxes if box.purpose is Purpose.CHOSEN_COMMENTS]
+    if not chosen and not layout.is_literal:
+        named = [box for box in boxes if box.purpose is Purpose.COMMENTS]
+        guessed = named or _dated_posts(lines, boxes) or _counted(lines)
+        chosen = [box for box in guessed if _follows_article(lines, box)]
+    for box in chosen:
+        for line in lines[box.first : box.stop]:
+            line.field, line.anchor = Field.COMMENT, None
+    return min(chosen, key=lambda box: (not box.anchor, box.first)).anchor if chosen else ""
+
+
+def _dated_posts(lines: Sequence[Line], boxes: Sequence[Box]) -> list[Box]:
+    """Several dated `<article>`s with no title, below the page's heading and inside or after it."""
+    posts = [box for box in boxes if box.purpose is Purpose.ARTICLE and box.is_dated]
+    untitled = [
+        box
+        for box in posts
+        if not any(line.is_heading for line in lines[box.first : box.stop])
+        and not any(line.is_links for line in lines[box.first : box.first + 1])
+    ]
+    return untitled if len(untitled) >= _MIN_UNNAMED_COMMENTS else []
+
+
+def _counted(lines: Sequence[Line]) -> list[Box]:
+    """What follows a heading such as "3 comments"."""
+    for number, line in enumerate(lines):
+        if line.anchor is not None and _COUNTED.match(line.text):
+            return [Box(Purpose.COMMENTS, number, len(lines), line.anchor)]
+    return []
+
+
+def _follows_article(lines: Sequence[Line], box: Box) -> bool:
+    inside = lines[box.first : box.stop]
+    if any(line.field is Field.HEADING1 or line.zone is Zone.KEPT for line in inside):
+        return False
+    before = (lines[number] for number in range(box.first - 1, -1, -1))
+    return any(line.zone is not Zone.MENU and line.field is Field.BODY for line in before)
