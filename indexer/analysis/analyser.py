@@ -6,11 +6,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from crawler import UsageError
+from indexer.analysis.compounds import COMPOUNDING, parts_of
 from indexer.analysis.finder import TermFinder
 from indexer.analysis.languages import (
     DEFAULT_LANGUAGE,
     SAMPLE_LENGTH,
-    SNOWBALL,
+    STEMMED,
     detect_language,
     language_code,
     main_script,
@@ -29,8 +30,10 @@ from indexer.analysis.tokeniser import (
     pieces_of_word,
     words_of_name,
 )
+from indexer.analysis.variants import kana_spellings, variants_in
 
-ANALYSER_VERSION = 1
+# Version 2 added Ukrainian stems and stop words, the parts of compounds, and variants.
+ANALYSER_VERSION = 2
 _CACHED_QUERY_TOKENS = 20_000
 _CACHED_WORDS = 20_000
 _MAX_CACHED_TOKEN_LENGTH = 64
@@ -50,7 +53,7 @@ class AnalyserSettings:
         if code is None:
             raise UsageError(
                 f"{self.language!r} is not a language code. These have stems and stop words: "
-                f"{', '.join(SNOWBALL)}."
+                f"{', '.join(STEMMED)}."
             )
         object.__setattr__(self, "language", code)
 
@@ -69,15 +72,23 @@ class QueryWord(NamedTuple):
 
 
 class Analyser:
-    def __init__(self, settings: AnalyserSettings | None = None) -> None:
+    """`version` is that of the index to be searched. Every released version is kept."""
+
+    def __init__(
+        self, settings: AnalyserSettings | None = None, version: int = ANALYSER_VERSION
+    ) -> None:
         self.settings = settings or AnalyserSettings()
+        self.version = version
+        self.has_variants = version > 1
+        self._unanalysed = ("",) if version > 1 else ("", "uk")  # have no stems or stop words
+        self._compounding = COMPOUNDING.keys() if version > 1 and self.settings.stemming else ()
         self.finder = TermFinder(self._unit_keys)
         self._cached_query_token = lru_cache(_CACHED_QUERY_TOKENS)(self._query_token)
         self._cached_ascii_word_keys = lru_cache(_CACHED_WORDS)(self._ascii_word_keys)
         self._cached_piece_keys = lru_cache(_CACHED_WORDS)(self._piece_keys)
 
-    def __reduce__(self) -> tuple[type["Analyser"], tuple[AnalyserSettings]]:
-        return Analyser, (self.settings,)
+    def __reduce__(self) -> tuple[type["Analyser"], tuple[AnalyserSettings, int]]:
+        return Analyser, (self.settings, self.version)
 
     @staticmethod
     def tokens(text: str) -> list[str]:
@@ -97,6 +108,8 @@ class Analyser:
     def terms(self, token: str, language: str) -> TokenTerms:
         """What a page in `language` is indexed by for this token."""
         language = snowball_language(language)
+        if language in self._compounding:
+            return self._cut_terms(token, language)
         if is_plain_word(token):
             keys = self._word_keys(token.lower(), language)
             return TokenTerms(1, tuple([(0, key) for key in keys]))
@@ -124,6 +137,14 @@ class Analyser:
     def _cut_terms(self, token: str, language: str) -> TokenTerms:
         width, units = cut(normalise(token))
         terms = [(unit.position, key) for unit in units for key in self._unit_keys(unit, language)]
+        if language in self._compounding:
+            terms += [
+                (unit.position, key)
+                for unit in units
+                if unit.role is Role.WORD and unit.text.isalpha()
+                for part in parts_of(lower(unit.text), language)
+                for key in self._cached_piece_keys(part, language)
+            ]
         return TokenTerms(width, tuple(dict.fromkeys(terms)))
 
     def _unit_keys(self, unit: Unit, language: str) -> list[str]:
@@ -142,16 +163,22 @@ class Analyser:
             return []
         return [_PART + stem for stem in self._stems(word, language)]
 
-    def query_words(self, text: str, languages: tuple[str, ...]) -> list[QueryWord]:
-        """What to look up for `text` in an index that has pages in `languages`."""
+    def query_words(
+        self, text: str, languages: tuple[str, ...], variants: bool = True
+    ) -> list[QueryWord]:
+        """What to look up for `text` in an index that has pages in `languages`.
+
+        With `variants`, a word's keys end with those of its other spellings and irregular forms.
+        """
+        variants = variants and self.has_variants
         if is_plain_word(text):
-            return [self._plain_query_word(text.lower(), _snowball_languages(languages))]
+            return [*self._cached_query_token(text, languages, variants)[1]]
         words: list[QueryWord] = []
         position = 0
         for token in self.tokens(text):
             short = len(token) <= _MAX_CACHED_TOKEN_LENGTH
             analyse = self._cached_query_token if short else self._query_token
-            width, found = analyse(token, languages)
+            width, found = analyse(token, languages, variants)
             words += [
                 QueryWord(form, position + offset, role, keys, is_stop)
                 for form, offset, role, keys, is_stop in found
@@ -159,12 +186,15 @@ class Analyser:
             position += width
         return words
 
-    def _query_token(self, token: str, languages: tuple[str, ...]) -> tuple[int, list[QueryWord]]:
+    def _query_token(
+        self, token: str, languages: tuple[str, ...], variants: bool
+    ) -> tuple[int, list[QueryWord]]:
         snowball = _snowball_languages(languages)
         if is_plain_word(token):
-            return 1, [self._plain_query_word(token.lower(), snowball)]
+            word = self._plain_query_word(token.lower(), snowball)
+            return 1, [self._with_variants(word, word.form, snowball) if variants else word]
         width, units = cut(normalise(token))
-        return width, [self._query_word(unit, snowball) for unit in units if unit.is_queried]
+        return width, [self._query_word(u, snowball, variants) for u in units if u.is_queried]
 
     def _plain_query_word(self, word: str, languages: tuple[str, ...]) -> QueryWord:
         keys: list[str] = []
@@ -176,18 +206,31 @@ class Analyser:
                 keys += _STEM + stem, _PART + stem
         return QueryWord(word, 0, Role.WORD, (*keys, _EXACT + word, _STOP + word), is_stop)
 
-    def _query_word(self, unit: Unit, languages: tuple[str, ...]) -> QueryWord:
+    def _query_word(self, unit: Unit, languages: tuple[str, ...], variants: bool) -> QueryWord:
         form = _form(unit)
         is_stop = False
         if unit.role is Role.NAME:
             keys = [_EXACT + form]
         elif unit.unspaced:
-            keys = [stem_key(_STEM, "", form), stem_key(_PART, "", form)]
+            spellings = kana_spellings(form) if variants and len(form) == 2 else [form]
+            keys = [stem_key(layer, "", text) for text in spellings for layer in (_STEM, _PART)]
         else:
             word = lower(unit.text)
             keys = [*self._stem_keys(word, languages), _EXACT + form, _STOP + form]
             is_stop = any(self._is_stop(word, language) for language in languages)
-        return QueryWord(form, unit.position, unit.role, tuple(dict.fromkeys(keys)), is_stop)
+        found = QueryWord(form, unit.position, unit.role, tuple(dict.fromkeys(keys)), is_stop)
+        if variants and unit.role is Role.WORD and not unit.unspaced:
+            return self._with_variants(found, lower(unit.text), languages)
+        return found
+
+    def _with_variants(self, found: QueryWord, word: str, languages: tuple[str, ...]) -> QueryWord:
+        keys: list[str] = []
+        for language in languages if self.settings.stemming else ():
+            if (variants := variants_in(language)) and not self._is_stop(word, language):
+                for other in variants.of(word):
+                    is_whole = other in variants.ambiguous
+                    keys += [_EXACT + other] if is_whole else self._stem_keys(other, (language,))
+        return found._replace(keys=tuple(dict.fromkeys([*found.keys, *keys]))) if keys else found
 
     def _stem_keys(self, word: str, languages: tuple[str, ...]) -> Iterator[str]:
         for language in languages:
@@ -207,7 +250,7 @@ class Analyser:
     def _stems(self, word: str, language: str) -> list[str]:
         """Keys without their layer: the word's stem, then its stem when typed without accents."""
         bare = strip_accents(word)
-        if not (language and self.settings.stemming):
+        if language in self._unanalysed or not self.settings.stemming:
             return [stem_key("", "", bare)]
         stem = stemmer(language)
         stems = [strip_accents(stem(word)) or bare]
@@ -216,7 +259,8 @@ class Analyser:
         return [stem_key("", language, text) for text in stems]
 
     def _is_stop(self, word: str, language: str) -> bool:
-        return self.settings.stopwords and word in stop_words(language)
+        is_listed = word in stop_words(language) and language not in self._unanalysed
+        return is_listed and self.settings.stopwords
 
 
 @lru_cache(maxsize=16)

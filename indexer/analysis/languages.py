@@ -10,6 +10,7 @@ from pathlib import Path
 import regex
 import Stemmer
 
+from indexer.analysis import ukrainian
 from indexer.analysis.terms import lower
 
 SNOWBALL = {
@@ -21,9 +22,10 @@ SNOWBALL = {
     "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian", "st": "sesotho",
     "sv": "swedish", "ta": "tamil", "tr": "turkish", "yi": "yiddish",
 }  # fmt: skip
+STEMMED = sorted([*SNOWBALL, "uk"])
 _CODE_OF_NAME = {name: code for code, name in SNOWBALL.items()} | {
     "chinese": "zh", "hebrew": "he", "japanese": "ja", "korean": "ko", "thai": "th",
-    "in": "id", "iw": "he", "ji": "yi", "nb": "no", "nn": "no",
+    "ukrainian": "uk", "in": "id", "iw": "he", "ji": "yi", "nb": "no", "nn": "no",
 }  # fmt: skip
 _ANALYSED_AS = {"nb": "no", "nn": "no", "bs": "sr", "hr": "sr", "ms": "id"}
 _NO_LANGUAGE = ("und", "mul", "mis", "zxx")
@@ -60,11 +62,13 @@ def language_code(tag: str) -> str | None:
 def snowball_language(code: str) -> str:
     """The language whose stemmer and stop words serve `code`, or "" if there is none."""
     code = _ANALYSED_AS.get(code, code)
-    return code if code in SNOWBALL else ""
+    return code if code in SNOWBALL or code == "uk" else ""
 
 
 @cache
 def stemmer(language: str) -> Callable[[str], str]:
+    if language == "uk":
+        return ukrainian.stem
     # Without its own cache a stemmer keeps no state between calls, so threads can share it.
     stem: Callable[[str], str] = Stemmer.Stemmer(SNOWBALL[language], 0).stemWord
     return stem
