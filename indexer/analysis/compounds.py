@@ -36,6 +36,12 @@ COMPOUNDING = {
 }
 
 
+def may_be_part(stem: str, word: str) -> bool:
+    """A guess without the dictionary, for marking the words of a page that is known to match."""
+    is_first = word.startswith(stem) and len(word) >= len(stem) + MIN_PART_LENGTH
+    return len(stem) >= MIN_PART_LENGTH and (is_first or stem in word[MIN_PART_LENGTH:])
+
+
 @lru_cache(_CACHED_WORDS)
 def parts_of(word: str, language: str) -> tuple[str, ...]:
     """The parts of a word in lower case, and their parts, by every way in which it divides."""

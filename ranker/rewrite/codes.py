@@ -7,12 +7,12 @@ whose pieces some page has side by side, and each such spelling joins the query 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate, islice, product
+from itertools import accumulate, islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from indexer import Index, Layer, Role
+from indexer import Layer, Role
 from ranker.query.tree import Clause, Group, Node, Occur, Phrase, Site, Words
 
 MAX_CODE_LENGTH = 24  # letters and digits
@@ -36,18 +36,18 @@ class _Code(NamedTuple):
     fixed: set[int]  # those at which one must
 
 
-def expand_codes(node: Node, index: Index, site: Site) -> Node:
+def expand_codes(node: Node, site: Site) -> Node:
     """The tree with the site's other spellings of each code as alternatives."""
     if isinstance(node, Words) and not _DIGIT.search(node.text):
         return node
-    return _Speller(index, site).expand(node)
+    return _Speller(site).expand(node) if site.index.analyser.has_variants else node
 
 
 class _Speller:
     """Serves one query."""
 
-    def __init__(self, index: Index, site: Site) -> None:
-        self._index = index
+    def __init__(self, site: Site) -> None:
+        self._index = site.index
         self._site = site
         self._terms: dict[str, list[int]] = {}
         self._locations: dict[str, np.ndarray] = {}
@@ -146,8 +146,9 @@ class _Speller:
                 if len(found):
                     yield from [longer] if end == len(code.text) else extend(longer, end, found + 1)
 
-        edges = sum(map(len, [ends_from(0), *(onward[at] for at in onward if at)]))
-        is_only_typed = edges == len(typed) and all(map(self._terms_of, typed))
+        ends_from(0)
+        edges = {(start, end) for start, ends in onward.items() for end in ends}
+        is_only_typed = edges == set(pairwise(accumulate(map(len, typed), initial=0)))
         return iter(()) if is_only_typed else extend((), 0, None)
 
     def _terms_of(self, piece: str) -> list[int]:
