@@ -239,6 +239,7 @@ class Searcher:
             default_field=model.default_field,
             require_all=method.requires_all_words,
             synonyms=self._synonyms(model.synonyms) if model.synonyms else None,
+            codes=bool(model.parts),
             reader=reader or self._reader,
         )
         within = None if method.grades_exclusions else plan.within

@@ -81,8 +81,8 @@ class Analyser:
         self.version = version
         self.has_variants = version > 1
         self._unanalysed = ("",) if version > 1 else ("", "uk")  # have no stems or stop words
-        self._compounding = COMPOUNDING.keys() if version > 1 and self.settings.stemming else ()
-        self.finder = TermFinder(self._unit_keys)
+        self.compounding = COMPOUNDING.keys() if version > 1 and self.settings.stemming else ()
+        self.finder = TermFinder(self._unit_keys, self.compounding)
         self._cached_query_token = lru_cache(_CACHED_QUERY_TOKENS)(self._query_token)
         self._cached_ascii_word_keys = lru_cache(_CACHED_WORDS)(self._ascii_word_keys)
         self._cached_piece_keys = lru_cache(_CACHED_WORDS)(self._piece_keys)
@@ -108,7 +108,7 @@ class Analyser:
     def terms(self, token: str, language: str) -> TokenTerms:
         """What a page in `language` is indexed by for this token."""
         language = snowball_language(language)
-        if language in self._compounding:
+        if language in self.compounding:
             return self._cut_terms(token, language)
         if is_plain_word(token):
             keys = self._word_keys(token.lower(), language)
@@ -137,7 +137,7 @@ class Analyser:
     def _cut_terms(self, token: str, language: str) -> TokenTerms:
         width, units = cut(normalise(token))
         terms = [(unit.position, key) for unit in units for key in self._unit_keys(unit, language)]
-        if language in self._compounding:
+        if language in self.compounding:
             terms += [
                 (unit.position, key)
                 for unit in units

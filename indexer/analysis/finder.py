@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import regex
 
+from indexer.analysis.compounds import may_be_part
 from indexer.analysis.languages import snowball_language
 from indexer.analysis.terms import Layer, fold, normalise, term_text
 from indexer.analysis.tokeniser import UNSPACED, Unit, cut
@@ -43,8 +44,11 @@ class _Probe(NamedTuple):
 class TermFinder:
     """Remembers the tokens that it has analysed, so most cost one look-up. Thread-safe."""
 
-    def __init__(self, keys_of: Callable[[Unit, str], list[str]]) -> None:
+    def __init__(
+        self, keys_of: Callable[[Unit, str], list[str]], compounding: Collection[str] = ()
+    ) -> None:
         self._keys_of = keys_of
+        self._compounding = compounding  # the languages whose compounds are indexed by their parts
         self._languages: dict[str, dict[str, list[Occurrence]]] = {}
 
     def find(self, text: str, language: str, keys: Collection[str]) -> list[Occurrence]:
@@ -56,8 +60,10 @@ class TermFinder:
         can_probe = language == "en" and len(keys) <= _MAX_PROBED_KEYS
         tokens = _candidate_tokens(text, keys) if can_probe else set(text.split())
         known = self._analysed(tokens, snowball_language(language))
+        parts = self._parts_among(keys, snowball_language(language))
         for token in tokens:
-            if wanted := [span for span in known[token] if span.key in keys]:
+            wanted = [span for span in known[token] if span.key in keys]
+            if wanted := wanted + _compounds(known[token], parts) if parts else wanted:
                 for at in _token_offsets(token, text):
                     found += [Occurrence(at + start, at + end, key) for start, end, key in wanted]
         return sorted(found)
@@ -103,7 +109,15 @@ class TermFinder:
                 yield at
 
     def _has_term(self, token: str, language: str, keys: Collection[str]) -> bool:
-        return any(span.key in keys for span in self._analysed({token}, language)[token])
+        spans = self._analysed({token}, language)[token]
+        return any(span.key in keys for span in spans) or bool(
+            _compounds(spans, self._parts_among(keys, language))
+        )
+
+    def _parts_among(self, keys: Collection[str], language: str) -> list[str]:
+        if language not in self._compounding:
+            return []
+        return [key for key in keys if key.startswith(f"{Layer.PART}{language}:")]
 
     def first(self, text: str, language: str, key: str) -> str | None:
         """The first word of the text that has this term, as it is spelt there."""
@@ -129,6 +143,16 @@ class TermFinder:
             span = (unit.start, unit.end) if normal == token else _original_span(token, unit)
             spans += [Occurrence(*span, key) for key in self._keys_of(unit, language)]
         return spans
+
+
+def _compounds(spans: list[Occurrence], parts: list[str]) -> list[Occurrence]:
+    """The words that seem to be compounds of one of the parts."""
+    return [
+        Occurrence(start, end, part)
+        for part in parts
+        for start, end, key in spans
+        if key[0] == Layer.EXACT and may_be_part(term_text(part), key[1:])
+    ]
 
 
 def _original_span(token: str, unit: Unit) -> tuple[int, int]:

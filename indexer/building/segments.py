@@ -109,11 +109,15 @@ def _intact_folders(data_folder: Path) -> list[ArrayFolder]:
     return [generation, cache]
 
 
+_READING_LIBRARIES = ("PyStemmer", "regex", "selectolax", "simplemma")
+
+
 @lru_cache(maxsize=1)
 def code_digest() -> str:
-    """A digest of the code that reads pages. What other code has read is never re-used."""
-    digest = xxhash.xxh3_64(f"{version('PyStemmer')} {version('selectolax')}".encode())
+    """A digest of the code and data that read pages. What others have read is never re-used."""
+    digest = xxhash.xxh3_64(" ".join(map(version, _READING_LIBRARIES)).encode())
     for package in crawler, indexer:
-        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
-            digest.update(path.read_bytes())
+        for path in sorted(Path(package.__path__[0]).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(path.read_bytes())
     return digest.hexdigest()

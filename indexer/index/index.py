@@ -22,16 +22,16 @@ class Index:
 
     def __init__(self, folder: Path) -> None:
         self.arrays = arrays = ArrayFolder(folder)
-        if arrays.facts["analyser_version"] != ANALYSER_VERSION:
+        if (analysis := arrays.facts["analyser_version"]) > ANALYSER_VERSION:
             raise LinkvaneError(
-                f"The index in {folder.parent} was built by a linkvane that cuts words "
-                "differently. Run `linkvane index` to build it again."
+                f"The index in {folder.parent} was built by a newer linkvane, which cuts words "
+                "differently. Upgrade linkvane, or run `linkvane index` to build it again."
             )
         self.folder = folder
         self.generation = folder.name
         self.built: int = arrays.facts["built"]  # seconds since 1970
         self.used_login: bool = arrays.facts["used_login"]  # it may hold private pages
-        self.analyser = Analyser(AnalyserSettings(**arrays.facts["analyser"]))
+        self.analyser = Analyser(AnalyserSettings(**arrays.facts["analyser"]), analysis)
         self.pages = Pages(arrays)
         self.page_count = len(self.pages)
         self.languages = self.pages.languages

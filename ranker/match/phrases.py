@@ -37,7 +37,12 @@ class PhraseFinder:
         if not len(candidates):
             return candidates
         distinct = {word.keys: word for word in words}
-        located = {keys: self._locate(word, field, candidates) for keys, word in distinct.items()}
+        # One word in quotes is that word alone. Beside others it may be part of a compound.
+        compounding = self._index.analyser.compounding if len(words) > 1 else ()
+        parts = tuple(f"{Layer.PART}{language}:" for language in compounding)
+        located = {
+            keys: self._locate(word, field, candidates, parts) for keys, word in distinct.items()
+        }
         locations = [located[word.keys] for word in words]
         rarest_first = sorted(range(len(words)), key=lambda at: len(locations[at]))
         found = np.zeros(len(candidates), bool)
@@ -73,8 +78,10 @@ class PhraseFinder:
                 starts, taken = starts[near], taken[near]
         return starts
 
-    def _locate(self, word: QueryWord, field: str, candidates: np.ndarray) -> np.ndarray:
-        pages, positions = self._occurrences(word, candidates)
+    def _locate(
+        self, word: QueryWord, field: str, candidates: np.ndarray, parts: tuple[str, ...]
+    ) -> np.ndarray:
+        pages, positions = self._occurrences(word, candidates, parts)
         self._spend(len(pages))
         table = self._index.pages
         part = (positions >= table.title_length[pages]).astype(np.int64)
@@ -87,14 +94,15 @@ class PhraseFinder:
         return np.sort(locations, kind="stable")
 
     def _occurrences(
-        self, word: QueryWord, candidates: np.ndarray
+        self, word: QueryWord, candidates: np.ndarray, parts: tuple[str, ...]
     ) -> tuple[np.ndarray, np.ndarray]:
+        """Keys that start with one of `parts` count wherever they are."""
         reader, exact = self._reader, Layer.EXACT + word.form
         found = []
         for key in word.keys:
             for term in reader.terms((key,)) if key[0] != Layer.EXACT else ():
                 among = candidates
-                if key[0] == Layer.PART and exact in word.keys:
+                if key[0] == Layer.PART and exact in word.keys and not key.startswith(parts):
                     # The word with other accents, rather than a piece of some longer name.
                     among = reader.holding(reader.terms((exact,)), "all", candidates)
                 found.append(reader.positions(term, among))

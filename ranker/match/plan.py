@@ -12,6 +12,7 @@ from ranker.match.reasons import reason_against
 from ranker.parse.query import parse
 from ranker.parse.tokens import MAX_NUMBER
 from ranker.query.tree import FIELD_COLUMNS, Group, Node, Occur, Phrase, Restriction, Sought, Words
+from ranker.rewrite.codes import expand_codes
 from ranker.rewrite.synonyms import Synonyms
 
 
@@ -34,6 +35,7 @@ def plan_query(
     default_field: str = "all",
     require_all: bool = False,
     synonyms: Synonyms | None = None,
+    codes: bool = False,
     reader: Reader | None = None,
 ) -> Plan:
     """`plain` reads no operators; `require_all` makes every plain word required."""
@@ -41,6 +43,8 @@ def plan_query(
     tree, notices = parse(typed, matcher, strict=strict, plain=plain)
     if synonyms:
         tree = synonyms.expand(tree, index)
+    if codes and not strict:
+        tree = expand_codes(tree, matcher)
     if tree is typed and not require_all:
         return Plan([Sought(text, 1.0, default_field)], None, notices, tree, strict=strict)
     plan = Plan(list(_sought(tree, matcher)), None, notices, tree, strict=strict)

@@ -179,7 +179,7 @@ def _may_be_a_code(tokens: list[str]) -> bool:
     """Of two tokens side by side, one has a digit, unless both are as short as acronyms."""
     has_digit = [bool(_DIGIT.search(token)) for token in tokens]
     return any(has_digit) and all(
-        has_digit[at - 1] or has_digit[at] or len(tokens[at - 1] + tokens[at]) <= _MAX_ACRONYM_LENGTH
+        any(has_digit[at - 1 : at + 1]) or len(tokens[at - 1] + tokens[at]) <= _MAX_ACRONYM_LENGTH
         for at in range(1, len(tokens))
     )
 

@@ -64,8 +64,9 @@ class Lookup:
         return found
 
     def _look_up(self, token: str) -> list[Entry]:
-        index = self.space.index
-        return [self._entry(word) for word in index.analyser.query_words(token, index.languages)]
+        index, variants = self.space.index, bool(self.space.model.parts)
+        words = index.analyser.query_words(token, index.languages, variants)
+        return [self._entry(word) for word in words]
 
     def _entry(self, word: QueryWord) -> Entry:
         find, idf = self.space.index.terms.find, self.space.idf

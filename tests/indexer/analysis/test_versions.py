@@ -36,7 +36,9 @@ def test_a_released_index_is_searched_with_version_1(tmp_path):
 
 
 def test_a_new_index_has_the_newest_version(tmp_path):
-    assert index_of(tmp_path, {"a": {"title": "", "text": "tea"}}).analyser.version == ANALYSER_VERSION
+    assert (
+        index_of(tmp_path, {"a": {"title": "", "text": "tea"}}).analyser.version == ANALYSER_VERSION
+    )
 
 
 def test_a_worker_gets_the_same_version():

@@ -104,7 +104,7 @@ def test_an_unknown_format_is_refused_and_can_be_replaced(data, newest):
     assert open_index(data).page_count == 3
 
 
-def test_an_index_of_another_analyser_is_refused(data, monkeypatch):
+def test_an_index_of_a_newer_analyser_is_refused(data, monkeypatch):
     monkeypatch.setattr("indexer.index.index.ANALYSER_VERSION", -1)
     with pytest.raises(LinkvaneError, match="cuts words differently"):
         open_index(data)

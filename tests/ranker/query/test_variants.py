@@ -62,6 +62,7 @@ def test_another_way_to_write_it_is_found_and_marked(shop, query, page, marks):
         ('"jug of 500ml with"', "jug"), ('"cup of 500ml"', ""), ("500ml", "jug"), ("15l", "drum"),
         ("+glass -500ml", "cup"), ("311", ""), ("zr220d", ""), ("heading:500ml", ""),
         ('"harbor theater"', "harbour"), ('"theater harbor"', ""), ('"白いねこ"', "ja"),
+        ('"Urkunde beantragen"', "de"), ('"Urkunde"', ""),
     ],
 )  # fmt: skip
 def test_only_the_pages_that_have_it_match(shop, query, pages):
