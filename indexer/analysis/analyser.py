@@ -15,8 +15,8 @@ from indexer.analysis.languages import (
     detect_language,
     language_code,
     main_script,
-    snowball_language,
     stemmer,
+    stemming_language,
     stop_words,
 )
 from indexer.analysis.terms import Layer, lower, normalise, stem_key, strip_accents
@@ -107,7 +107,7 @@ class Analyser:
 
     def terms(self, token: str, language: str) -> TokenTerms:
         """What a page in `language` is indexed by for this token."""
-        language = snowball_language(language)
+        language = stemming_language(language)
         if language in self.compounding:
             return self._cut_terms(token, language)
         if is_plain_word(token):
@@ -148,7 +148,7 @@ class Analyser:
         return TokenTerms(width, tuple(dict.fromkeys(terms)))
 
     def _unit_keys(self, unit: Unit, language: str) -> list[str]:
-        """What a page is indexed by for one unit. `language` is a Snowball language or empty."""
+        """What a page is indexed by for one unit. `language` has a stemmer or is empty."""
         if unit.role is Role.NAME:
             return [_EXACT + _form(unit)]
         if unit.unspaced:
@@ -189,12 +189,12 @@ class Analyser:
     def _query_token(
         self, token: str, languages: tuple[str, ...], variants: bool
     ) -> tuple[int, list[QueryWord]]:
-        snowball = _snowball_languages(languages)
+        stemmed = _stemming_languages(languages)
         if is_plain_word(token):
-            word = self._plain_query_word(token.lower(), snowball)
-            return 1, [self._with_variants(word, word.form, snowball) if variants else word]
+            word = self._plain_query_word(token.lower(), stemmed)
+            return 1, [self._with_variants(word, word.form, stemmed) if variants else word]
         width, units = cut(normalise(token))
-        return width, [self._query_word(u, snowball, variants) for u in units if u.is_queried]
+        return width, [self._query_word(u, stemmed, variants) for u in units if u.is_queried]
 
     def _plain_query_word(self, word: str, languages: tuple[str, ...]) -> QueryWord:
         keys: list[str] = []
@@ -264,8 +264,8 @@ class Analyser:
 
 
 @lru_cache(maxsize=16)
-def _snowball_languages(languages: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(snowball_language, languages)))
+def _stemming_languages(languages: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(stemming_language, languages)))
 
 
 def _form(unit: Unit) -> str:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import regex
 
 from indexer.analysis.compounds import may_be_part
-from indexer.analysis.languages import snowball_language
+from indexer.analysis.languages import stemming_language
 from indexer.analysis.terms import Layer, fold, normalise, term_text
 from indexer.analysis.tokeniser import UNSPACED, Unit, cut
 
@@ -59,8 +59,8 @@ class TermFinder:
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
         can_probe = language == "en" and len(keys) <= _MAX_PROBED_KEYS
         tokens = _candidate_tokens(text, keys) if can_probe else set(text.split())
-        known = self._analysed(tokens, snowball_language(language))
-        parts = self._parts_among(keys, snowball_language(language))
+        known = self._analysed(tokens, stemming_language(language))
+        parts = self._parts_among(keys, stemming_language(language))
         for token in tokens:
             wanted = [span for span in known[token] if span.key in keys]
             if wanted := wanted + _compounds(known[token], parts) if parts else wanted:
@@ -97,7 +97,7 @@ class TermFinder:
         self, text: str, plain: str, probe: str, language: str, keys: Collection[str]
     ) -> Iterator[int]:
         """The offsets at which a probe lies in a token that really has one of the terms."""
-        language, end = snowball_language(language), 0
+        language, end = stemming_language(language), 0
         is_certain = not probe.isascii() and _UNSPACED_RUN.match(probe)
         for _ in range(_MAX_PROBE_MATCHES):
             if (at := plain.find(probe, end)) < 0:

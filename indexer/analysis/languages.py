@@ -59,7 +59,7 @@ def language_code(tag: str) -> str | None:
     return code if is_code and code not in _NO_LANGUAGE else None
 
 
-def snowball_language(code: str) -> str:
+def stemming_language(code: str) -> str:
     """The language whose stemmer and stop words serve `code`, or "" if there is none."""
     code = _ANALYSED_AS.get(code, code)
     return code if code in SNOWBALL or code == "uk" else ""

@@ -7,7 +7,7 @@ whose pieces some page has side by side, and each such spelling joins the query 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate, islice, pairwise, product
+from itertools import accumulate, chain, islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -103,10 +103,16 @@ class _Speller:
         if self._look_ups_left <= 0 or not _may_be_a_code(tokens):
             return []
         text = " ".join(tokens)
-        typed = tuple(word.form for word in self._site.words(text) if word.role is Role.WORD)
+        forms = [[w.form for w in self._site.words(t) if w.role is Role.WORD] for t in tokens]
+        typed = tuple(chain(*forms))
         code = _code(typed, text)
-        if code is None:
+        if code is None or not all(forms):
             return []
+        if len(tokens) > 1:
+            # A token at either end that stays apart is no part of the code: `base 64 encode`.
+            first, last = (len("".join(forms[at]).replace("_", "")) for at in (0, -1))
+            apart = first, len(code.text) - last
+            code = code._replace(cuts=[cut for cut in code.cuts if cut not in apart])
         found = [*islice(self._spellings(code, typed), MAX_SPELLINGS)]
         with_underscores = "_".join(_RUN.findall(code.text))
         if self._terms_of(with_underscores) and (with_underscores,) not in (typed, *found):

@@ -69,6 +69,12 @@ def test_only_the_pages_that_have_it_match(shop, query, pages):
     assert sorted(order(shop.search(query))) == pages.split()
 
 
+def test_the_words_beside_a_code_are_no_part_of_it(tmp_path):
+    pages = {"card": "<p>Card 64GB</p>", "stick": "<p>Stick 64GB</p>"}
+    hits = site_searcher(tmp_path, pages).search("card 64 gb").hits
+    assert [marked(hit) for hit in hits] == ["Card 64GB", "64GB"]
+
+
 def test_a_part_of_a_compound_is_found_and_marked(shop):
     (hit,) = shop.search("Urkunden").hits
     assert marked(hit) == "Geburtsurkunde"
