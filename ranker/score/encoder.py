@@ -36,6 +36,11 @@ class Encoder:
                 "Set embedding_model to a sentence-transformers model exported to ONNX."
             ) from error
         self._inputs = [given.name for given in self._session.get_inputs()]
+        self._marks = len(self._tokenizer.encode("").ids)
+
+    def count_tokens(self, text: str) -> int:
+        """Without the marks that the model puts around a text. Counting stops near its limit."""
+        return len(self._tokenizer.encode(text).ids) - self._marks
 
     def encode(self, text: str) -> np.ndarray:
         """One text at a time: in a batch, a quantised model's result depends on the other texts."""
