@@ -8,6 +8,7 @@ import numpy as np
 from ranker.cache import lazy
 from ranker.compiled.support import supports
 from ranker.rescore.occurrences import Occurrences, proximity_query
+from ranker.rescore.questions import QUESTION_WINDOW, Reading, is_question, question_factors
 from ranker.rescore.rescorer import final_scores
 from ranker.score.method import Explain, Request, Scores, Top
 
@@ -41,6 +42,8 @@ class Collector:
     def top(self, count: int) -> Top:
         """At least the `count` best pages, or all that match."""
         if self.compiled and self._can_compile:
+            if is_question(self.request):
+                return _top_for_question(self.request, self.compiled, count)
             return self.compiled.top(self.request, count)
         rows = self.scores.best(count)
         return Top(self.scores.pages[rows], self.scores.values[rows])
@@ -90,3 +93,11 @@ class Collector:
         for page, number in zip(ascending[rows].tolist(), numbers.tolist(), strict=True):
             best[page].append(number)
         return {page: own[: MAX_SECTIONS + 1] for page, own in best.items()}
+
+
+def _top_for_question(request: Request, compiled: "CompiledScorer", count: int) -> Top:
+    top = compiled.top(request, max(count, QUESTION_WINDOW))
+    reading = Reading(compiled.positions, lambda pages, query: compiled.measure(pages, query)[1])
+    scores = top.scores * question_factors(request, top, reading).of(top.pages)
+    order = np.lexsort((top.pages, -scores))
+    return Top(top.pages[order], scores[order])

@@ -7,7 +7,8 @@ from ranker.rescore.blend import link_blend
 from ranker.rescore.occurrences import Occurrences, proximity_query
 from ranker.rescore.page_signals import page_factors
 from ranker.rescore.passage_signals import PASSAGE_SIGNALS, passage_weights
-from ranker.score.method import Request, Scores
+from ranker.rescore.questions import QUESTION_WINDOW, Reading, is_question, question_factors
+from ranker.score.method import Request, Scores, Top
 from ranker.score.methods import METHODS
 
 WINDOW = 30
@@ -20,7 +21,10 @@ fixed, so paging neither repeats nor drops a hit.
 
 def final_scores(request: Request) -> Scores:
     method = METHODS[request.space.model.method]
-    return method.fuse(_rescore(method.score(request), request), request)
+    scores = _rescore(method.score(request), request)
+    if is_question(request):
+        scores = _with_third_pass(scores, request)
+    return method.fuse(scores, request)
 
 
 def _rescore(scores: Scores, request: Request) -> Scores:
@@ -67,3 +71,12 @@ def _with_second_pass(scores: Scores, found: Occurrences, weights: dict[str, flo
         return Explanation.of("sum", "passages", parts)
 
     return scores.times(factors, explain)
+
+
+def _with_third_pass(scores: Scores, request: Request) -> Scores:
+    index, best = request.space.index, scores.best(QUESTION_WINDOW)
+    reading = Reading(
+        index.text.positions, lambda pages, query: Occurrences(index, pages, query).section_fit
+    )
+    found = question_factors(request, Top(scores.pages[best], scores.values[best]), reading)
+    return scores.times(found.of(scores.pages), found.explain)
