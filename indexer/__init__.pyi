@@ -1,6 +1,6 @@
 from .analysis.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings, QueryWord, TokenTerms
 from .analysis.finder import Occurrence
-from .analysis.languages import language_code
+from .analysis.languages import language_code, stop_words
 from .analysis.terms import Layer, fold, term_text
 from .analysis.tokeniser import Role
 from .building.build import build_index
@@ -56,6 +56,7 @@ __all__ = [
     "learn_template",
     "open_index",
     "read_page",
+    "stop_words",
     "template_group",
     "template_sample",
     "term_text",

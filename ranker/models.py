@@ -45,6 +45,9 @@ VSM = Model(
     heading_match=2.7,
     title_match=3.0,
     proximity=4.5,
+    backoff=0.4,
+    meaning=2.5,
+    agreement=1.5,
     **_OWN_PAGES_FIRST,
 )
 COSINE = Model(

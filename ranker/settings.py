@@ -128,6 +128,14 @@ class Model:
     version: str = _setting("", "The version of a manual to prefer to the current one")
     language: str = _setting("", "The language to prefer, as a code such as `de`")
 
+    backoff: float = _setting(0.0, "Share of BM25 in the score for a question", highest=1)
+    meaning: float = _setting(
+        0.0, "Weight of a page's likeness in meaning to a question", highest=50
+    )
+    agreement: float = _setting(
+        0.0, "Weight of a page's likeness to a question's other best pages", highest=50
+    )
+
     def in_use(self) -> dict[str, object]:
         """The settings that differ from the textbook's."""
         _, _, *fields = dataclasses.fields(self)

@@ -12,6 +12,7 @@ from crawler import LinkvaneError
 from indexer import Index
 from ranker.formulas import TF_OF_COUNT_ALONE
 from ranker.rescore.page_signals import PAGE_SIGNALS
+from ranker.rescore.questions import QUESTION_SIGNALS
 from ranker.score.method import Request
 from ranker.score.methods import METHODS
 from ranker.score.vector import VectorMethod
@@ -40,6 +41,8 @@ _ANY_VALUE = {
     # These make tables of weights and factors, which both paths read.
     *(*FIELD_BOOSTS, *FIELD_WEIGHTS, "anchor", "whole_anchor", "k1", "b"),
     *(*PAGE_SIGNALS, "half_life", "language", "version", "link_weight"),
+    # These make the third pass, which follows either path.
+    *QUESTION_SIGNALS,
     # These the kernels work out themselves.
     *("slope", "slope_growth", "coverage", *MEASURED_SIGNALS),
 }

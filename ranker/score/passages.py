@@ -43,7 +43,9 @@ class PassageCutter:
 
     def _passages(self, page: int) -> Iterator[str]:
         title, language = self._index.pages.title(page), page_language(self._index, page)
-        sections = (section for section in self._index.stored(page).sections if section.text.strip())
+        sections = (
+            section for section in self._index.stored(page).sections if section.text.strip()
+        )
         for number, (_, heading, text) in enumerate(sections):
             heading = "" if heading == title else heading
             if number == 0:

@@ -1,7 +1,7 @@
 """Search by meaning: a page scores the cosine between the query and its closest passage."""
 
 import os
-from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -10,19 +10,17 @@ from ranker.cache import KeyValueCache, ModelCache, digest
 from ranker.explanation import Explanation
 from ranker.score.encoder import load_encoder
 from ranker.score.method import Method, Request, Scores
+from ranker.score.passages import PassageCutter
 from ranker.score.vector import VectorMethod
 from ranker.settings import Model
 
-PASSAGE_CHARACTERS = 1000
-MAX_PASSAGES = 500
-"""Of one page: about 80,000 words."""
 NEAREST_PAGES = 100
 """Every page is at some distance from any query, so only this many count as matches."""
 _PASSAGES_AT_ONCE = 256
 
 
 def _cache_name(model: Model) -> str:
-    return f"passages {model.embedding_model}"
+    return f"passage vectors {model.embedding_model}"
 
 
 class SemanticMethod(Method):
@@ -80,16 +78,19 @@ def _page_cosines(request: Request) -> Scores:
     pages = np.arange(index.page_count)
     if not index.page_count or not request.text.strip():
         return Scores(pages, np.zeros(len(pages)), lambda _: Explanation(0.0, "no word to score"))
-    vectors = arrays.get(_cache_name(model), lambda: _embed(request))
-    firsts = arrays.get("passage starts", lambda: _passage_starts(index))
+    passages = cache(lambda: _passages(index, model))
+    firsts = arrays.get(
+        f"passage starts {model.embedding_model}", lambda: np.cumsum([0, *map(len, passages())])
+    )
+    vectors = arrays.get(_cache_name(model), lambda: _embed(request, passages()))
     query = load_encoder(model.embedding_model).encode(request.text)
     cosines = np.maximum(vectors @ query, 0).astype(float).round(6)
 
     def explain(page: int) -> Explanation:
         own = cosines[firsts[page] : firsts[page + 1]]
-        texts = list(passages(index, page))
+        texts = _cutter(index, model).passages(page)
         parts = [
-            Explanation(float(own[n]), f"passage {n + 1}: “{' '.join(texts[n].split())[:80]}…”")
+            Explanation(float(own[n]), f"passage {n + 1}: “{texts[n][:80]}…”")
             for n in np.argsort(-own, kind="stable")[:3].tolist()
         ]
         return Explanation.of("max", f"cosine with the closest of {len(own)} passages", parts)
@@ -97,42 +98,29 @@ def _page_cosines(request: Request) -> Scores:
     return Scores(pages, np.maximum.reduceat(cosines, firsts[:-1]), explain)
 
 
-def passages(index: Index, page: int) -> Iterator[str]:
-    """Each section, cut to what the model reads at once and led by the title and its heading."""
-    title, count = index.pages.title(page), 0
-    for section in index.stored(page).sections:
-        lead = title if section.heading in ("", title) else f"{title}: {section.heading}"
-        text = " ".join(section.text.split())
-        while text and count < MAX_PASSAGES:
-            cut = len(text)
-            if cut > PASSAGE_CHARACTERS:
-                cut = text.rfind(" ", PASSAGE_CHARACTERS // 2, PASSAGE_CHARACTERS) + 1
-                cut = cut or PASSAGE_CHARACTERS
-            yield f"{lead}\n{text[:cut]}"
-            text, count = text[cut:], count + 1
-    if not count:
-        yield title
+def _passages(index: Index, model: Model) -> list[list[str]]:
+    cutter = _cutter(index, model)
+    return [cutter.passages(page) for page in range(index.page_count)]
 
 
-def _passage_starts(index: Index) -> np.ndarray:
-    counts = [sum(1 for _ in passages(index, page)) for page in range(index.page_count)]
-    return np.cumsum([0, *counts])
+def _cutter(index: Index, model: Model) -> PassageCutter:
+    return PassageCutter(index, load_encoder(model.embedding_model).count_tokens)
 
 
-def _embed(request: Request) -> np.ndarray:
+def _embed(request: Request, passages: list[list[str]]) -> np.ndarray:
     """Vectors are also kept by passage, so that a new generation embeds only what changed."""
     from concurrent.futures import ThreadPoolExecutor
 
-    index, name = request.space.index, request.space.model.embedding_model
+    name = request.space.model.embedding_model
     encoder = load_encoder(name)
-    cache = KeyValueCache(request.cache.cache_folder, f"embeddings-{digest(name)}")
-    texts = [text for page in range(index.page_count) for text in passages(index, page)]
+    kept = KeyValueCache(request.cache.cache_folder, f"embeddings-{digest(name)}")
+    texts = [text for own in passages for text in own]
 
     def vector_of(text: str) -> np.ndarray:
-        known = cache.get(text)
+        known = kept.get(text)
         if known is None:
             known = encoder.encode(text).astype(np.float16).tobytes()
-            cache.put(text, known)
+            kept.put(text, known)
         return np.frombuffer(known, dtype=np.float16)
 
     vectors: list[np.ndarray] = []
@@ -141,5 +129,5 @@ def _embed(request: Request) -> np.ndarray:
             request.cache.progress("Embedding passages", start, len(texts))
             vectors += pool.map(vector_of, texts[start : start + _PASSAGES_AT_ONCE])
     request.cache.progress("Embedding passages", len(texts), len(texts))
-    cache.keep_only(texts)
+    kept.keep_only(texts)
     return np.array(vectors, dtype=np.float32)

@@ -135,7 +135,7 @@ def test_only_changed_passages_are_embedded_again(tmp_path, monkeypatch):
     monkeypatch.setattr(encoder.Encoder, "encode", lambda e, t: encoded.append(t) or encode(e, t))
     changed = record_searcher(tmp_path, MEANINGS | {"tax": "Bees make honey."})
     assert order(changed.search("insects", "semantic"))[0] == "tax"
-    assert [text.splitlines()[-1] for text in encoded] == ["Bees make honey.", "insects"]
+    assert [text.rpartition(": ")[2] for text in encoded] == ["Bees make honey.", "insects"]
 
 
 def test_a_model_in_a_folder(tmp_path, model_files):
