@@ -9,9 +9,22 @@ from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser
 MAX_NESTING = 512
 """How deep elements of one name may nest. Deeper ones are flattened, as in browsers."""
 
+MAX_ATTRIBUTES = 1000
+"""Of one tag. The parser compares each with all before it, so further ones are left out."""
+
 # The parser's time per tag grows with the depth. Down to this depth a page takes under a second.
 _HARMLESS_DEPTH = 15_000
 _TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)")
+_ATTRIBUTE = r"""[\s/]*+[^\s/>][^\s/>=]*+(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|[^\s>]*+))?+"""
+# Matches every comment, script and tag whole, so that no stretch of the page is read twice.
+_MARKUP = re.compile(
+    r"<!--.*?(?:-->|\Z)|<(?P<raw>script|style)[^<>]{0,1000}>.*?(?=</(?P=raw)|\Z)"
+    rf"|(?P<kept></?[a-zA-Z][^\s/>]*+(?:{_ATTRIBUTE}){{0,{MAX_ATTRIBUTES}}}+)"
+    rf"(?P<excess>(?:{_ATTRIBUTE})++)?",
+    re.DOTALL,
+)
+_QUOTED_BRACKET = re.compile(r"""=\s*+(?:"[^">]*+>|'[^'>]*+>)""")
+_HARMLESS_LENGTH = 20_000  # of a tag
 _PROLOGUE_LENGTH = 1024
 _XHTML = re.compile(r"<\?xml|w3\.org/1999/xhtml")
 _SELF_CLOSED = re.compile(
@@ -46,6 +59,8 @@ _NOT_A_TITLE = re.compile(
 
 def parse_html(html: str) -> LexborHTMLParser:
     html = _as_rendered(html)
+    if _may_have_long_tag(html):
+        html = _MARKUP.sub(lambda tag: f"{tag['kept']} " if tag["excess"] else tag[0], html)
     if _leaves_styles_open(html):
         html = _STYLED_TAG.sub(r"<\1>", html)
     markup = html.encode("utf-8", "replace")
@@ -74,6 +89,17 @@ def _as_rendered(html: str) -> str:
     if _XHTML.search(html, 0, _PROLOGUE_LENGTH):
         html = _SELF_CLOSED.sub(r"<\1\2></\1>", html)
     return _SHADOW_ROOT.sub("<span", html) if "shadowrootmode" in html else html
+
+
+def _may_have_long_tag(html: str) -> bool:
+    """A long tag has a long stretch with no `>`, or else a `>` in the value of an attribute."""
+    if len(html) < _HARMLESS_LENGTH:
+        return False
+    step = _HARMLESS_LENGTH // 2
+    starts = range(0, len(html) - step, step)
+    if any(html.find(">", start, start + step) < 0 for start in starts):
+        return True
+    return _QUOTED_BRACKET.search(html) is not None
 
 
 def _leaves_styles_open(html: str) -> bool:

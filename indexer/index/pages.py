@@ -35,6 +35,7 @@ class PageInfo(NamedTuple):
     language: str
     kind: str
     date: int | None
+    version: str | None = None
 
 
 class Pages:
@@ -115,6 +116,7 @@ class Pages:
             language=self.languages[self.language[page]],
             kind=self.kinds[self.kind[page]],
             date=None if date == NO_DATE else date,
+            version=self.versions[self.version[page]] or None,
         )
 
 

@@ -82,6 +82,11 @@ class Hit:
         return self._info.language or None
 
     @property
+    def version(self) -> str | None:
+        """The version of a manual that the page belongs to, where the site has several."""
+        return self._info.version
+
+    @property
     def type(self) -> str:
         """The page's format, as the filter `type:` names it."""
         return self._info.kind
@@ -142,8 +147,10 @@ class Hit:
             "marks": [list(mark) for mark in self.marks],
             "title_marks": [list(mark) for mark in self.title_marks],
             "sections": [{"heading": heading, "url": url} for heading, url in self.sections],
+            "version": self.version,
             "duplicates": [
-                {"id": page.id, "url": page.url, "title": page.title} for page in self.duplicates
+                {"id": page.id, "url": page.url, "title": page.title, "version": page.version}
+                for page in self.duplicates
             ],
         }
         if explain:

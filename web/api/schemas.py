@@ -44,6 +44,7 @@ def _about(schema: Json, description: str) -> Json:
 
 
 _PAGE = {"id": TEXT, "url": TEXT, "title": TEXT}
+_VERSION = _about(_or_null(TEXT), "Of a manual, where the site has several")
 _PAGING = {"limit": COUNT, "offset": COUNT, "has_more": FLAG}
 _MARKS = _about(_list(_pair(COUNT)), "Start and end of each matched word, in Unicode code points")
 _WORDS = {"snippet": _about(TEXT, "Plain text, never HTML"), "marks": _MARKS, "title_marks": _MARKS}
@@ -70,7 +71,8 @@ _SEARCHING = {
         language=_about(_or_null(TEXT), "A code such as en"),
         type=_about(TEXT, "The format, such as html or pdf"),
         sections=_list(_record(heading=TEXT, url=TEXT)),
-        duplicates=_list(ref("Page")),
+        version=_VERSION,
+        duplicates=_list(_record(**_PAGE, version=_VERSION)),
     ),
     "Explanation": _record(
         value=NUMBER,
