@@ -18,6 +18,7 @@ class Reason(StrEnum):
     LONG_URL = "URL too long"
     REPEATING_PATH = "repeating path"
     ENDLESS = "endless series"
+    LEARNT = "learnt rule"
     LOGOUT = "logout link"
     OTHER_SITE = "redirect to another site"
     MOVED = "site moved"
@@ -69,6 +70,8 @@ REMEDIES: dict[str, str] = {
     Reason.MAX_PAGES: "Raise --max-pages.",
     Reason.MAX_DEPTH: "Raise --max-depth.",
     Reason.ENDLESS: "List such pages in a sitemap to get them all, or --exclude them.",
+    Reason.LEARNT: "A sample of such addresses led only to noindex pages, copies or forms. "
+    "To fetch them anyway, give the rule or a pattern to --always-fetch.",
     Reason.HELD_BACK: "If the change is intended, crawl with --force.",
     Reason.TOO_LARGE: "Raise the limit with --max-megabytes.",
     Reason.PRIVATE_ADDRESS: "A crawl begun on a public address stays on public ones. "

@@ -42,6 +42,9 @@ class CrawlSettings:
     scrapy: Mapping[str, Any] = field(default_factory=dict, hash=False, repr=False)
     """Scrapy settings, which are laid over linkvane's own."""
 
+    always_fetch: tuple[str, ...] = ()
+    """Patterns, or rules as the summary names them, to which no learnt rule applies."""
+
     def __post_init__(self) -> None:
         self._check("max_pages", 1, 2**62)
         self._check("max_depth", 0, 2**30)
@@ -53,8 +56,10 @@ class CrawlSettings:
         agent = self.user_agent
         if agent is not None and not (agent.strip() and agent.isascii() and agent.isprintable()):
             raise UsageError(f"user_agent takes one line of ASCII text, not {agent!r}.")
-        if not all(pattern.strip() for pattern in (*self.include, *self.exclude)):
-            raise UsageError("An include or exclude pattern is empty. Give one such as '/blog/*'.")
+        if not all(
+            pattern.strip() for pattern in (*self.include, *self.exclude, *self.always_fetch)
+        ):
+            raise UsageError("A pattern is empty. Give one such as '/blog/*'.")
         self._check_scrapy()
 
     @classmethod

@@ -57,7 +57,10 @@ class Committer:
         self._worker = worker
         self._queue = Queue(database)
 
-    def commit(self, connection: sql.Connection, outcomes: list[Outcome], now: float) -> None:
+    def commit(
+        self, connection: sql.Connection, outcomes: list[Outcome], now: float
+    ) -> list[Outcome]:
+        """Returns the outcomes that counted, as their leases were still this worker's."""
         if self._database.is_postgres:
             # Workers that add the same URLs in different orders would deadlock without this.
             sources = list({outcome.lease.site.number for outcome in outcomes})
@@ -72,6 +75,7 @@ class Committer:
             self._store_pages(connection, mine, has_copy, now)
             connection.execute(_SET_STATE, [_new_state(outcome, now) for outcome in mine])
         _update_hosts(connection, outcomes, now)
+        return mine
 
     def _learn(
         self, connection: sql.Connection, outcome: Outcome, now: float
@@ -108,7 +112,8 @@ class Committer:
             row, lease = outcome.row, outcome.lease
             if row and lease.copy and lease.copy.digest == row.digest:
                 at = {"of": lease.site.number, "at": key_of(row.id)}
-                refreshed.append(at | {"validators": row.validators, "treatment": row.treatment})
+                fresh = {"validators": row.validators, "treatment": row.treatment}
+                refreshed.append(at | fresh | {"links": row.links})
             elif row:
                 added.append(row.columns(lease.site.number, now, waiting=has_copy[lease.number]))
         if added:

@@ -14,7 +14,7 @@ from crawler.frontier.duplicates import find_duplicates
 from crawler.reasons import Reason
 from crawler.report import Report
 from crawler.store.pages import batched, key_of
-from crawler.store.schema import PAGES, SOURCES, URLS, State
+from crawler.store.schema import PAGES, SAMPLES, SOURCES, URLS, State
 from crawler.store.sources import guard_notice, is_too_many
 from crawler.urls import path_of
 
@@ -30,6 +30,7 @@ def finish(connection: sql.Connection, source: sql.Row[Any], force: bool, now: f
         .where(mine, URLS.c.state <= State.LEASED)
         .values(state=State.SKIPPED, reason=Reason.MAX_PAGES.value, detail=None)
     )
+    connection.execute(SAMPLES.delete().where(SAMPLES.c.source == number))
     _fail_redirect_loops(connection, number)
     failure = summary.failure_of(connection, source)
     result: dict[str, Any] = {"finished": now, "failure": failure}

@@ -13,6 +13,8 @@ from crawler.frontier.finish import finish
 from crawler.frontier.leases import LeaseManager, Worker, reclaim
 from crawler.frontier.queue import begin
 from crawler.frontier.records import Lease, Outcome
+from crawler.frontier.recrawl import compare_with_copies
+from crawler.frontier.rules import LearntRules
 from crawler.policies.scope import group_by_scope
 from crawler.report import Report
 from crawler.settings import CrawlSettings
@@ -52,6 +54,7 @@ class Frontier:
         self._worker = Worker()
         self._leases = LeaseManager(database, self._sources, settings, self._worker.name)
         self._committer = Committer(database, settings, self._worker.name)
+        self._rules = LearntRules(database, self._sources, settings)
 
     def exchange(self, outcomes: list[Outcome], in_flight: list[int], wanted: int) -> LeaseBatch:
         """Record finished attempts and lease further URLs. After a failure it can be repeated."""
@@ -61,8 +64,9 @@ class Frontier:
                 reclaim(connection, now)
             self._next_renewal = time.monotonic() + SECONDS_BETWEEN_RENEWALS
         if outcomes:
+            compare_with_copies(self._database, outcomes)
             with self._transaction() as (connection, now):
-                self._committer.commit(connection, outcomes, now)
+                self._rules.learn(connection, self._committer.commit(connection, outcomes, now))
                 # In PostgreSQL the locks of a commit would keep other workers waiting meanwhile.
                 if not self._database.is_postgres:
                     return self._next_batch(connection, in_flight, wanted, now)
@@ -72,8 +76,11 @@ class Frontier:
     def _next_batch(
         self, connection: sql.Connection, in_flight: list[int], wanted: int, now: float
     ) -> LeaseBatch:
-        batch = LeaseBatch(self._leases.acquire(connection, wanted, now))
-        if not batch.leases and wanted:
+        leases = self._leases.acquire(connection, wanted, now)
+        batch = LeaseBatch(self._rules.skip(connection, leases))
+        if len(batch.leases) < len(leases):
+            batch.ask_again_in = 0
+        elif not leases and wanted:
             batch.is_over = not in_flight and self._leases.is_over(connection)
             pause = self._leases.seconds_until_ready(connection, now)
             batch.ask_again_in = min(pause or SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_RENEWALS)
@@ -123,7 +130,7 @@ class Frontier:
         mine = SOURCES.select().where(SOURCES.c.number.in_(self._sources))
         with self._database.writing() as connection:
             sources = connection.execute(mine.order_by(SOURCES.c.number).with_for_update()).all()
-            if not self._leases.is_over(connection):
+            if not self._leases.is_over(connection) or self._rules.reopen(connection):
                 return None
             self._leases.sign_off(connection)
             for source in sources:

@@ -64,7 +64,7 @@ class LeaseManager:
         has_copy = (PAGES.c.source == URLS.c.source) & (PAGES.c.key == URLS.c.key)
         self._next_urls = (
             sql.select(*URLS.c["number", "url", "role", "depth", "hops", "attempts"])
-            .add_columns(*URLS.c["referrer", "referrer_content", "source"], *_COPY)
+            .add_columns(*URLS.c["referrer", "referrer_content", "source", "listed"], *_COPY)
             .outerjoin(PAGES, has_copy & ~PAGES.c.waiting)
             .where(is_due, URLS.c.origin == sql.bindparam("origin"))
             .order_by(URLS.c.depth, URLS.c.number)
@@ -156,10 +156,10 @@ class LeaseManager:
 
 
 def _lease(row: sql.Row[Any], site: Site) -> Lease:
-    number, url, role, depth, hops, attempts, referrer, its_content, _, *copy = tuple(row)
+    number, url, role, depth, hops, attempts, referrer, its_content, _, listed, *copy = tuple(row)
     earlier = StoredCopy(*copy) if row.digest else None
     return Lease(
-        number, url, Role(role), depth, hops, attempts, referrer, its_content, site, earlier
+        number, url, Role(role), depth, hops, attempts, referrer, its_content, site, earlier, listed
     )
 
 

@@ -12,7 +12,7 @@ from crawler.reasons import Reason
 from crawler.settings import CrawlSettings
 from crawler.store.database import Database
 from crawler.store.pages import key_of, sitemap_key_of
-from crawler.store.schema import HOSTS, PAGES, ROBOTS, SOURCES, URLS, WORKERS, Role, State
+from crawler.store.schema import HOSTS, PAGES, ROBOTS, SAMPLES, SOURCES, URLS, WORKERS, Role, State
 from crawler.urls import origin_of
 
 # These reasons lie in one link and not in its target, so another link may still lead there.
@@ -36,7 +36,7 @@ Row = dict[str, Any]
 # A queue that was filled under other values of these cannot be continued.
 _DECIDE_THE_QUEUE = (
     *("max_depth", "include", "exclude", "sitemaps", "render", "max_megabytes"),
-    *("ignore_robots", "ignore_noindex", "ignore_nofollow"),
+    *("ignore_robots", "ignore_noindex", "ignore_nofollow", "always_fetch"),
 )
 # `scrapy` names code to run and may hold secrets, so it never comes from or goes to a store.
 _NOT_STORED = ("force", "scrapy")
@@ -160,7 +160,8 @@ def _can_continue(
 ) -> bool:
     if source.finished is not None or not source.given_urls:
         return False
-    same = all(source.settings.get(name) == chosen[name] for name in _DECIDE_THE_QUEUE)
+    before, now = CrawlSettings.of_json(source.settings), CrawlSettings.of_json(chosen)
+    same = all(getattr(before, name) == getattr(now, name) for name in _DECIDE_THE_QUEUE)
     if same and set(urls) <= set(source.given_urls):
         return True
     if connection.scalar(sql.select(sql.exists().where(WORKERS.c.source == source.number))):
@@ -172,6 +173,6 @@ def _can_continue(
 
 
 def _clear_last_crawl(connection: sql.Connection, source: int) -> None:
-    connection.execute(URLS.delete().where(URLS.c.source == source))
-    connection.execute(ROBOTS.delete().where(ROBOTS.c.source == source))
+    for table in (URLS, ROBOTS, SAMPLES):
+        connection.execute(table.delete().where(table.c.source == source))
     connection.execute(PAGES.delete().where(PAGES.c.source == source, PAGES.c.waiting))

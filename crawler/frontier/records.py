@@ -43,6 +43,7 @@ class Lease(NamedTuple):
     referrer_content: str | None
     site: Site
     copy: StoredCopy | None
+    listed: bool = False  # in a sitemap or a feed
 
 
 class Outlink(NamedTuple):
@@ -76,7 +77,7 @@ class Outcome:
     state: State  # QUEUED gives the URL back, to be leased again after `retry_in`
     reason: str | None = None
     detail: str | None = None
-    row: PageRow | None = None  # if it is unchanged, only its validators and treatment are saved
+    row: PageRow | None = None  # if it is unchanged, only validators, treatment and links count
     content: str | None = None
     loop_fingerprint: str | None = None  # becomes the `referrer_content` of the outlinks
     outlinks: list[Outlink] = field(default_factory=list)

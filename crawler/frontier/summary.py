@@ -91,6 +91,7 @@ def notices(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
             f"Some links of {name} seem to go on without end, and were not followed, such as to "
             f"{example}. {REMEDIES[Reason.ENDLESS]}"
         )
+    found += _learnt_rules(connection, source)
     if _count(connection, number, URLS.c.reason == Reason.HOST_DOWN.value):
         found.append(f"{name} stopped answering, so the crawl ended early. Run it again later.")
     if source.start_urls and was_cut_short(connection, number):
@@ -105,6 +106,18 @@ def was_cut_short(connection: sql.Connection, source: int) -> bool:
 def lacks_a_sitemap(connection: sql.Connection, source: int) -> bool:
     is_sitemap = URLS.c.role >= Role.SITEMAP
     return bool(_count(connection, source, is_sitemap & (URLS.c.state + 0 == State.UNAVAILABLE)))
+
+
+def _learnt_rules(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:
+    skipped = (
+        sql.select(URLS.c.detail, sql.func.count())
+        .where(URLS.c.source == source.number, URLS.c.reason == Reason.LEARNT.value)
+        .group_by(URLS.c.detail)
+        .order_by(sql.func.count().desc(), URLS.c.detail)
+    )
+    rules = ", ".join(f"{shape} ({count:,})" for shape, count in connection.execute(skipped))
+    notice = f"Rules learnt on {source.name} skipped these addresses: {rules}. "
+    return [notice + REMEDIES[Reason.LEARNT]] if rules else []
 
 
 def _login_form(connection: sql.Connection, source: sql.Row[Any]) -> list[str]:

@@ -13,7 +13,7 @@ FEW_WORDS = 5
 SMALL_SHARE = 0.03
 # So many different paths with one canonical link point to a mistake in a template.
 SUSPICIOUSLY_MANY = 4
-_MENUS = ["nav", "header", "footer", "aside"]
+MENUS = ["nav", "header", "footer", "aside"]
 
 
 def words_of(text: str) -> list[str]:
@@ -66,6 +66,6 @@ def _view(html: str) -> tuple[set[str], set[str], set[str]]:
     tree = parse_html(html)
     title = set(words_of(title_of(tree)))
     everything = set(words_of(shown_text(tree)))
-    tree.strip_tags(_MENUS)
+    tree.strip_tags(MENUS)
     content = set(words_of(shown_text(tree)))
     return title, content, everything | title

@@ -1,4 +1,4 @@
-"""Detects spaces of URLs that have no end: calendars, growing queries and path loops.
+"""Detects spaces of URLs that have no end: calendars, growing queries, new paths and path loops.
 
 In a path loop, a relative link makes `/a/`, `/a/a/` and `/a/a/a/` show the same page.
 """
@@ -23,9 +23,14 @@ MAX_SIMILAR_PAGES = 500
 """After so many pages of a series differ only in numbers, links to more of them are skipped."""
 MAX_REPEATED_PAGES = 5
 """Likewise for pages that say exactly what another did, as with a fresh token in every link."""
+MAX_HOLLOW_PAGES = 500
+MAX_HOLLOW_LINKS = 10_000
+"""After so many pages in a row with no new word have led to so many new URLs, they lead no more."""
 
+_UNWATCHED_PAGES = 200
 _REMEMBERED = 50_000
 _DATE = re.compile(r"(?<!\d)\d{4}[-/_](?:0?[1-9]|1[0-2])(?![\d.])|\d{4}-\d\d|(?:19|20)\d{6}(?!\d)")
+_NO_WORD = re.compile(r"\d|^[a-f]+$")
 _CALENDAR_WORD = re.compile(
     r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t?ember|ober)?"
     r"|(?:mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs|ur)?(?:day)?|.*\d.*"
@@ -108,6 +113,33 @@ class Series:
         if is_repeat and all(map(self._repeated.has_exhausted, new_links)):
             return self._repeated.has_exhausted
         return self._similar.has_exhausted if is_similar else None
+
+
+class Growth:
+    """Notices a site whose pages lead to ever more addresses while it says nothing new."""
+
+    def __init__(self) -> None:
+        self._words: set[int] = set()
+        self._leading_on = 0
+        self._hollow_pages = 0
+        self._hollow_links = 0
+
+    def is_endless(self, url: str, text: Callable[[], str], new_links: list[str]) -> bool:
+        """Count a page. `text` is called only on a site that keeps growing, as it takes time."""
+        self._leading_on += bool(new_links)
+        is_suspect = self._hollow_pages * 10 > MAX_HOLLOW_PAGES
+        if self._leading_on <= _UNWATCHED_PAGES or not (new_links or is_suspect):
+            return False
+        words = set(words_of(text())) - set(words_of(" ".join([url, *new_links])))
+        said = {hash(word) for word in words if not _NO_WORD.search(word)}
+        if not said <= self._words:
+            self._words = said if len(self._words) > 4 * _REMEMBERED else self._words
+            self._words |= said
+            self._hollow_pages = self._hollow_links = 0
+        elif new_links:
+            self._hollow_pages += 1
+            self._hollow_links += len(new_links)
+        return self._hollow_pages > MAX_HOLLOW_PAGES and self._hollow_links > MAX_HOLLOW_LINKS
 
 
 class LoopFingerprint(NamedTuple):

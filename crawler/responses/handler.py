@@ -1,6 +1,7 @@
 """Turns a response, or the lack of one, into the outcome that the frontier commits."""
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from crawler.errors import UnreadableError
@@ -39,6 +40,7 @@ class ResponseHandler:
         self._settings = settings
         self._link_filter = LinkFilter(settings, is_logged_in)
         self._series = traps.Series()
+        self._growth: dict[int, traps.Growth] = defaultdict(traps.Growth)
         self._treatment = f"render={settings.render} ignore_noindex={settings.ignore_noindex}"
         self._agent = agent_of(settings)
         if self._agent != PRODUCT:
@@ -135,7 +137,16 @@ class ResponseHandler:
         outcome = Outcome(lease, State.UNCHANGED if is_same else State.STORED, row=row)
         outcome.content = row.content
         outcome.detail = EMPTY_SHELL if not noindex and page.is_empty_shell else None
-        return self._with_links(outcome, links, row.fingerprint)
+        self._with_links(outcome, links, row.fingerprint)
+        if lease.depth > 1 and not lease.listed:
+            self._limit_growth(outcome, page)
+        return outcome
+
+    def _limit_growth(self, outcome: Outcome, page: Page) -> None:
+        new_links = [outlink.url for outlink in outcome.outlinks if outlink.is_page_to_fetch]
+        growth = self._growth[outcome.lease.site.number]
+        if growth.is_endless(page.url, lambda: page.text, new_links):
+            outcome.outlinks = self._link_filter.as_endless(outcome.lease, outcome.outlinks)
 
     def _directives(self, response: HttpResponse, meta_tags: Iterable[str] = ()) -> Directives:
         asked = directives_of(meta_tags, response.headers.getall("X-Robots-Tag", ()), self._agent)

@@ -51,6 +51,14 @@ class LinkFilter:
                 outlinks.append(self._page(lease, Outlink(url, lease.depth + 1, reason=reason)))
         return outlinks
 
+    def as_endless(self, lease: Lease, outlinks: list[Outlink]) -> list[Outlink]:
+        """Take back the pages among these, to which another page's link may still lead."""
+        self._reported -= {self._report_key(lease, outlink.url, None) for outlink in outlinks}
+        return [
+            outlink._replace(reason=Reason.ENDLESS) if outlink.is_page_to_fetch else outlink
+            for outlink in outlinks
+        ]
+
     def new_among(self, lease: Lease, links: Iterable[Link]) -> Iterator[str]:
         """The links that this worker would queue for the first time."""
         for url, nofollow, is_feed in links:

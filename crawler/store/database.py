@@ -66,6 +66,14 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sql.Connection]:
+        """A transaction. The first one upgrades a store of an earlier format."""
+        if self._is_outdated:
+            self._upgrade()
+        with self._transaction() as connection:
+            yield connection
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sql.Connection]:
         with self._explained(), self.engine.begin() as connection:
             if not self.is_postgres:
                 # A transaction that begins by reading could not wait its turn to write.
@@ -107,17 +115,27 @@ class Database:
             raise _no_store(self.label)
         if version is None:
             version = self._create_tables()
-        if version != FORMAT_VERSION:
+        self._is_outdated = version < FORMAT_VERSION
+        if version > FORMAT_VERSION:
             raise StoreError(
                 f"The store in {self.label} has format {version}, and this linkvane reads format "
                 f"{FORMAT_VERSION}. Upgrade linkvane, or use another data folder."
             )
 
+    def _upgrade(self) -> None:
+        """Add the tables that later formats have. Reading needs none, so it changes no store."""
+        with self._transaction() as connection:
+            self.take_turns(connection)
+            if (_format_version(connection) or 0) < FORMAT_VERSION:
+                TABLES.create_all(connection)
+                connection.execute(FORMAT.update().values(version=FORMAT_VERSION))
+        self._is_outdated = False
+
     def _create_tables(self) -> int:
         if not self.is_postgres:
             with self.reading() as connection:
                 _switch_to_wal(connection)
-        with self.writing() as connection:
+        with self._transaction() as connection:
             self.take_turns(connection)
             if version := _format_version(connection):
                 return version

@@ -5,7 +5,8 @@ from enum import IntEnum
 import sqlalchemy as sql
 from sqlalchemy import Column, Table, Text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 added the table `samples`."""
 
 TABLES = sql.MetaData()
 
@@ -31,6 +32,16 @@ class Role(IntEnum):
     PAGE = 1
     SITEMAP = 2
     GUESSED_SITEMAP = 3  # nobody said that it exists, so its absence is no failure
+
+
+class Worth(IntEnum):
+    """What a sample shows of the addresses of its shape."""
+
+    UNCOMPARED = 0  # the first sample, which is no page, while there is no second
+    NO_PAGE = 1  # noindex, a redirect or a refusal
+    COPY = 2  # or a form: it says nothing that the linking page and other samples do not
+    UNKNOWN = 3  # the first sample, which is a page, while there is no second
+    USEFUL = 4
 
 
 FORMAT = Table("linkvane_format", TABLES, Column("version", sql.Integer, primary_key=True))
@@ -142,4 +153,19 @@ ROBOTS = Table(
     Column("origin", Text, primary_key=True),
     Column("fetched", sql.Double, nullable=False),
     Column("body", sql.LargeBinary, nullable=False),
+)
+
+# The fetched addresses from which a crawl that is under way learns what not to fetch.
+SAMPLES = Table(
+    "samples",
+    TABLES,
+    Column("source", sql.BigInteger, primary_key=True),
+    Column("key", sql.LargeBinary, primary_key=True),
+    Column("url", Text, nullable=False),
+    Column("referrer", Text, nullable=False),
+    Column("shape", Text, nullable=False),
+    Column("is_first", sql.Boolean, nullable=False),  # the one with which the others are compared
+    Column("worth", sql.SmallInteger, nullable=False),
+    Column("leads_to", sql.JSON, nullable=False),  # the shapes of the links first met there
+    sql.Index("samples_by_shape", "source", "shape"),
 )

@@ -192,7 +192,8 @@ def _tables(connection: sql.Connection) -> list[sql.Table]:
         column["default"], column["autoincrement"] = None, False
 
     added.reflect(connection, only=lambda name, _: name not in TABLES.tables)
-    own = [table for table in TABLES.sorted_tables if table is not FORMAT]
+    present = set(sql.inspect(connection).get_table_names()) - {FORMAT.name}
+    own = [table for table in TABLES.sorted_tables if table.name in present]
     return [*own, *added.sorted_tables]
 
 

@@ -1,3 +1,6 @@
+import secrets
+import time
+
 import pytest
 
 from crawler import LinkvaneError
@@ -166,3 +169,39 @@ def test_a_crawl_and_a_removal_touch_only_their_own_site(site, serve, either):
     assert either.ask("remove", site.url) == 29
     assert (either.paths(site), either.paths(other)) == (set(), set(tree(3)))
     assert [source.name for source in either.ask("sources")] == [other.url]
+
+
+def test_a_page_that_differs_only_in_tokens_and_clocks_is_unchanged(serve, either):
+    hours = {"/": "9:00", "/a": "9:00", "/b": "9:00"}
+
+    def dynamic(asked):
+        token = secrets.token_hex(16)
+        stamps = f'<input type=hidden value="{token}"><footer>{time.time()}</footer><!--{token}-->'
+        opens = hours.get(asked.path)
+        return opens and page(asked.path, "/a", "/b", text=f"We open at {opens}.") + stamps
+
+    site = serve({"*": dynamic})
+    either.crawl(site.url)
+    before = sorted(either.ask("entries"))
+    assert counts(either.crawl(site.url)) == (0, 3, 0)
+    assert (sorted(either.ask("entries")), either.ask("check")) == (before, [])
+    hours["/b"] = "10:00"
+    assert counts(either.crawl(site.url)) == (1, 2, 0)
+
+
+def test_one_error_text_under_each_pages_own_heading_replaces_nothing(serve, data):
+    def show(text_of):
+        links = [f"/{n}" for n in range(12)]
+        site.pages = {"/": page("Start", *links)} | {
+            link: page(f"Topic {link[1:]}", *links[:n], text=text_of(n))
+            for n, link in enumerate(links)
+        }
+
+    site = serve()
+    show(lambda n: f"Words{n} that{n} matter{n}.")
+    data.crawl(site.url)
+    show(lambda n: f"Topic {n} could not be loaded: the database is away. Incident {n * 77}.")
+    assert "12 of the 13 pages" in data.crawl(site.url).notices[0]
+    assert "Words3" in data.body(f"{site.url}3")
+    show(lambda n: f"Wholly {'new' * n} text.")
+    assert data.crawl(site.url).notices == []

@@ -210,3 +210,26 @@ def test_no_link_stops_the_crawl(serve, either):
     site.pages["/robots.txt"] = Reply(f"Sitemap: {links[0]}", type="text/plain")
     either.crawl(site.url)
     assert either.paths(site) == {"/", "/real"}
+
+
+def watch_growth_early():
+    from crawler.policies import traps
+
+    traps._UNWATCHED_PAGES, traps.MAX_HOLLOW_PAGES, traps.MAX_HOLLOW_LINKS = 0, 10, 20
+
+
+def test_endless_new_paths_end_and_a_site_with_new_words_is_read_whole(serve, data):
+    def maze(asked):
+        names = ("".join(secrets.choice("ghjklmnpqr") for _ in range(9)) for _ in range(2))
+        links = (f"/maze/{name}" for name in names)
+        return asked.path[:6] == "/maze/" and page(asked.path, *links, text=secrets.token_hex(4))
+
+    words = [a + b + c for a in "ghjk" for b in "aeiou" for c in "lmn"]
+    real = {
+        f"/{n}": page("Topic", *(f"/{m}" for m in (2 * n + 1, 2 * n + 2) if m < 60), text=word)
+        for n, word in enumerate(words)
+    }
+    site = serve(real | {"/": page("Start", "/0", "/maze/in"), "*": maze})
+    report = data.crawl(site.url, prepare=watch_growth_early)
+    assert set(real) <= data.paths(site)
+    assert "go on without end" in report.notices[0]

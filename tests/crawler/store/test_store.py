@@ -6,7 +6,7 @@ import pytest
 import sqlalchemy as sql
 
 from crawler import LinkvaneError, NotFoundError, StoredPage, UsageError, copy_store, open_store
-from crawler.store.schema import FORMAT, PAGES, TABLES
+from crawler.store.schema import FORMAT, FORMAT_VERSION, PAGES, SAMPLES, TABLES
 from tests.support.crawling import Crawling
 from tests.support.postgres import PASSWORD, postgres_server
 from tests.support.sites import tree
@@ -85,9 +85,36 @@ def test_a_store_is_created_once_by_many_and_only_when_asked(either):
     assert either.ask("sources") == []
 
 
+def test_format_1_is_read_as_it_is_and_upgraded_once_by_the_first_writers(serve, either, tmp_path):
+    def version():
+        with open_store(either.location) as store, store.database.reading() as connection:
+            return connection.scalar(sql.select(FORMAT.c.version))
+
+    def write(_):
+        with open_store(either.location) as store:
+            store.remove("nothing")
+
+    site = serve(tree(3))
+    either.crawl(site.url)
+    with open_store(either.location) as store, store.database.writing() as connection:
+        SAMPLES.drop(connection)
+        connection.execute(FORMAT.update().values(version=1))
+    with open_store(either.location, create=True) as store:
+        read_only = "SET default_transaction_read_only = on"
+        with store.engine.begin() as connection:  # the pool hands this connection out again
+            connection.exec_driver_sql(
+                read_only if store.database.is_postgres else "PRAGMA query_only = on"
+            )
+        assert (store.status().pages, store.check(), store.why(site.url).stored) == (3, [], True)
+    assert (copy_store(either.location, tmp_path / "copy"), version()) == (3, 1)
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(write, range(4)))
+    assert (version(), either.crawl(site.url).unchanged) == (FORMAT_VERSION, 3)
+
+
 def test_a_newer_format_is_refused(store):
     with store.database.writing() as connection:
-        connection.execute(FORMAT.update().values(version=2))
+        connection.execute(FORMAT.update().values(version=FORMAT_VERSION + 1))
     with pytest.raises(LinkvaneError, match="Upgrade linkvane"):
         open_store(store.location)
 
