@@ -14,7 +14,7 @@ from crawler.errors import LinkvaneError
 from crawler.formats.media import HTML, to_html
 from crawler.frontier.records import Lease, Outcome
 from crawler.policies.content import Content
-from crawler.policies.scope import Scope, UrlPattern
+from crawler.policies.scope import Scope
 from crawler.policies.shapes import ANY, is_view, shape_of
 from crawler.policies.text import words_of
 from crawler.reasons import Reason, http_reason
@@ -26,9 +26,10 @@ from crawler.store.schema import PAGES, SAMPLES, URLS, Role, State, Worth
 PAGES_FOR_A_VIEW = 10
 """So many pages must each link to a useless address of a shape that holds their name."""
 PAGES_FOR_ANOTHER_SHAPE = 25
-COPIES = 30
-"""So many copies suffice, however few pages link to them."""
-FIRST_SPOT_CHECK = 16
+LARGE_SAMPLE = 30
+"""So many addresses suffice if they are copies, or views of a few different pages."""
+FEW_PAGES = 3
+FIRST_SPOT_CHECK = 32
 """This address under a rule is fetched all the same, and so is each at twice the count."""
 
 _REMEMBERED = 50_000
@@ -43,6 +44,7 @@ _FIRST = sql.select(*SAMPLES.c["shape", "url", "referrer", "worth"]).where(
 _TALLY = sql.select(
     sql.func.max(SAMPLES.c.worth),
     sql.func.count(SAMPLES.c.referrer.distinct()),
+    sql.func.count(),
     sql.func.count().filter(SAMPLES.c.worth == int(Worth.COPY)),
 ).where(_OF_SHAPE)
 _LATEST_COPY = (
@@ -76,7 +78,9 @@ class LearntRules:
         self._sources = sources
         self._settings = settings
         self._scope = Scope(settings)
-        self._overruled = [UrlPattern(text) for text in settings.always_fetch]
+        self._overruled = settings.always_fetch and Scope(
+            CrawlSettings(include=settings.always_fetch)
+        )
         insert = database.upsert(SAMPLES)
         self._save = insert.on_conflict_do_update(
             index_elements=["source", "key"],
@@ -136,7 +140,8 @@ class LearntRules:
             lease.listed
             or not lease.depth
             or bool(lease.copy and lease.copy.content)
-            or any(each.text == shape or each.matches(lease.url) for each in self._overruled)
+            or shape in self._settings.always_fetch
+            or bool(self._overruled and not self._overruled.objection(lease.url, lease.site.scope))
         )
 
     def _is_spot_check(self, key: tuple[int, str]) -> bool:
@@ -240,9 +245,13 @@ def _judged(shape: str, sample: _Sample, other: _Sample) -> tuple[Worth, list[st
 
 
 def _is_rule(connection: sql.Connection, source: int, shape: str) -> bool:
-    best, referrers, copies = connection.execute(_TALLY, {"of": source, "like": shape}).one()
+    best, referrers, samples, copies = connection.execute(
+        _TALLY, {"of": source, "like": shape}
+    ).one()
     needed = PAGES_FOR_A_VIEW if is_view(shape) else PAGES_FOR_ANOTHER_SHAPE
-    return bool((referrers >= needed or copies >= COPIES) and best <= Worth.COPY)
+    if is_view(shape) and samples >= LARGE_SAMPLE:
+        needed = FEW_PAGES
+    return bool((referrers >= needed or copies >= LARGE_SAMPLE) and best <= Worth.COPY)
 
 
 def _useful_shapes(connection: sql.Connection, source: int) -> set[str]:
