@@ -31,6 +31,12 @@ crawl_options = together(
     click.option("--max-depth", type=int, metavar="N", help="Follow at most N links in a row."),
     click.option("--include", multiple=True, metavar="PATTERN", help="Only such URLs. Repeatable."),
     click.option("--exclude", multiple=True, metavar="PATTERN", help="No such URLs. Repeatable."),
+    click.option(
+        "--always-fetch",
+        multiple=True,
+        metavar="PATTERN",
+        help="Overrule a learnt rule. Repeatable.",
+    ),
     click.option("--sitemaps/--no-sitemaps", default=True, help="Also find pages in sitemaps."),
     click.option("--render", is_flag=True, help="Run each page's JavaScript in Chromium."),
     force_option,
