@@ -9,6 +9,7 @@ from .document import Document, Field, Link, PageRole, Run, Section
 from .extraction.page import read_page
 from .extraction.template import Template, learn_template, template_group, template_sample
 from .graphml import write_graphml
+from .index.fragments import anchor_hash, name_key
 from .index.generations import current_generation, open_index
 from .index.index import Index
 from .index.packed import BLOCK, PackedArray
@@ -48,12 +49,14 @@ __all__ = [
     "StoredText",
     "Template",
     "TokenTerms",
+    "anchor_hash",
     "build_index",
     "check_index",
     "current_generation",
     "fold",
     "language_code",
     "learn_template",
+    "name_key",
     "open_index",
     "read_page",
     "stop_words",

@@ -10,14 +10,14 @@ Format 1 kept a long page in several frames, after a table of where each ends.
 import struct
 import threading
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from operator import add
-from typing import NamedTuple, overload
+from typing import NamedTuple, TypeVar, overload
 
 import zstandard
 
-from indexer.document import Section
+from indexer.document import InnerAnchor, Section
 from indexer.index.fragments import LABEL_END, outline_of
 from indexer.index.strings import END, encode, join_strings
 
@@ -25,6 +25,7 @@ CACHE_BYTES = 64 << 20
 _COPIES = 3  # the UTF-8, and the decoded text at two bytes a character
 _BYTES_PER_SECTION = 500  # what Python needs for the objects around the text
 _BYTES_PER_PAGE = 2000
+_Part = TypeVar("_Part")
 
 
 class StoredSection(NamedTuple):
@@ -42,31 +43,38 @@ class _Codec(threading.local):
 _codec = _Codec()
 
 
-class _Decoded(dict[int, str]):
-    """Decodes a string when it is first read."""
+class _Read(dict[int, _Part]):
+    """Reads a part of a section when it is first asked for."""
 
-    def __init__(self, strings: list[bytes]) -> None:
-        self._strings = strings
+    def __init__(self, stored: list[bytes], read: Callable[[bytes], _Part]) -> None:
+        self._stored, self._read = stored, read
 
-    def __missing__(self, number: int) -> str:
-        string = self[number] = self._strings[number].decode()
-        return string
+    def __missing__(self, number: int) -> _Part:
+        part = self[number] = self._read(self._stored[number])
+        return part
+
+
+def _read_anchors(label: bytes) -> list[InnerAnchor]:
+    own, *inner = label.decode().split("\0")
+    entries = [entry.partition(" ") for entry in inner]
+    return [InnerAnchor(0, own), *[InnerAnchor(int(line), name) for line, _, name in entries]]
 
 
 class _Sections(Sequence[StoredSection]):
-    """`anchor`, `heading` and `text` give one part of a section, by its number."""
+    """`anchors`, `heading` and `text` give one part of a section, by its number.
+
+    The anchors are the section's own, which may be empty, and then those within it.
+    """
 
     def __init__(self, labels: list[bytes], headings: list[bytes], texts: list[bytes]) -> None:
-        self._labels = labels
-        anchors = [label.partition(b"\0")[0] for label in labels]
-        self.anchor = _Decoded(anchors).__getitem__
-        self.heading = _Decoded(headings).__getitem__
-        self.text = _Decoded(texts).__getitem__
-        self._anchors = anchors
+        self.anchors = _Read(labels, _read_anchors).__getitem__
+        self.heading = _Read(headings, bytes.decode).__getitem__
+        self.text = _Read(texts, bytes.decode).__getitem__
+        self._anchors = [label.partition(b"\0")[0] for label in labels]
         self._passed = [0, *accumulate(map(add, map(len, headings), map(len, texts)))]
 
     def __len__(self) -> int:
-        return len(self._labels)
+        return len(self._anchors)
 
     @overload
     def __getitem__(self, which: int) -> StoredSection: ...
@@ -77,22 +85,16 @@ class _Sections(Sequence[StoredSection]):
         if isinstance(which, slice):
             return [self[number] for number in numbers[which]]
         number = numbers[which]
-        return StoredSection(self.anchor(number), self.heading(number), self.text(number))
-
-    def inner_anchors(self, number: int) -> tuple[list[int], list[str]]:
-        """The lines and the ids of a section's `InnerAnchor`s. Format 1 has none."""
-        label = self._labels[number]
-        if b"\0" not in label:
-            return [], []
-        entries = [entry.partition(" ") for entry in label.decode().split("\0")[1:]]
-        return [int(entry[0]) for entry in entries], [entry[2] for entry in entries]
+        return StoredSection(
+            self._anchors[number].decode(), self.heading(number), self.text(number)
+        )
 
     def start(self, number: int) -> int:
         """The bytes of headings and text that stand before a section."""
         return self._passed[number]
 
     def anchor_start(self, number: int) -> int:
-        """The `start` of where a section's anchor leads. A heading with no id has a higher one's."""
+        """The `start` to which a section's anchor leads: it may be a higher heading's."""
         anchor = self._anchors[number]
         return self._passed[self._anchors.index(anchor)] if anchor else 0
 
@@ -140,9 +142,9 @@ class StoredTexts:
 
     def __call__(self, page: int) -> StoredText:
         with self._lock:
-            if text := self._cached.get(page):
+            if page in self._cached:
                 self._cached.move_to_end(page)
-                return text
+                return self._cached[page]
         text = StoredText(self._data[self._starts[page] : self._starts[page + 1]])
         with self._lock:
             if self._cached.setdefault(page, text) is text:

@@ -1,21 +1,20 @@
 """The hits of a search. Snippets, sections and explanations are made when first read."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import count, repeat
 from typing import Any
-from urllib.parse import quote
 
-from indexer import PageInfo, StoredSection
+from indexer import PageInfo
 from ranker.cache import lazy
-from ranker.collect.collector import MAX_SECTIONS, Collector
+from ranker.collect.collector import Collector
 from ranker.collect.facets import facet_counts
 from ranker.explanation import Explanation
+from ranker.present.places import Place, Places
 from ranker.present.snippets import Snippet, make_snippet, mark_text
 from ranker.rewrite.spelling import suggest
 
+MAX_SECTIONS = 3
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
 
 
 class _Shown:
@@ -27,12 +26,8 @@ class _Shown:
         self._pages = pages
 
     @lazy
-    def keys(self) -> dict[str, float]:
-        return self.collector.request.vector.keys()
-
-    @lazy
-    def best_sections(self) -> dict[int, list[int]]:
-        return self.collector.best_sections(self._pages)
+    def places(self) -> Places:
+        return Places(self.collector, self._pages)
 
     @lazy
     def near_duplicates(self) -> dict[int, list[int]]:
@@ -66,10 +61,9 @@ class Hit:
 
     @lazy
     def url(self) -> str:
-        """The page's address, with the fragment of its best section."""
-        if not self._best_sections or self._best_sections[0] < 0:
-            return self._address
-        return self._url_of(self._sections[self._best_sections[0]])
+        """The page's address, with the fragment of the place where the answer is."""
+        url, fragment = self._address, self._shown.places.fragment(self.page, self._place)
+        return f"{url}#{fragment}" if fragment and "#" not in url else url
 
     @property
     def date(self) -> str | None:
@@ -102,17 +96,24 @@ class Hit:
 
     @lazy
     def title_marks(self) -> list[tuple[int, int]]:
-        return mark_text(self._shown.index, self.page, self.title, self._shown.keys)
+        return mark_text(self._shown.index, self.page, self.title, self._shown.places.keys)
 
     @lazy
     def sections(self) -> list[tuple[str, str]]:
         """The heading and address of the matching sections that can be linked to, best first."""
-        sections = (self._sections[number] for number in self._best_sections if number >= 0)
-        return [
-            (section.heading, self._url_of(section))
-            for section in sections
-            if section.anchor and section.heading not in ("", self.title)
-        ][:MAX_SECTIONS]
+        shown, place, address = self._shown, self._place, self._address
+        found = [
+            (heading, f"{address}#{fragment}")
+            for heading, fragment in shown.places.other_sections(self.page, place)
+            if "#" not in address
+        ]
+        if self.url != address:
+            found.insert(
+                0, (shown.index.stored(self.page).sections.heading(place.section), self.url)
+            )
+        headings = {url: heading for heading, url in reversed(found)}
+        urls = dict.fromkeys(url for _, url in found if headings[url] not in ("", self.title))
+        return [(headings[url], url) for url in urls][:MAX_SECTIONS]
 
     @lazy
     def duplicates(self) -> list[PageInfo]:
@@ -166,22 +167,13 @@ class Hit:
         return self._shown.index.pages.url(self.page)
 
     @lazy
-    def _best_sections(self) -> list[int]:
-        return self._shown.best_sections.get(self.page, [])
-
-    @lazy
-    def _sections(self) -> Sequence[StoredSection]:
-        return self._shown.index.stored(self.page).sections
+    def _place(self) -> Place:
+        return self._shown.places.of(self.page, self.title, self._address)
 
     @lazy
     def _snippet(self) -> Snippet:
         shown = self._shown
-        section = next((number for number in self._best_sections if number >= 0), None)
-        return make_snippet(shown.index, self.page, shown.keys, section)
-
-    def _url_of(self, section: StoredSection) -> str:
-        url, anchor = self._address, section.anchor
-        return f"{url}#{quote(anchor, _FRAGMENT_SAFE)}" if anchor and "#" not in url else url
+        return make_snippet(shown.index, self.page, self.title, shown.places.keys, self._place)
 
 
 def _hits(collector: Collector, pages: list[int], scores: list[float], offset: int) -> list[Hit]:

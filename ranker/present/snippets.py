@@ -1,18 +1,17 @@
-"""The passage of a page that best shows why it matched, with the matched forms marked."""
+"""The passage at which a hit opens, with the matched forms marked."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from indexer import Index, Occurrence, StoredText
+from indexer import Field, Index, Occurrence, StoredText
+from ranker.present.places import NEAR, TITLE, Place
 from ranker.query.vocabulary import page_language
 
 LENGTH = 220  # characters
 ELLIPSIS = "…"
 _LEAD = 70  # the most text shown before the first match
-_SHORT_TEXT = 500  # a longer text is analysed only around its most promising spot
-_MAX_ANALYSED = 2000
+_MAX_HEADING_LENGTH = 120  # so that a long signature leaves room for what it does
 _MAX_OCCURRENCES = 60
-_SECTIONS_TRIED = 8
 _SENTENCE_ENDS = (". ", "? ", "! ", "। ", "。", "？", "！")
 
 Marks = list[tuple[int, int]]
@@ -24,23 +23,29 @@ class Snippet(NamedTuple):
 
 
 def make_snippet(
-    index: Index, page: int, keys: Mapping[str, float], section: int | None
+    index: Index, page: int, title: str, keys: Mapping[str, float], place: Place
 ) -> Snippet:
-    """`keys` are the query's terms with their weights; `section` is where to look first."""
+    """`keys` are the query's terms with their weights."""
     finder, language = index.analyser.finder, page_language(index, page)
-    opening = ""
-    for whole in filter(None, _passages(index.stored(page), index.pages.title(page), section)):
-        if len(whole) <= _SHORT_TEXT:
-            start, end = 0, len(whole)
-        elif (offset := finder.best_place(whole, language, keys, LENGTH - _LEAD)) is not None:
-            start, end = _stretch_around(whole, offset)
-        else:  # an irregular form may still turn up, in the text most likely to hold one
-            start, end = 0, 0 if opening else _MAX_ANALYSED
-        text = " ".join(whole[start:end].split())
-        if found := finder.find(text, language, keys):
-            return _excerpt(text, found, keys, start > 0, end < len(whole))
-        opening = opening or " ".join(whole[:_SHORT_TEXT].split())
-    return _excerpt(opening, [], keys, False, False)
+    stored = index.stored(page)
+    if place.section == TITLE:
+        opening = ""
+        for whole in filter(None, _openings(index, page, title)):
+            text = " ".join(whole[: LENGTH + _LEAD].split())
+            if found := finder.find(text, language, keys):
+                return _excerpt(text, found, keys, False, len(whole) > LENGTH + _LEAD)
+            opening = opening or text
+        return _excerpt(opening, [], keys, False, False)
+    if place.is_start:
+        whole = _text_from(stored, place, title)
+        text = " ".join(whole[: LENGTH + 1].split())
+        found = finder.find(text, language, keys)
+        return _cut(text, found, 0, 0, False, len(whole) > LENGTH + 1)
+    whole = stored.sections.text(place.section)
+    start, end = _stretch_around(whole, place.offset or 0)
+    text = whole[start:end] if start else _headed(stored, place.section, title, whole[:end])
+    text = " ".join(text.split())
+    return _excerpt(text, finder.find(text, language, keys), keys, start > 0, end < len(whole))
 
 
 def mark_text(index: Index, page: int, text: str, keys: Mapping[str, float]) -> Marks:
@@ -48,37 +53,62 @@ def mark_text(index: Index, page: int, text: str, keys: Mapping[str, float]) -> 
     return _merged(index.analyser.finder.find(text, page_language(index, page), keys))
 
 
-def _passages(stored: StoredText, title: str, best: int | None) -> Iterator[str]:
-    """The texts to try, in order."""
-
-    def text_of(number: int) -> str:
-        _, heading, text = stored.sections[number]
-        if not heading or heading in title:
-            return text
-        return f"{heading} – {text}" if text.strip() else heading
-
-    if best is not None:
-        yield text_of(best)
+def _openings(index: Index, page: int, title: str) -> Iterator[str]:
+    """What may stand for the page as a whole, in order: all of it is on the first screen."""
+    stored, first = index.stored(page), index.sections.first[page]
     yield stored.description
-    for number in range(min(len(stored.sections), _SECTIONS_TRIED)):
-        if number != best:
-            yield text_of(number)
-    yield stored.sections[0].heading
+    for number in range(len(stored.sections)):
+        is_comment = index.sections.heading_field[first + number] == Field.COMMENT
+        if is_comment or stored.sections.start(number) > NEAR:
+            break
+        yield _headed(stored, number, title, stored.sections.text(number)[:NEAR])
+    yield stored.sections.heading(0)
+
+
+def _text_from(stored: StoredText, place: Place, title: str) -> str:
+    text = stored.sections.text(place.section)
+    if place.offset:
+        return text[place.offset : place.offset + NEAR]
+    # Terms that share one definition, and a heading above its first subheading, have no text.
+    if not text and place.section + 1 < len(stored.sections):
+        following = place.section + 1
+        text = _headed(stored, following, title, stored.sections.text(following))
+    return _headed(stored, place.section, title, text[:NEAR]) or stored.sections.heading(
+        place.section
+    )
+
+
+def _headed(stored: StoredText, section: int, title: str, text: str) -> str:
+    heading = stored.sections.heading(section)
+    if not heading or heading in title:
+        return text
+    if not text or text.isspace():
+        return heading
+    if len(heading) > _MAX_HEADING_LENGTH:
+        heading = heading[:_MAX_HEADING_LENGTH].rsplit(" ", 1)[0] + ELLIPSIS
+    return f"{heading} – {text}"
 
 
 def _stretch_around(text: str, offset: int) -> tuple[int, int]:
     """Enough to choose an excerpt from, without half a word at its start."""
-    start = max(offset - LENGTH, 0)
+    start = max(offset - (LENGTH - _LEAD), 0)
     if start:
         start = text.find(" ", start, start + _LEAD) + 1 or start
-    return start, offset + LENGTH + _LEAD
+    return start, offset + LENGTH + 1
 
 
 def _excerpt(
     text: str, found: list[Occurrence], keys: Mapping[str, float], cut_before: bool, cut_after: bool
 ) -> Snippet:
-    first, last = _densest(found, keys) if found else (0, 0)
-    start = _start_before(text, first, last)
+    first, last = _densest(found, keys) if found and (cut_before or len(text) > LENGTH) else (0, 0)
+    opens = not cut_before and (last <= LENGTH - _LEAD // 2 or len(text) <= LENGTH)
+    start = 0 if opens else _start_before(text, first)
+    return _cut(text, found, start, last, cut_before, cut_after)
+
+
+def _cut(
+    text: str, found: list[Occurrence], start: int, last: int, cut_before: bool, cut_after: bool
+) -> Snippet:
     end = _end_after(text, start, last)
     before = ELLIPSIS if start or cut_before else ""
     after = ELLIPSIS if end < len(text) or cut_after else ""
@@ -111,10 +141,8 @@ def _densest(found: list[Occurrence], keys: Mapping[str, float]) -> tuple[int, i
     return best
 
 
-def _start_before(text: str, first: int, last: int) -> int:
-    """The start of the text or of a sentence if one is near, else of a word."""
-    if last <= LENGTH - _LEAD // 2 or len(text) <= LENGTH:
-        return 0
+def _start_before(text: str, first: int) -> int:
+    """The start of a sentence if one is near, else of a word."""
     earliest = max(min(first - _LEAD, len(text) - LENGTH), 0)
     ends = [(text.rfind(end, earliest, first), len(end)) for end in _SENTENCE_ENDS]
     at, width = max(ends)

@@ -2,12 +2,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ranker.present.snippets import ELLIPSIS, LENGTH, make_snippet, mark_text
+from ranker import Searcher
+from ranker.present.snippets import ELLIPSIS, LENGTH, mark_text
 from tests.support.corpus import index_of
 
 FILLER = "Nothing much happens along this stretch. "
 PAGES = {
-    "long": {"text": f"A lantern. {FILLER * 20}Hang the paper lanterns here. {FILLER * 20}"},
+    "long": {
+        "title": "Kettle",
+        "text": f"A lantern. {FILLER * 20}Hang the paper lanterns here. {FILLER * 20}",
+    },
     "huge": {"text": f"{FILLER * 5000}The walrus sleeps. {FILLER * 5000}"},
     "accented": {"text": f"{'Rien à dire. ' * 900}Le Téléphérique monte.", "language": "fr"},
     "decoys": {"text": f"{'Truncate the rung. ' * 12}{FILLER * 99}She runs home."},
@@ -39,8 +43,9 @@ def bracketed(text, marks):
     return text
 
 
-def snippet(index, page, query, section=None):
-    return bracketed(*make_snippet(index, index.pages.number(page), keys_of(index, query), section))
+def snippet(index, page, query):
+    [hit] = [hit for hit in Searcher(index).search(query).hits if hit.id == page]
+    return bracketed(hit.snippet, hit.marks)
 
 
 @pytest.mark.parametrize(
@@ -90,13 +95,13 @@ def test_a_match_deep_in_a_page_is_shown(index, page, query, word):
 
 def test_the_best_section_is_preferred_and_markup_stays_text(index):
     page = "https://example.org/sections"
-    assert snippet(index, page, "vinegar") == "[Vinegar] is cheap."
-    assert snippet(index, page, "vinegar", 1) == "Cleaning – [Vinegar] removes <b>limescale</b>."
+    assert snippet(index, page, "cheap") == "Vinegar is [cheap]."
+    assert snippet(index, page, "removes") == "Cleaning – Vinegar [removes] <b>limescale</b>."
 
 
 def test_every_section_of_a_long_page_can_be_shown(index):
     for number in range(99):
-        text = snippet(index, "https://example.org/many", f"mark{number}", number)
+        text = snippet(index, "https://example.org/many", f"mark{number}")
         assert text.endswith(f"[mark{number}]")
 
 
