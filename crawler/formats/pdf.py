@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape
 from itertools import groupby
 from typing import NamedTuple
@@ -26,7 +27,7 @@ _MINOR_HEADING = 4
 _SECTION_NUMBER = re.compile(r"(?:\w+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*[.:)]?\s+")
 _LINE = re.compile(r"[^\s](?:[^\r\n]*[^\s])?")
 # PDFium puts U+FFFE in the place of most hyphens that end a line, and joins the two lines.
-_BROKEN_WORD = re.compile(r"\b(\w+)(?:[\ufffe\x02]\n?|[-\u00ad\u2010]\n)(\w+)")
+_BROKEN_WORD = re.compile(r"\b(\w++)(?:[\ufffe\x02]\n?|[-\u00ad\u2010]\n)(\w+)")
 _LEFT_OVER = {0xFFFE: "-", 0x02: "-", 0xAD: ""}
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
 # TeX's old fonts draw an accent and then its letter.
@@ -70,7 +71,7 @@ def pdf_to_html(body: bytes) -> str:
     _mark_large_type(pages, has_outline=bool(outline))
     unbroken = _BROKEN_WORD.sub(" ", "\n".join(line.text for page in pages for line in page.lines))
     words = set(re.findall(r"\w+", unbroken.lower()))
-    compounds = set(re.findall(r"\b(?=(\w+-\w+))", unbroken.lower()))
+    compounds = set(re.findall(r"\b(?=(\w++-\w+))", unbroken.lower()))
     html = [head]
     for number, page in enumerate(pages):
         for bookmark in outline.get(number, ()):
@@ -124,8 +125,9 @@ def _read_page(page: pdfium.PdfPage) -> _Page:
         lines = []
         for found in _LINE.finditer(text.get_text_range()):
             size, y = _size_and_height(text, found.start())
-            last_size, _ = _size_and_height(text, found.end() - 1)
-            lines.append(_Line(_composed(found[0]), min(size, last_size), y))
+            if not lines or size > lines[-1].size:  # one large word makes no heading
+                size = min(size, _size_and_height(text, found.end() - 1)[0])
+            lines.append(_Line(_composed(found[0]), size, y))
         return _Page(lines, list(_links(page, text)))
 
 
@@ -198,8 +200,7 @@ def _mark_bookmark(lines: list[_Line], bookmark: _Bookmark) -> None:
     wanted = _letters(bookmark.title)
     spellings = []
     for start, line in enumerate(lines):
-        number = _SECTION_NUMBER.match(line.text)
-        for opening in {_letters(line.text), _letters(line.text[number.end() if number else 0 :])}:
+        for opening in _openings(line.text):
             end = start + 1
             while opening and opening != wanted and wanted.startswith(opening):
                 if end == min(len(lines), start + _MAX_HEADING_LINES):
@@ -213,6 +214,13 @@ def _mark_bookmark(lines: list[_Line], bookmark: _Bookmark) -> None:
     else:
         below = next((at for at, line in enumerate(lines) if line.y <= bookmark.y), len(lines))
         lines.insert(below, _Line(bookmark.title, 0, bookmark.y, bookmark.level))
+
+
+@lru_cache(maxsize=1024)
+def _openings(line: str) -> set[str]:
+    """The line's letters, with and without the number of its section."""
+    number = _SECTION_NUMBER.match(line)
+    return {_letters(line), _letters(line[number.end() :])} if number else {_letters(line)}
 
 
 def _letters(text: str) -> str:
