@@ -5,7 +5,7 @@ from .fetch.process import crawl
 from .formats.dates import parse_date
 from .formats.encoding import decode_html, decode_text
 from .formats.markup import parse_html
-from .formats.media import KINDS, media_type_of, to_html
+from .formats.media import EXTENSIONS, KINDS, media_type_of, to_html
 from .formats.record import Record
 from .formats.tables import Row, find_columns, read_table
 from .formats.user_files import read_text_file, read_url_list
@@ -19,6 +19,7 @@ from .store.store import Store, copy_store, open_store
 from .urls import normalise_url, resolve_link, spelled_like
 
 __all__ = [
+    "EXTENSIONS",
     "KINDS",
     "RECORD_TYPE",
     "BrokenLink",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import crawler
+import indexer
 import ranker
 from crawler import LinkvaneError, NotFoundError, Progress, UsageError, no_progress
 from linkvane import inspection
@@ -51,7 +52,9 @@ class Engine(DataFolder):
         feedback = None
         if relevant or not_relevant:
             feedback = ranker.Feedback(tuple(flatten([relevant])), tuple(flatten([not_relevant])))
-        return self._current().search(
+        searcher = self._current()
+        with indexer.explaining_damage(searcher.index):
+          return searcher.search(
             query,
             model or self.default_model,
             settings=settings,

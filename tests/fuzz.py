@@ -37,7 +37,7 @@ QUERIES = [
     "date:2020..2024-05 after:2019 +tea", "os.path.join() C++ --force 東京 naïve",
 ]  # fmt: skip
 TABLES = {
-    "a.csv": b'Title\n\nid,title,text,date,url\n1,Tea,"Say ""<b>x</b>"",\nok",31.05.2024,/a\n2,,b,,',
+    "a.csv": b'T\n\nid,title,text,date,url\n1,Tea,"Say ""<b>x</b>"",\nok",31.05.2024,/a\n2,,b,,',
     "a.tsv": b"id\ttext\tlinks\n1\tGreen &amp; <a href='//a.example'>tea</a>\t2\n2\t<p>Pot</p>\t\n",
     "a.json": b'{"pages": [{"id": 1, "body": [{"text": "Tea"}], "metadata": {"date": 2024}}]}',
     "a.jsonl": b'{"_id": "1", "text": "Tea", "links": [{"target": "2"}]}\n{"fields": {"name": 1}}',
@@ -45,19 +45,20 @@ TABLES = {
 SITEMAPS = [
     b'<?xml version="1.0"?><urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9"><url>'
     b"<loc>https://a.example/?a&b</loc><lastmod>2024-05-31T10:00:00+02:00</lastmod></url></urlset>",
-    b"<sitemapindex><sitemap><loc><![CDATA[https://a.example/s.xml]]></loc></sitemap></sitemapindex>",
+    b"<sitemapindex><sitemap><loc><![CDATA[https://a.example/s]]></loc></sitemap></sitemapindex>",
     b"<rss><channel><item><link>/a</link><pubDate>Fri, 31 May 2024 10:00:00 GMT</pubDate></item>",
     b'<feed><entry><link rel="alternate" href="/a"/><updated>2024</updated></entry></feed>',
     b"https://a.example/\nhttps://a.example/b\n",
 ]
 JUDGEMENTS = [
-    b"q1 0 a 2\nq1 0 b 0\n", b'query,page,score\n"green tea",a,1\nq2,b,yes\n', b"q1\ttea\nq2\tpot\n",
+    b"q1 0 a 2\nq1 0 b 0\n", b'query,page,score\n"green tea",a,1\nq2,b,yes\n', b"1\ttea\n2\tpot\n",
     b'{"q1": {"a": 1}}', b'{"_id": "q1", "text": "tea"}\n{"qid": 2, "doc": "a", "score": 1.0}',
     b"<top><num> Number: 1 <title> tea </top>", b"id;text\n1;tea\n",
 ]  # fmt: skip
 PIECES = [
     *(bytes([byte]) for byte in b"\"'()[]{}<>,;:|/\\*?~^-+&#. \t\r\n\0\xff"),
-    *b"\xef\xbb\xbf \xff\xfe \\ud800 1e999 NaN -1 99999999999999999999 null [] {} NOT ``` &#0;".split(),
+    *b"\xef\xbb\xbf \xff\xfe \\ud800 1e999 NaN -1 null [] {} NOT ``` &#0;".split(),
+    b"9" * 20,
     *(letter.encode() for letter in "²٣İ\u2028\u0301"),
 ]
 

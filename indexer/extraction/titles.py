@@ -86,6 +86,10 @@ def opening_words(sections: Sequence[Section]) -> str:
 
 def fallback_title(sections: Sequence[Section], url: str, download: str = "") -> str:
     file_name = unquote(url.partition("?")[0].rstrip("/").rpartition("/")[2])
+    if (download or file_name).lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")):
+        # A sheet's name or its first cells say less about a workbook than its file name.
+        titles = [each for each in sections if each.heading_field is Field.HEADING1]
+        return main_heading(titles) or download or file_name
     return main_heading(sections) or download or opening_words(sections) or file_name or url
 
 

@@ -8,6 +8,7 @@ import json
 import math
 import mmap
 from collections.abc import Collection, Iterator, Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
@@ -93,6 +94,14 @@ class ArrayFolder(Mapping[str, np.ndarray]):
                 names.append(array_path(self.path, name).name)
             release(self._maps[name])
         return names
+
+    def verify(self, max_bytes: int) -> None:
+        """Raise `DamagedIndexError` if a file is altered. Small files come first, up to a total."""
+        names = sorted(self._entries, key=lambda name: self._entries[name].size)
+        totals = accumulate(self._entries[name].size for name in names)
+        beyond = [name for name, total in zip(names, totals, strict=True) if total > max_bytes]
+        if altered := self.altered(but=[*beyond, "stored"]):  # stored text checks itself
+            raise DamagedIndexError(f"{altered[0]} does not match its checksum")
 
     def release(self) -> None:
         for mapped in self._maps.values():

@@ -16,12 +16,15 @@ from indexer.index.strings import Dictionary
 
 DERIVED = "derived."
 
+VERIFIED_BYTES = 16 * 2**20  # how much is checked on opening, which takes a few milliseconds
+
 
 class Index:
     """Immutable and safe to share between threads. docs/index-format.md describes the arrays."""
 
     def __init__(self, folder: Path) -> None:
         self.arrays = arrays = ArrayFolder(folder)
+        arrays.verify(VERIFIED_BYTES)
         if (analysis := arrays.facts["analyser_version"]) > ANALYSER_VERSION:
             raise LinkvaneError(
                 f"The index in {folder.parent} was built by a newer linkvane, which cuts words "
