@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import crawler
-import indexer
 import ranker
 from crawler import LinkvaneError, NotFoundError, Progress, UsageError, no_progress
 from linkvane import inspection
@@ -53,18 +52,18 @@ class Engine(DataFolder):
         if relevant or not_relevant:
             feedback = ranker.Feedback(tuple(flatten([relevant])), tuple(flatten([not_relevant])))
         searcher = self._current()
-        with indexer.explaining_damage(searcher.index):
-          return searcher.search(
-            query,
-            model or self.default_model,
-            settings=settings,
-            limit=limit,
-            offset=offset,
-            strict=strict,
-            plain=plain,
-            collapse=collapse,
-            feedback=feedback,
-        )
+        with searcher.index.explaining_damage():
+            return searcher.search(
+                query,
+                model or self.default_model,
+                settings=settings,
+                limit=limit,
+                offset=offset,
+                strict=strict,
+                plain=plain,
+                collapse=collapse,
+                feedback=feedback,
+            )
 
     def compare(
         self,

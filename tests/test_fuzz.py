@@ -14,9 +14,9 @@ def test_the_first_cases_give_a_result_or_a_clear_error(name, tmp_path):
 def test_an_altered_index_is_called_damaged(tmp_path, monkeypatch, verified_bytes):
     monkeypatch.setattr("indexer.index.index.VERIFIED_BYTES", verified_bytes)
     small_site(tmp_path)
-    for path in tmp_path.glob("index/*/text.*.bin"):
+    for path in tmp_path.glob("index/*/text.[!s]*.bin"):
         sound = path.read_bytes()
-        path.write_bytes(b"\x7f" * (len(sound) - 8) + sound[-8:])
+        path.write_bytes(b"\xff" * (len(sound) - 8) + sound[-8:])
     with pytest.raises(LinkvaneError, match=r"damaged.*text\..*Run `linkvane index`"):
         Engine(tmp_path).search("tea")
     assert "does not match its checksum" in check_index(tmp_path)[0]

@@ -100,7 +100,7 @@ class ArrayFolder(Mapping[str, np.ndarray]):
         names = sorted(self._entries, key=lambda name: self._entries[name].size)
         totals = accumulate(self._entries[name].size for name in names)
         beyond = [name for name, total in zip(names, totals, strict=True) if total > max_bytes]
-        if altered := self.altered(but=[*beyond, "stored"]):  # stored text checks itself
+        if altered := self.altered(but=beyond):
             raise DamagedIndexError(f"{altered[0]} does not match its checksum")
 
     def release(self) -> None:

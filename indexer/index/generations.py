@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -59,20 +58,6 @@ def open_index(data_folder: str | Path) -> Index:
         f"There is no index in {data_folder}. "
         "Run `linkvane crawl URL` or `linkvane import PATH`, then `linkvane index`."
     )
-
-
-@contextmanager
-def explaining_damage(index: Index) -> Iterator[None]:
-    """A large index is not checked whole on opening, so check it when reading it goes wrong."""
-    try:
-        yield
-    except (ValueError, LookupError, ArithmeticError, MemoryError) as error:
-        if not isinstance(error, LinkvaneError) and (altered := index.arrays.altered()):
-            raise DamagedIndexError(
-                f"The index in {index.folder.parent} is damaged: {altered[0]} does not match its "
-                f"checksum. {REPAIR}"
-            ) from error
-        raise
 
 
 def current_generation(data_folder: str | Path) -> str | None:

@@ -1,5 +1,7 @@
 """One generation of the index, open for reading."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from crawler import LinkvaneError
 from indexer.analysis.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings
-from indexer.index.arrays import ArrayFolder
+from indexer.index.arrays import ArrayFolder, DamagedIndexError
 from indexer.index.links import Links
 from indexer.index.pages import Pages, Sections
 from indexer.index.postings import Postings
@@ -53,6 +55,19 @@ class Index:
     def positions(self, term: int) -> tuple[np.ndarray, np.ndarray]:
         """The page and the position of each occurrence of a term, in that order."""
         return self.text.positions(term)
+
+    @contextmanager
+    def explaining_damage(self) -> Iterator[None]:
+        """A large index is not checked whole on opening, so check it when reading goes wrong."""
+        try:
+            yield
+        except (ValueError, LookupError, ArithmeticError, MemoryError) as error:
+            if not isinstance(error, LinkvaneError) and (altered := self.arrays.altered()):
+                raise DamagedIndexError(
+                    f"The index in {self.folder.parent} is damaged: {altered[0]} does not match "
+                    "its checksum. Run `linkvane index` to build it again."
+                ) from error
+            raise
 
     @cached_property
     def gaps(self) -> np.ndarray:

@@ -15,7 +15,14 @@ from crawler import UsageError
 from indexer import NO_DATE, Index, language_code
 from ranker.cache import once_each
 
-_KIND_OF_EXTENSION = {"htm": "html", "txt": "text", "md": "markdown", "word": "docx", "excel": "xlsx", "powerpoint": "pptx"}
+_KIND_OF_EXTENSION = {
+    "htm": "html",
+    "txt": "text",
+    "md": "markdown",
+    "word": "docx",
+    "excel": "xlsx",
+    "powerpoint": "pptx",
+}
 _DATE = re.compile(r"([0-9]{4})(?:[-/]?([0-9]{1,2})(?:[-/]?([0-9]{1,2}))?)?")
 _ORIGIN = re.compile(r"^[a-zA-Z][\w+.-]*://[^/]*")
 _SCHEME = re.compile(r"^https?://", re.IGNORECASE)

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from crawler import LinkvaneError, StoredPage, open_store
+from crawler import EXTENSIONS, LinkvaneError, StoredPage, open_store
 from indexer.analysis.languages import SAMPLE_LENGTH
 from indexer.building.duplicates import duplicate_keys
 from indexer.building.inversion.lexicon import Lexicon, borrow_lexicon
@@ -42,9 +42,9 @@ _STRING_ARRAYS = (
 _ADDRESS = re.compile(
     r"(?P<origin>(?:https?|file)://(?:[^/?#]*@)?(?P<site>[^/?#]*))?(?P<path>[^?#]*)"
 )
+_ENDINGS = (*EXTENSIONS, ".php", ".asp", ".aspx", ".jsp", ".cfm", ".cgi")
 _FILE_ENDING = re.compile(
-    r"(?:(?:^|/)index)?\.(?:[sx]?html?|php|aspx?|jsp|cfm|cgi|txt|md|markdown|rst|pdf|docx)$",
-    re.IGNORECASE,
+    rf"(?:(?:^|/)index)?(?:{'|'.join(map(re.escape, _ENDINGS))})$", re.IGNORECASE
 )
 
 
