@@ -11,7 +11,7 @@ from flask_babel import gettext
 from web.access import has_owner_session, sees_everything
 from web.api.parameters import Json
 from web.api.routes import JSON_SUFFIX
-from web.languages import LANGUAGE_PARAMETER, translatable
+from web.languages import LANGUAGE_PARAMETER, current_language, translatable
 from web.site import current_site
 from web.views.searching import NOT_RELEVANT, RANKING, RELEVANT
 
@@ -43,8 +43,11 @@ def link(endpoint: str, /, **parameters: object) -> str:
 
 def here(endpoint: str | None = None, /, **changes: object) -> str:
     """The current address with changed parameters and no offset. None drops a parameter."""
-    parameters = dict(request.args.lists()) | {"log": None, "offset": None} | changes
-    return link(endpoint or str(request.endpoint), **parameters)
+    if "here" not in g:
+        given = dict(request.args.lists()) | {"log": None, "offset": None}
+        g.here = request.endpoint, request.script_root, given
+    own_endpoint, root, given = g.here
+    return _path_of(endpoint or own_endpoint, root) + _query_string(given | changes)
 
 
 @lru_cache(maxsize=256)
@@ -132,7 +135,7 @@ def _tabs(endpoints: dict[str, str]) -> list[Entry]:
 def active_filters() -> list[tuple[str, str, str]]:
     """Each filter's label and value, and the address without it."""
     return [
-        (gettext(label), request.args[name], here(**{name: None}))
+        (gettext(label), _filter_value(name, request.args[name]), here(**{name: None}))
         for name, label in FILTER_LABELS.items()
         if request.args.get(name)
     ]
@@ -144,9 +147,16 @@ def filter_menus(answer: Json) -> list[tuple[str, list[tuple[str, int, str]]]]:
     for name, label in FILTER_LABELS.items():
         choices = answer["facets"].get(name, [])
         if any(choice["count"] < answer["total"] for choice in choices):
-            rows = [(c["value"], c["count"], here(**{name: c["value"]})) for c in choices]
+            rows = [
+                (_filter_value(name, c["value"]), c["count"], here(**{name: c["value"]}))
+                for c in choices
+            ]
             menus.append((gettext(label), rows))
     return menus
+
+
+def _filter_value(name: str, value: str) -> str:
+    return current_language().name_of(value) if name == "lang" else value
 
 
 class HitLinks:

@@ -1,15 +1,18 @@
 """The filters and functions that templates may use."""
 
+import html
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from typing import Any
 from unicodedata import bidirectional
 from urllib.parse import unquote
 
 from flask import Flask, request
+from flask.templating import Environment
 from jinja2 import ChoiceLoader, DictLoader, PrefixLoader, TemplateSyntaxError
 from jinja2.meta import find_referenced_templates
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from crawler import UsageError
 from web.access import csrf_token, has_owner_session, sees_everything
@@ -45,10 +48,18 @@ _FUNCTIONS = (
     navigation.HitLinks,
     navigation.new_search_url,
 )
+_RIGHT_TO_LEFT_SCRIPT = re.compile("[\u0590-\u08ff\ufb1d-\ufefc\U00010800-\U0001efff]")
 _DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
+class _Templates(Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """Jinja's own ChainMap is slow to copy, and it is copied for each include and import."""
+        return {**self.globals, **(d or {})}
+
+
 def prepare_templates(app: Flask, replacements: Mapping[str, str]) -> None:
+    app.jinja_environment = _Templates
     prepare_languages(app)
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
@@ -68,6 +79,7 @@ def prepare_templates(app: Flask, replacements: Mapping[str, str]) -> None:
     templates.tests["web_address"] = is_web_address
     templates.globals.update({function.__name__: function for function in _FUNCTIONS})
     templates.globals.update(
+        _=translated,
         grades=GRADES,
         share_labels=comparison.SHARE_LABELS,
         kept_while_typing=navigation.KEPT_WHILE_TYPING,
@@ -96,12 +108,18 @@ def _replace_templates(app: Flask, replacements: Mapping[str, str]) -> None:
                 raise UsageError(f"In templates_folder, {name} uses {used}, which does not exist.")
 
 
+def translated(message: str, **values: object) -> Markup:
+    """What Jinja's own `_` gives, without its three layers of calls."""
+    text = Markup(current_language().translations.gettext(message))
+    return text % values if values else text
+
+
 def highlighted(text: str, marks: Iterable[Sequence[int]]) -> Markup:
     pieces, done = [], 0
     for start, end in marks:
-        pieces.append(f"{escape(text[done:start])}<mark>{escape(text[start:end])}</mark>")
+        pieces.append(f"{html.escape(text[done:start])}<mark>{html.escape(text[start:end])}</mark>")
         done = end
-    return Markup("".join(pieces)) + text[done:]
+    return Markup("".join(pieces) + html.escape(text[done:]))
 
 
 def readable(url: str) -> str:
@@ -113,7 +131,7 @@ def readable(url: str) -> str:
 
 def direction(text: str) -> str:
     """dir="auto" goes by the first letter, which in Arabic prose is often that of a Latin name."""
-    if text.isascii():
+    if text.isascii() or not _RIGHT_TO_LEFT_SCRIPT.search(text):
         return "ltr"
     kinds = Counter(map(bidirectional, text))
     return "rtl" if 2 * (kinds["R"] + kinds["AL"]) > kinds["L"] else "ltr"

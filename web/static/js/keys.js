@@ -23,8 +23,9 @@ function focusQuery() {
   return true;
 }
 
-function handle({ key, target, ctrlKey, metaKey, altKey, shiftKey }) {
-  if (ctrlKey || metaKey) return key === "k" && focusQuery();
+function handle({ key, code, target, ctrlKey, metaKey, altKey, shiftKey }) {
+  // On a Russian or Arabic keyboard, the key in K's place gives another letter.
+  if (ctrlKey || metaKey) return (/^[a-z]$/i.test(key) ? key === "k" : code === "KeyK") && focusQuery();
   if (key === "/") return !target.matches("input, select") && focusQuery();
   if (altKey || shiftKey) return false;
   if (key === "ArrowDown") return step(1);
