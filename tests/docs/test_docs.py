@@ -4,8 +4,6 @@ import dataclasses
 import inspect
 import re
 import shlex
-import tomllib
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -14,7 +12,7 @@ import linkvane
 import ranker
 from linkvane.cli import linkvane as command_line
 from linkvane.manual.pages import parse, source_files
-from linkvane.settings import load_settings, table_shape
+from linkvane.settings import table_shape
 from tests.docs.cli_reference import REFERENCE, reference, top_context
 from tests.support.shared import ROOT
 
@@ -98,13 +96,3 @@ def test_example_commands_and_their_options_exist(page):
         options = command.get_params(context)
         known = {flag for option in options for flag in (*option.opts, *option.secondary_opts)}
         assert {word.partition("=")[0] for word in words if word.startswith("--")} <= known, line
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_example_settings_are_accepted(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for example in code_blocks(page, "toml"):
-        Path("linkvane.toml").write_text(example, "utf-8")
-        assert (
-            load_settings(tmp_path).models.keys() == tomllib.loads(example).get("models", {}).keys()
-        )

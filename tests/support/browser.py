@@ -34,10 +34,9 @@ def tab(browser, **options):
     assert faults == []
 
 
-def serious_accessibility_faults(page):
+def accessibility_faults(page):
     axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
     return [
         (violation["id"], [node["html"] for node in violation["nodes"]][:3])
         for violation in axe.run(page).response["violations"]
-        if violation["impact"] in ("serious", "critical")
     ]

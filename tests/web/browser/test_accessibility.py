@@ -1,14 +1,16 @@
 import pytest
 
-from tests.support.browser import serious_accessibility_faults, tab
+from tests.support.browser import accessibility_faults, tab
 from tests.support.serving import AS_OWNER, TOKEN
 
 PHONE = {"width": 360, "height": 740}
 DESKTOP = {"width": 1280, "height": 800}
 
 
-@pytest.mark.parametrize(("colours", "size"), [("light", DESKTOP), ("dark", PHONE)])
-def test_no_page_has_a_serious_fault_or_overflows(browser, server, garden_url, colours, size):
+@pytest.mark.parametrize(
+    ("colours", "size", "locale"), [("light", DESKTOP, "de"), ("dark", PHONE, "ar")]
+)
+def test_no_page_has_a_fault_or_overflows(browser, server, garden_url, colours, size, locale):
     kale = garden_url + "plants/kale.html"
     server.json("api/owner/judgements", {"q": "kale", "id": kale, "grade": "1"}, AS_OWNER)
     paths = [
@@ -33,10 +35,12 @@ def test_no_page_has_a_serious_fault_or_overflows(browser, server, garden_url, c
         "owner/judgements",
         "owner/queries",
     ]
-    with tab(browser, color_scheme=colours, viewport=size) as page:
+    with tab(browser, color_scheme=colours, viewport=size, locale=locale) as page:
         mark = {"q": "kale", "id": kale, "mark": "relevant"}
         page.request.post(server.url + "api/profile/marks", data=mark)
+        faults = {}
         for path in paths:
             page.goto(server.url + path)
-            assert serious_accessibility_faults(page) == [], path
+            faults[path] = accessibility_faults(page)
             assert page.evaluate("document.documentElement.scrollWidth") <= size["width"], path
+    assert {path: found for path, found in faults.items() if found} == {}

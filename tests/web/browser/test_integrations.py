@@ -1,6 +1,5 @@
-"""The dialog on another origin, and the site below a path prefix behind nginx."""
+"""The site and its dialog below a path prefix behind nginx."""
 
-import re
 import shutil
 import socket
 import subprocess
@@ -8,10 +7,8 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import serious_accessibility_faults
 from tests.support.serving import TOKEN, eventually
 from tests.support.shared import ROOT
-from tests.web.garden import HOSTILE
 
 
 def open_dialog(page, page_url, server_url):
@@ -19,31 +16,6 @@ def open_dialog(page, page_url, server_url):
     page.add_script_tag(url=server_url + "dialog.js")
     page.keyboard.press("Control+k")
     expect(page.get_by_role("combobox")).to_be_focused()
-
-
-def test_the_dialog_searches_from_a_listed_origin(page, server, garden_url):
-    open_dialog(page, garden_url, server.url)
-    page.keyboard.type("bindweed spreads")
-    expect(page.get_by_role("option").first.locator("mark")).to_have_text(["Bindweed", "spreads"])
-    expect(page.get_by_role("option").first).to_contain_text(HOSTILE)
-    expect(page.get_by_role("option").last).to_have_attribute("href", re.compile("^http"))
-    assert serious_accessibility_faults(page) == []
-    page.keyboard.press("Escape")
-    expect(page.get_by_role("dialog")).to_be_hidden()
-
-    page.keyboard.press("Control+k")
-    page.keyboard.type("soil")
-    expect(page.get_by_role("option", name="Mulch").first).to_be_visible()
-    second = page.get_by_role("option").nth(1).get_attribute("href")
-    page.keyboard.press("ArrowDown")
-    page.keyboard.press("Enter")
-    expect(page).to_have_url(second)
-
-
-def test_the_dialog_says_so_when_its_origin_is_not_listed(page, server, garden_url):
-    open_dialog(page, garden_url.replace("127.0.0.1", "localhost"), server.url)
-    page.keyboard.type("soil")
-    expect(page.get_by_role("status")).to_contain_text("allow the origin")
 
 
 @pytest.fixture

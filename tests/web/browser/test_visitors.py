@@ -70,7 +70,7 @@ def test_search_filters_paging_and_compare_work_without_javascript(browser, serv
         page.get_by_role("link", name="Next").click()
         expect(page.get_by_text("Page 2", exact=True)).to_be_visible()
         page.locator("summary", has_text="Language").click()
-        page.get_by_role("link", name="de 1").click()
+        page.get_by_role("link", name="German 1").click()
         expect(titles(page)).to_have_text(["Gießen"])
         page.get_by_role("link", name="Remove the filter").click()
         expect(titles(page)).to_have_count(10)
