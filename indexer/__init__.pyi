@@ -13,7 +13,7 @@ from .index.fragments import anchor_hash, name_key
 from .index.generations import current_generation, open_index
 from .index.index import Index
 from .index.packed import BLOCK, PackedArray
-from .index.pages import NO_DATE, PageInfo, Standing
+from .index.pages import NO_DATE, PageInfo, Pages, Standing
 from .index.postings import LONG_GAP, SLOTS, PackedPostings, Postings
 from .index.stored import StoredSection, StoredText
 from .settings import BuildReport, IndexSettings, ReadingSettings
@@ -38,6 +38,7 @@ __all__ = [
     "PackedPostings",
     "PageInfo",
     "PageRole",
+    "Pages",
     "Postings",
     "QueryWord",
     "ReadingSettings",

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -69,6 +70,7 @@ class PageStatus:
     reason: str
     explanation: str
     linked_from: str | None
+    guesses: tuple[str, ...] = ()  # what the index takes the page for, and why
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -126,13 +128,36 @@ def page_status(folder: DataFolder, url: str) -> PageStatus:
     with folder.open_store() as store:
         data, verdict = folder.data, store.why(url)
     pages = indexer.open_index(data).pages if indexer.current_generation(data) else None
-    indexed = pages is not None and pages.resolve(verdict.id or verdict.url) is not None
+    page = None if pages is None else pages.resolve(verdict.id or verdict.url)
+    indexed = page is not None
+    guesses = () if pages is None or page is None else tuple(_guesses(pages, page))
     explanation = verdict.explanation
     if verdict.stored and not indexed:
         explanation += " Run `linkvane index`: it adds the page, or says why it cannot read it."
     elif indexed and not verdict.stored:
         explanation += " It leaves the index with the next `linkvane index`."
-    return PageStatus(indexed=indexed, **asdict(replace(verdict, explanation=explanation)))
+    verdict = replace(verdict, explanation=explanation)
+    return PageStatus(indexed=indexed, guesses=guesses, **asdict(verdict))
+
+
+def _guesses(pages: indexer.Pages, page: int) -> Iterator[str]:
+    info = pages.info(page)
+    yield f"Title: {info.title}"
+    yield f"Kind of page: {pages.roles[pages.role[page]]}"
+    if info.date is not None:
+        yield f"Date: {date(1970, 1, 1) + timedelta(seconds=info.date)}"
+    if info.version:
+        yield f"Version: {info.version}"
+    yield from pages.guesses(page)
+    match pages.standing[page]:
+        case indexer.Standing.NOT_IN_CURRENT_VERSION:
+            yield "It is lowered, because the manual's current version has no such page."
+        case indexer.Standing.OTHER_VERSION:
+            yield "It is lowered, because another version of it is the current one."
+        case indexer.Standing.UNTRANSLATED:
+            yield "It is lowered, because it is an untranslated copy of another page."
+    if others := int((pages.group == pages.group[page]).sum()) - 1:
+        yield f"It makes one hit with its copies and other versions, of which there are {others}."
 
 
 def faults(folder: DataFolder) -> list[str]:

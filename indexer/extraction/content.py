@@ -1,7 +1,9 @@
 """Decides which of a page's lines are its content."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from indexer.document import Field
 from indexer.extraction.html.elements import Purpose
@@ -11,6 +13,7 @@ from indexer.extraction.template import Template
 
 _BREADCRUMB_SEPARATOR = re.compile(r"\s[>»›→/]\s")
 _LABELLED_VALUE = re.compile(r"[^:]{2,40}: \S")
+_MIN_EXCERPT_LENGTH = 40
 _LINES_SEARCHED_FOR_BREADCRUMBS = 4
 
 
@@ -55,18 +58,33 @@ def _facts(layout: Layout) -> set[int]:
     return {id(line) for box in boxes for line in layout.lines[box.first : box.stop]}
 
 
+def _excerpts(margin: Sequence[Line]) -> set[int]:
+    """The identities of the lines that each follow a link, as in a box of recent posts."""
+    following = [line for link, line in pairwise(margin) if link.is_links and not line.is_links]
+    counts = Counter(line.text for line in following)
+    found = {
+        id(line)
+        for line in following
+        if len(line.text) >= _MIN_EXCERPT_LENGTH or counts[line.text] > 1
+    }
+    return found if len(found) > 1 else set()
+
+
 def _filter_margin(margin: Sequence[Line], content: Sequence[Line], facts: set[int]) -> None:
     """Keep a margin's sentences and facts with their headings, and its `h1` if that is needed."""
     opens_with_heading = bool(content) and content[0].is_heading
     needs_heading = not (
         opens_with_heading or any(each.field is Field.HEADING1 for each in content)
     )
+    excerpts = _excerpts(margin) if content else set()
     next_is_kept = False
     for line in reversed(margin):
         if line.field is Field.HEADING1:
             is_kept = needs_heading and not line.is_links
         elif line.is_heading:
             is_kept = next_is_kept
+        elif id(line) in excerpts:
+            is_kept = False
         else:
             is_fact = id(line) in facts or not content or _LABELLED_VALUE.match(line.text)
             is_kept = line.is_prose or bool(is_fact and line.text and not line.is_links)

@@ -32,6 +32,7 @@ _MAX_TEASER_LINES = 5
 _MIN_ARTICLE_LENGTH = 60
 _MAX_LABEL_LENGTH = 40
 _MAX_INTRODUCTION_LENGTH = 1500
+_BLURB_LENGTH = 120
 _SHORT_INTRODUCTION_LENGTH = 300
 _MIN_ENTRIES = 3
 _LIST_SHARE = 0.6  # of a page's text that is about other pages
@@ -210,8 +211,8 @@ def _entries(
     share = _NAMED_LIST_SHARE if is_named else _LIST_SHARE
     least = share * _length(lines)
     candidates = [lines[number] for number in linking]
-    if is_named and _length(lines) - _length(candidates) < _SHORT_INTRODUCTION_LENGTH:
-        least = 0  # a category with one member is mostly its own heading
+    if is_named and _length([line for line in lines if line.is_prose]) < _BLURB_LENGTH:
+        least = 0  # a category with one member is mostly its own headings
     elif _length(candidates) < least:
         return []
     entries = [
@@ -221,8 +222,6 @@ def _entries(
         and line.field is not Field.HEADING1
         and is_other_page(line.links[0][0])
     ]
-    if is_named and sum(line.is_prose for line in lines) > len(entries) + 2:
-        return []
     is_enough = len(entries) >= (1 if is_named else _MIN_ENTRIES) and _length(entries) >= least
     return entries if is_enough else []
 

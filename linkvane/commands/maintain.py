@@ -180,6 +180,8 @@ def _show_page_status(page: PageStatus) -> None:
     show(f"{page.url} is {'indexed' if page.indexed else 'not indexed'}.", page.explanation)
     if page.linked_from:
         show(f"Linked from {page.linked_from}")
+    if page.guesses:
+        show(*page.guesses)
 
 
 def _show_links(report: LinkReport, limit: int | None) -> None:
