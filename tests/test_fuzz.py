@@ -20,3 +20,12 @@ def test_an_altered_index_is_called_damaged(tmp_path, monkeypatch, verified_byte
     with pytest.raises(LinkvaneError, match=r"damaged.*text\..*Run `linkvane index`"):
         Engine(tmp_path).search("tea")
     assert "does not match its checksum" in check_index(tmp_path)[0]
+
+
+def test_altered_stored_text_is_called_damaged(tmp_path, monkeypatch):
+    monkeypatch.setattr("indexer.index.index.VERIFIED_BYTES", 0)
+    small_site(tmp_path)
+    (path,) = tmp_path.glob("index/*/stored.bin")
+    path.write_bytes(b"\xff" * (path.stat().st_size - 8) + path.read_bytes()[-8:])
+    with pytest.raises(LinkvaneError, match="damaged"):
+        Engine(tmp_path).search("tea").to_json()

@@ -18,6 +18,7 @@ from typing import NamedTuple, TypeVar, overload
 import zstandard
 
 from indexer.document import InnerAnchor, Section
+from indexer.index.arrays import DamagedIndexError
 from indexer.index.fragments import LABEL_END, outline_of
 from indexer.index.strings import END, encode, join_strings
 
@@ -145,7 +146,13 @@ class StoredTexts:
             if page in self._cached:
                 self._cached.move_to_end(page)
                 return self._cached[page]
-        text = StoredText(self._data[self._starts[page] : self._starts[page + 1]])
+        try:
+            text = StoredText(self._data[self._starts[page] : self._starts[page + 1]])
+        except (zstandard.ZstdError, struct.error, ValueError, MemoryError) as error:
+            raise DamagedIndexError(
+                "The index is damaged: a page's text cannot be read. "
+                "Run `linkvane index` to build it again."
+            ) from error
         with self._lock:
             if self._cached.setdefault(page, text) is text:
                 self._room -= text.size

@@ -104,8 +104,8 @@ def crawl(
 def import_(engine: Engine, paths: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Read files into the store.
 
-    A PATH is a folder of HTML, text, Markdown, PDF and Word files, one such file, a WARC,
-    JSON Lines or CSV file, or a BEIR folder (with links.tsv).
+    A PATH is a folder of HTML, text, Markdown, PDF, Office, OpenDocument and EPUB files, one
+    such file, a WARC, a table or JSON file of records, or a BEIR folder (with links.tsv).
     """
     with shown_progress() as progress:
         report = engine.import_paths(paths, progress=progress, **options)
