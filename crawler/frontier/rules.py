@@ -14,7 +14,7 @@ from crawler.errors import LinkvaneError
 from crawler.formats.media import HTML, to_html
 from crawler.frontier.records import Lease, Outcome
 from crawler.policies.content import Content
-from crawler.policies.scope import Scope
+from crawler.policies.scope import Scope, UrlPattern
 from crawler.policies.shapes import ANY, is_view, shape_of
 from crawler.policies.text import words_of
 from crawler.reasons import Reason, http_reason
@@ -78,9 +78,7 @@ class LearntRules:
         self._sources = sources
         self._settings = settings
         self._scope = Scope(settings)
-        self._overruled = settings.always_fetch and Scope(
-            CrawlSettings(include=settings.always_fetch)
-        )
+        self._overruled = [UrlPattern(text) for text in settings.always_fetch]
         insert = database.upsert(SAMPLES)
         self._save = insert.on_conflict_do_update(
             index_elements=["source", "key"],
@@ -141,7 +139,7 @@ class LearntRules:
             or not lease.depth
             or bool(lease.copy and lease.copy.content)
             or shape in self._settings.always_fetch
-            or bool(self._overruled and not self._overruled.objection(lease.url, lease.site.scope))
+            or any(pattern.matches(lease.url) for pattern in self._overruled)
         )
 
     def _is_spot_check(self, key: tuple[int, str]) -> bool:

@@ -51,11 +51,13 @@ class Content(NamedTuple):
         for node in tree.css(_NOT_CONTENT):
             node.decompose()
         content = cls(title_of(tree), [], [], [], [])
-        has_main = tree.css_first("main, article, [role=main]") is not None
-        for node, place in _walk(tree.root, _Place(is_margin=has_main)):
+        has_main = tree.css_first("main, [role=main]") is not None
+        for node, place in _walk(tree.root, _Place(has_main, has_main)):
             if not node.is_text_node:
                 content.markup.extend(_telling_attributes(node, place))
             elif line := " ".join((node.text_content or "").split()):
+                if place.is_margin and not words_of(line):
+                    continue
                 is_shown = node.parent is not None and node.parent.tag not in ("script", "title")
                 (content.lines if is_shown else content.markup).append(_unstamped(line, place))
                 if node.parent is not None and node.parent.tag == "h1":
@@ -83,7 +85,8 @@ def replacement_of(old: Content, new: Content, url: str) -> str | None:
 
 
 class _Place(NamedTuple):
-    is_margin: bool  # outside the page's main text
+    is_outside_main: bool
+    is_margin: bool  # there, or in a menu or a footer
     is_prose: bool = True
 
 
@@ -91,6 +94,8 @@ def _walk(root: LexborNode | None, place: _Place) -> Iterator[tuple[LexborNode, 
     waiting = [(root, place)] if root else []
     while waiting:
         node, place = waiting.pop()
+        if node.tag == "a" and place.is_outside_main:
+            continue  # such as a trail of the pages last seen, or a random choice of others
         if node.is_element_node:
             place = _entered(node, place)
             waiting += [(child, place) for child in node.iter(include_text=True)][::-1]
@@ -100,7 +105,9 @@ def _walk(root: LexborNode | None, place: _Place) -> Iterator[tuple[LexborNode, 
 
 def _entered(node: LexborNode, place: _Place) -> _Place:
     attributes = node.attributes
-    if node.tag in ("main", "article") or attributes.get("role") == "main":
+    if node.tag == "main" or attributes.get("role") == "main":
+        return _Place(False, False)
+    if node.tag == "article":
         return place._replace(is_margin=False)
     names = f"{attributes.get('id')} {attributes.get('class')}"
     if node.tag in MENUS or (node.tag not in ("html", "body") and _MARGIN.search(names)):

@@ -17,6 +17,7 @@ def differs(template, one, other):
         "<p>Text<p>Page generated in 0.@ seconds",
         "<main>Text</main><div>2026-01-01 10:15:@</div>",
         "<p>Text<footer>This page has been accessed @ times.</footer>",
+        "<header>Seen last: <a href=/@>Page @</a></header><main>Text</main>",
         "<p>Posted @ minutes ago",
     ],
 )
@@ -29,6 +30,8 @@ def test_tokens_and_clocks_are_no_content(template):
     [
         "<title>Version @</title>",
         "<main>The winner took 2:03:@.</main>",
+        "<p>Open from 9:@<article>A review</article>",
+        "<main><nav><a href=/@>Chapter</a></nav></main>",
         "<p>SHA-256: 0a1b2c3d4e5f@",
         "<p>Text<footer>Call 555 01@</footer>",
         "<a href='/item?id=@'>Item</a>",
