@@ -94,11 +94,10 @@ def test_completions_spelling_and_a_search_that_finds_nothing(page, server):
     expect(page.get_by_text("The exact phrase")).to_be_visible()
 
 
-def test_near_duplicates_and_similar_pages_are_a_click_away(page, server, garden_url):
+def test_other_versions_and_similar_pages_are_a_click_away(page, server, garden_url):
     page.goto(server.url + "?q=greenhouse")
-    page.get_by_text("1 nearly identical page").click()
-    page.locator(".duplicates a").click()
-    expect(page).to_have_url(re.compile("/v[12]/manual.html"))
+    page.get_by_role("link", name="v1", exact=True).click()
+    expect(page).to_have_url(garden_url + "v1/manual.html")
     page.goto(server.url + "?q=pitchfork")
     page.get_by_role("link", name="Similar pages").click()
     expect(titles(page).first).to_have_text("Mulch")
