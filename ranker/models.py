@@ -49,6 +49,7 @@ VSM = Model(
     meaning=2.5,
     agreement=1.5,
     **_OWN_PAGES_FIRST,
+    repair="all",
 )
 COSINE = Model(
     "cosine",
@@ -73,6 +74,7 @@ COSINE = Model(
     heading_match=2.7,
     title_match=3.0,
     **_OWN_PAGES_FIRST,
+    repair="all",
 )
 _LINKS = {"anchor": 1.4, "whole_anchor": 2.5, "link_weight": 0.15}
 LINKED = replace(VSM.changed(_LINKS), name="linked")
@@ -86,10 +88,10 @@ BUILT_IN = {
         VSM,
         LINKED,
         replace(VSM, name="hits", link_score="authority", link_weight=0.3),
-        Model("bm25", tf="bm25", idf="bm25", query="count", similarity="inner"),
-        Model("boolean", "boolean"),
-        Model("pnorm", "pnorm", tf="max", idf="smooth"),
-        Model("lsi", "lsi", tf="log", idf="smooth"),
+        Model("bm25", tf="bm25", idf="bm25", query="count", similarity="inner", repair="lacking"),
+        Model("boolean", "boolean", repair="lacking"),
+        Model("pnorm", "pnorm", tf="max", idf="smooth", repair="lacking"),
+        Model("lsi", "lsi", tf="log", idf="smooth", repair="lacking"),
         Model("semantic", "semantic"),
         replace(LINKED, name="hybrid", method="hybrid"),
     )

@@ -23,7 +23,10 @@ from ranker.present.results import Results
 from ranker.present.tables import LinkScore, PageVector, link_scores, term_table
 from ranker.query.filters import Filters
 from ranker.rewrite.completion import complete
+from ranker.rewrite.lexicon import Lexicon
+from ranker.rewrite.repair import Repair
 from ranker.rewrite.synonyms import load_synonyms
+from ranker.rewrite.tokens import Tokens
 from ranker.score.method import Method, Request
 from ranker.score.methods import METHODS
 from ranker.settings import VISITOR_SETTINGS, Model, unknown
@@ -57,6 +60,7 @@ class Searcher:
         self._cache = ModelCache(cache, index.generation, progress)
         self._loader = Loader(index)
         self._reader = Reader(index)
+        self._tokens = Tokens(Lexicon(index))
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._synonyms = lru_cache(maxsize=8)(lambda path: load_synonyms(Path(path)))
 
@@ -105,34 +109,26 @@ class Searcher:
         feedback: Feedback | None = None,
         collapse: bool = True,
         boosts: Mapping[str, float] | None = None,
+        exact: bool = False,
+        partial: bool = False,
     ) -> Results:
-        """`plain` takes the query as text with no operators; `boosts` are factors by page id."""
+        """`plain` takes the query as text with no operators; `boosts` are factors by page id.
+
+        `exact` takes the words as typed. With `partial`, the last word may be unfinished.
+        """
         _check_paging(limit, offset)
         lookup, compiled = self._lookup(model, settings), self._loader.for_next_query()
         reader = compiled or self._reader
-
-        def results_of(text: str) -> Results:
-            request = self._request(lookup, text, strict, plain, reader)
-            if filters:
-                passing = reader.passing(filters)
-                request.within = passing if request.within is None else passing & request.within
-            if boosts:
-                request.boosts = self._known(boosts)
-            has_feedback = feedback or lookup.space.model.blind_feedback
-            added = self._refine(request, feedback, compiled) if has_feedback else []
-            results = Results(Collector(request, compiled), query, offset, limit, collapse)
-            results.added_words = added
-            return results
-
-        results = results_of(query)
-        if not (results.hits or strict or plain or results.total) and (
-            suggestion := results.suggestion
-        ):
-            corrected = results_of(suggestion)
-            if corrected.total:
-                corrected.suggestion = suggestion
-                corrected.notices.append(f"Nothing matches “{query}”. Showing “{suggestion}”.")
-                return corrected
+        request = self._request(lookup, query, strict, plain, exact, partial, reader)
+        if filters:
+            passing = reader.passing(filters)
+            request.within = passing if request.within is None else passing & request.within
+        if boosts:
+            request.boosts = self._known(boosts)
+        has_feedback = feedback or lookup.space.model.blind_feedback
+        added = self._refine(request, feedback, compiled) if has_feedback else []
+        results = Results(Collector(request, compiled), query, offset, limit, collapse)
+        results.added_words = added
         return results
 
     def compare(
@@ -143,12 +139,18 @@ class Searcher:
         settings: Settings | None = None,
         limit: int = 10,
         strict: bool = False,
+        exact: bool = False,
+        partial: bool = False,
     ) -> Comparison:
         """`settings` change the second model only, so a model can be compared with itself."""
         if len(models) != 2:
             raise UsageError("Name two models to compare, such as vsm,linked.")
-        first = self.search(query, models[0], limit=limit, strict=strict)
-        second = self.search(query, models[1], settings=settings, limit=limit, strict=strict)
+        first, second = (
+            self.search(
+                query, name, settings=own, limit=limit, strict=strict, exact=exact, partial=partial
+            )
+            for name, own in zip(models, (None, settings), strict=True)
+        )
         links = self.index.links
         return compare(first, second, lambda page: int(links.in_content[links.into(page)].sum()))
 
@@ -160,10 +162,12 @@ class Searcher:
         *,
         settings: Settings | None = None,
         strict: bool = False,
+        exact: bool = False,
+        partial: bool = False,
     ) -> Explanation:
         """How a page's score is made or, with `matches` false, why it has none."""
         page = self._page(id)
-        request = self._request(self._lookup(model, settings), query, strict)
+        request = self._request(self._lookup(model, settings), query, strict, False, exact, partial)
         self._refine(request, None)
         scores = Collector(request).scores
         if scores.row_of(page) is not None:
@@ -226,11 +230,16 @@ class Searcher:
         lookup: Lookup,
         text: str,
         strict: bool,
-        plain: bool = False,
+        plain: bool,
+        exact: bool,
+        partial: bool,
         reader: Reader | None = None,
     ) -> Request:
         model = lookup.space.model
         method = METHODS[model.method]
+        repair = None
+        if not (strict or exact or model.repair == "none"):
+            repair = Repair(self._tokens, model.repair == "all", partial)
         plan = plan_query(
             text,
             self.index,
@@ -239,11 +248,13 @@ class Searcher:
             default_field=model.default_field,
             require_all=method.requires_all_words,
             synonyms=self._synonyms(model.synonyms) if model.synonyms else None,
-            codes=bool(model.parts),
+            codes=bool(model.parts) and not exact,
             reader=reader or self._reader,
+            repair=repair,
         )
         within = None if method.grades_exclusions else plan.within
-        return Request(lookup, plan, query_vector(lookup, plan.sought), self._cache, within)
+        vector = query_vector(lookup, plan.sought, plan.repairs.guesses if plan.repairs else ())
+        return Request(lookup, plan, vector, self._cache, within)
 
     def _refine(
         self, request: Request, feedback: Feedback | None, compiled: "CompiledScorer | None" = None

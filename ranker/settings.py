@@ -135,6 +135,11 @@ class Model:
     agreement: float = _setting(
         0.0, "Weight of a page's likeness to a question's other best pages", highest=50
     )
+    repair: str = _setting(
+        "none",
+        "Which words of a query are repaired: those that the site lacks, or all",
+        choices=("none", "lacking", "all"),
+    )
 
     def in_use(self) -> dict[str, object]:
         """The settings that differ from the textbook's."""

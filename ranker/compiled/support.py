@@ -36,7 +36,7 @@ MEASURED_SIGNALS = ("section", "heading_match", "title_match", "proximity")
 
 _ANY_VALUE = {
     # These make the query's vector, which both paths are given.
-    *("idf", "query", "exact", "parts", "synonyms", "synonym_weight"),
+    *("idf", "query", "exact", "parts", "synonyms", "synonym_weight", "repair"),
     *("relevant", "not_relevant", "blind_feedback", "feedback_pages", "feedback_words"),
     # These make tables of weights and factors, which both paths read.
     *(*FIELD_BOOSTS, *FIELD_WEIGHTS, "anchor", "whole_anchor", "k1", "b"),

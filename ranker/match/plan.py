@@ -13,6 +13,7 @@ from ranker.parse.query import parse
 from ranker.parse.tokens import MAX_NUMBER
 from ranker.query.tree import FIELD_COLUMNS, Group, Node, Occur, Phrase, Restriction, Sought, Words
 from ranker.rewrite.codes import expand_codes
+from ranker.rewrite.repair import Repair, Repairs
 from ranker.rewrite.synonyms import Synonyms
 
 
@@ -24,6 +25,7 @@ class Plan:
     tree: Node | None
     within: np.ndarray | None = None  # with no `allowed`: what filters and exclusions leave
     strict: bool = False
+    repairs: Repairs | None = None
 
 
 def plan_query(
@@ -37,6 +39,7 @@ def plan_query(
     synonyms: Synonyms | None = None,
     codes: bool = False,
     reader: Reader | None = None,
+    repair: Repair | None = None,
 ) -> Plan:
     """`plain` reads no operators; `require_all` makes every plain word required."""
     typed, matcher = Words(text, default_field, require_all), Matcher(index, strict, reader)
@@ -45,9 +48,12 @@ def plan_query(
         tree = synonyms.expand(tree, index)
     if codes and not strict:
         tree = expand_codes(tree, matcher)
+    tree, repairs = repair(tree, typed, matcher) if repair else (tree, None)
+    if repairs:
+        notices = [*repairs.notices(), *notices]
     if tree is typed and not require_all:
-        return Plan([Sought(text, 1.0, default_field)], None, notices, tree, strict=strict)
-    plan = Plan(list(_sought(tree, matcher)), None, notices, tree, strict=strict)
+        return Plan([Sought(text, 1.0, default_field)], None, notices, tree, None, strict, repairs)
+    plan = Plan(list(_sought(tree, matcher)), None, notices, tree, None, strict, repairs)
     if require_all or not _scorer_decides(tree, default_field):
         plan.allowed = matcher.matching(tree)
     elif isinstance(tree, Group) and len(tree.nodes(Occur.SHOULD)) < len(tree.clauses):

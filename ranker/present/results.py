@@ -11,10 +11,12 @@ from ranker.collect.facets import facet_counts
 from ranker.explanation import Explanation
 from ranker.present.places import Place, Places
 from ranker.present.snippets import Snippet, make_snippet, mark_text
+from ranker.rewrite.repair import Repairs
 from ranker.rewrite.spelling import suggest
 
 MAX_SECTIONS = 3
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_NO_REPAIRS = Repairs()
 
 
 class _Shown:
@@ -189,6 +191,10 @@ class Results:
         self.query = query
         self.model = search.request.space.model.name
         self.notices = list(search.request.plan.notices)
+        self.repairs = search.request.plan.repairs or _NO_REPAIRS
+        """The changes and guesses by which the query was repaired."""
+        self.corrected = self.repairs.corrected
+        """The repaired query that was run, or None."""
         self.added_words: list[str] = []
         """The words that feedback added to the query."""
         pages, scores, has_more = search.slice(offset, limit, collapse)
@@ -207,11 +213,9 @@ class Results:
     @lazy
     def suggestion(self) -> str | None:
         """The query with its misspelt words corrected from the site's vocabulary."""
-        return (
-            suggest(self.query, self._collector.index)
-            if self._collector.request.plan.sought
-            else None
-        )
+        if self.corrected or not self._collector.request.plan.sought:
+            return self.corrected
+        return suggest(self.query, self._collector.index)
 
     def down_to(self, depth: int) -> list[Hit]:
         """The same ranking from its top, whatever `limit` and `offset` were."""
@@ -229,6 +233,9 @@ class Results:
             "total": self.total,
             "has_more": self.has_more,
             "notices": self.notices,
+            "corrected": self.corrected,
+            "also_searched": [*self.repairs.also_searched],
+            "unknown_words": [*self.repairs.unknown_words],
             "suggestion": self.suggestion,
             "added_words": self.added_words,
             "hits": [hit.to_json(explain) for hit in self.hits],

@@ -8,6 +8,7 @@ from ranker.rescore.occurrences import Occurrences, proximity_query
 from ranker.rescore.page_signals import page_factors
 from ranker.rescore.passage_signals import PASSAGE_SIGNALS, passage_weights
 from ranker.rescore.questions import QUESTION_WINDOW, Reading, is_question, question_factors
+from ranker.rewrite.repair import Change
 from ranker.score.method import Request, Scores, Top
 from ranker.score.methods import METHODS
 
@@ -24,7 +25,20 @@ def final_scores(request: Request) -> Scores:
     scores = _rescore(method.score(request), request)
     if is_question(request):
         scores = _with_third_pass(scores, request)
-    return method.fuse(scores, request)
+    scores = method.fuse(scores, request)
+    repairs = request.plan.repairs
+    return _naming(repairs.changes, scores) if repairs and repairs.changes else scores
+
+
+def _naming(changes: list[Change], scores: Scores) -> Scores:
+    def explain(page: int) -> Explanation:
+        explanation = scores.explain(page)
+        for typed, searched, reason in changes:
+            line = f"repair ({reason}): “{typed}” was read as “{searched}”"
+            explanation = explanation.times(Explanation(1.0, line))
+        return explanation
+
+    return Scores(scores.pages, scores.values, explain)
 
 
 def _rescore(scores: Scores, request: Request) -> Scores:

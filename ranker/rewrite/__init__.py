@@ -1,1 +1,1 @@
-"""Stage 2: what else the query may mean, by synonyms, completion and spelling."""
+"""Stage 2: what else the query may mean, by synonyms and by repair."""

@@ -143,6 +143,9 @@ def _explain_word(space: VectorSpace, word: Word, page: int) -> Iterator[Explana
             Explanation(term.idf, f"idf ({model.idf}): in {term.df:,.0f} of {size:,.0f} pages"),
             Explanation(word.weight, f"weight in the query ({model.query})"),
         ]
-        if term.layer_weight != 1:
+        form = word.form
+        if guess := term.guess:
+            form, setting = guess.form, f"repair ({guess.reason}): a guess beside “{form}”"
+        if term.layer_weight != 1 or guess:
             parts.append(Explanation(term.layer_weight, setting))
-        yield Explanation.of("product", f"“{word.form}”, {layer}", parts)
+        yield Explanation.of("product", f"“{form}”, {layer}", parts)

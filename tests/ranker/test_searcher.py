@@ -91,13 +91,13 @@ def test_a_hit_links_to_its_best_sections(tmp_path):
     assert searcher.search("kitchen").hits[0].url == SOURCE + "p"
 
 
-def test_a_misspelling_is_corrected_only_when_nothing_matches(tmp_path):
+def test_a_misspelling_is_corrected_also_beside_a_good_word(tmp_path):
     searcher = site_searcher(tmp_path, {"a": page("lighthouse keeper"), "b": page("harbour")})
     corrected = searcher.search("lihgthouse")
     assert (order(corrected), corrected.query) == (["a"], "lihgthouse")
     assert "lighthouse" in corrected.notices[0]
     suggested = searcher.search("lihgthouse harbour")
-    assert (order(suggested), suggested.suggestion) == (["b"], "lighthouse harbour")
+    assert (sorted(order(suggested)), suggested.suggestion) == (["a", "b"], "lighthouse harbour")
     assert searcher.search("lihgthouse", strict=True).total == 0
 
 

@@ -49,11 +49,14 @@ _PAGING = {"limit": COUNT, "offset": COUNT, "has_more": FLAG}
 _MARKS = _about(_list(_pair(COUNT)), "Start and end of each matched word, in Unicode code points")
 _WORDS = {"snippet": _about(TEXT, "Plain text, never HTML"), "marks": _MARKS, "title_marks": _MARKS}
 _RESULTS = {
-    "query": _about(TEXT, "What was searched for, after completion or correction"),
+    "query": _about(TEXT, "The query as typed or, with `completed`, as completed"),
     "model": TEXT,
     "total": _about(COUNT, "Matching pages, before near-duplicates collapse"),
     "has_more": FLAG,
     "notices": _list(TEXT),
+    "corrected": _about(_or_null(TEXT), "The repaired query that was run"),
+    "also_searched": _about(_list(TEXT), "Other spellings that were searched for as well"),
+    "unknown_words": _about(_list(TEXT), "Words that the site lacks, with nothing near them"),
     "suggestion": _about(_or_null(TEXT), "Did you mean"),
     "added_words": _about(_list(TEXT), "Words that feedback added to the query"),
     "hits": _list(ref("Hit")),

@@ -26,8 +26,8 @@ def test_did_you_mean(index, query, suggestion):
     assert suggest(query, index) == suggestion
 
 
-def test_a_query_is_corrected_only_when_nothing_matches(searcher):
-    corrected, kept = searcher.search("aplpe"), searcher.search("aplpe storm")
+def test_a_correction_is_only_offered_for_words_taken_as_typed(searcher):
+    corrected, kept = searcher.search("aplpe"), searcher.search("aplpe storm", exact=True)
     assert [hit.title for hit in corrected.hits] == ["Garden notes"]
     assert "apple" in corrected.notices[0]
     assert [hit.title for hit in kept.hits] == ["Boat repair"]

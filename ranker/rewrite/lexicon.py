@@ -1,0 +1,166 @@
+"""The site's vocabulary as repair needs it: which words are like this one, and how much used.
+
+It is read one initial at a time, so that a single search reads little of it.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from indexer import Field, Index, Layer, QueryWord, Role
+from ranker.cache import once_each
+from ranker.query.vocabulary import NearWords, is_word
+
+SEPARATORS = "_-."
+MAX_CANDIDATES = 32
+"""Of the words that start alike, only those on most pages are weighed."""
+HEADING_USE = 20.0
+"""A page that has a word in a heading counts as this many that only mention it."""
+
+_HEADINGS = [Field.TITLE, Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION]
+_NUMBER = re.compile(r"\d+")
+_EXACT, _STOP = Layer.EXACT.value, Layer.STOP.value
+_END_OF_ALPHABETS = "\u2e80"  # the ideographs start here, and they are too many to try
+
+
+def letters_of(text: str) -> str:
+    for separator in SEPARATORS:
+        text = text.replace(separator, "")
+    return text
+
+
+class _Shelf:
+    """The words and names that start with one character."""
+
+    def __init__(self, index: Index, initial: str) -> None:
+        ranges = (index.terms.prefix_range(layer + initial) for layer in (_EXACT, _STOP))
+        self.words = [key[1:] for terms in ranges for key in index.terms.keys(terms)]
+
+    @cached_property
+    def near(self) -> NearWords:
+        return NearWords(self.words)
+
+    @cached_property
+    def by_letters(self) -> dict[str, str]:
+        """The spellings of each run of letters, with spaces between them."""
+        found: dict[str, str] = {}
+        all_letters = letters_of(" ".join(self.words)).split(" ")
+        for word, letters in zip(self.words, all_letters, strict=False):
+            found[letters] = f"{found[letters]} {word}" if letters in found else word
+        return found
+
+
+class Lexicon:
+    """Takes and gives words in their folded form. Threads may share it."""
+
+    def __init__(self, index: Index) -> None:
+        self.index = index
+        self._shelves = _shelves(index)
+
+    def words(self, text: str) -> list[QueryWord]:
+        """The words of a text, without its names and their pieces."""
+        found = self.index.analyser.query_words(text, self.index.languages)
+        return [word for word in found if word.role is Role.WORD]
+
+    def term(self, form: str) -> int:
+        """The term of a word or name that the site writes just so, or -1."""
+        exact = self.index.terms.find(_EXACT + form)
+        return exact if exact >= 0 else self.index.terms.find(_STOP + form)
+
+    def lacks(self, word: QueryWord) -> bool:
+        """Whether a search for it finds nothing, with any ending and as part of any name."""
+        return not word.is_stop and all(self.index.terms.find(key) < 0 for key in word.keys)
+
+    def by_letters(self, initial: str) -> dict[str, str]:
+        return self._shelf(initial).by_letters
+
+    def spellings(self, form: str) -> list[str]:
+        """The words and names that differ from this one in their separators at most."""
+        letters = letters_of(form).replace(" ", "")
+        initials = dict.fromkeys([*form[:1], *letters[:1], "_"])
+        names = (name for at in initials for name in self.by_letters(at).get(letters, "").split())
+        # 311 is not 3.11.
+        return [name for name in names if _NUMBER.findall(name) == _NUMBER.findall(form)]
+
+    def near(self, form: str, edits: int) -> list[str]:
+        """The words so many edits away. A slip in the first letter must be the only one."""
+        shelf = self._shelf(form[0])
+        found = [shelf.words[at] for far, at in shelf.near.within(edits, form) if far == edits]
+        if edits == 1:
+            found += (other for other in self._other_starts(form) if self.term(other) >= 0)
+        return [word for word in dict.fromkeys(found) if is_word(word)]
+
+    def starting_with(self, start: str) -> list[str]:
+        """Longer words, or longer names if the start is that of a name such as `os.path`."""
+        terms = self.index.terms.prefix_range(_EXACT + start)
+        pages = np.diff(self.index.text.starts[terms.start : terms.stop + 1].astype(np.int64))
+        rows = np.argsort(-pages, kind="stable")[: 2 * MAX_CANDIDATES].tolist()
+        forms = (self.index.terms.key(terms.start + row)[1:] for row in rows)
+        found = [form for form in forms if form != start and (is_word(form) or not is_word(start))]
+        return found[:MAX_CANDIDATES]
+
+    def use(self, form: str, context: np.ndarray | None = None) -> float:
+        """How much the site uses a word or name, on all pages or on those of a `context`."""
+        if (term := self.term(form)) < 0:
+            return 0.0
+        pages, codes = self.index.text.of(term)
+        uses = _use_of_code(self.index).take(codes)
+        return float(uses.sum() if context is None else uses @ context.take(pages))
+
+    def uses(self, words: Sequence[QueryWord]) -> np.ndarray | None:
+        """Each page's use of the one of these words that it uses least, with any ending.
+
+        Stop words and words that the site lacks do not count. None if there are no others.
+        """
+        least = None
+        for word in words:
+            uses = np.zeros(self.index.page_count, np.float32)
+            keys = (key for key in word.keys if key[0] == Layer.STEM)
+            for term in map(self.index.terms.find, keys):
+                if term >= 0:
+                    pages, codes = self.index.text.of(term)
+                    uses[pages] = _use_of_code(self.index).take(codes)
+            if uses.any():
+                least = uses if least is None else np.minimum(least, uses)
+        return least
+
+    def is_in_a_heading(self, form: str) -> bool:
+        if (term := self.term(form)) < 0:
+            return False
+        return bool(_use_of_code(self.index).take(self.index.text.of(term)[1]).max(initial=0) > 1)
+
+    def _shelf(self, initial: str) -> _Shelf:
+        shelf = self._shelves.get(initial)
+        if shelf is None and (shelf := _Shelf(self.index, initial)).words:
+            self._shelves[initial] = shelf
+        return shelf
+
+    def _other_starts(self, form: str) -> Iterator[str]:
+        yield form[1:]
+        yield form[1::-1] + form[2:]
+        for initial in _initials(self.index):
+            yield initial + form
+            if initial != form[0]:
+                yield initial + form[1:]
+
+
+_shelves: Callable[[Index], dict[str, _Shelf]] = once_each(lambda _: {})
+
+
+@once_each
+def _use_of_code(index: Index) -> np.ndarray:
+    in_heading = index.text.counts[:, _HEADINGS].any(axis=1)
+    return np.where(in_heading, np.float32(HEADING_USE), np.float32(1))
+
+
+@once_each
+def _initials(index: Index) -> list[str]:
+    """The letters that the site's words start with."""
+    terms, found = index.terms, []
+    left = terms.prefix_range(_EXACT)
+    while left and "" < (initial := terms.key(left.start)[1:2]) < _END_OF_ALPHABETS:
+        found.append(initial)
+        left = range(terms.prefix_range(_EXACT + initial).stop, left.stop)
+    return [initial for initial in found if initial.isalpha()]
