@@ -53,7 +53,7 @@ def fields_of(row: Mapping[str, Any]) -> Fields:
     """Raises `ValueError` if the row has nothing to search."""
     values, unread = dict.fromkeys(FIELDS, ""), []
     wrappers = {key: row[key] for key in _WRAPPERS if isinstance(row.get(key), dict)}
-    named = set()
+    named: set[str] = set()
     for wrapper, part in {"": row, **wrappers}.items():
         keys = _keys_of_fields(tuple(part))
         keys = {name: keys[name] for name in _WRAPPERS.get(wrapper, keys) if name in keys}

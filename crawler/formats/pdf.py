@@ -122,7 +122,7 @@ def _string(function: Callable[..., int], *arguments: object, encoding: str = "u
 
 def _read_page(page: pdfium.PdfPage) -> _Page:
     with closing(page), closing(page.get_textpage()) as text:
-        lines = []
+        lines: list[_Line] = []
         for found in _LINE.finditer(text.get_text_range()):
             size, y = _size_and_height(text, found.start())
             if not lines or size > lines[-1].size:  # one large word makes no heading
