@@ -46,6 +46,8 @@ class Engine(DataFolder):
         collapse: bool = True,
         relevant: Sequence[str] = (),
         not_relevant: Sequence[str] = (),
+        exact: bool = False,
+        partial: bool = False,
     ) -> ranker.Results:
         """Rank the pages. `relevant` and `not_relevant` are ids, for Rocchio feedback."""
         feedback = None
@@ -60,6 +62,8 @@ class Engine(DataFolder):
                 limit=limit,
                 offset=offset,
                 strict=strict,
+                exact=exact,
+                partial=partial,
                 plain=plain,
                 collapse=collapse,
                 feedback=feedback,
@@ -73,10 +77,18 @@ class Engine(DataFolder):
         *,
         settings: ModelSettings = None,
         strict: bool = False,
+        exact: bool = False,
+        partial: bool = False,
     ) -> ranker.Comparison:
         """Two models' results for one query, with how far each page moved and why."""
         return self._current().compare(
-            query, flatten([models]), settings=settings, limit=limit, strict=strict
+            query,
+            flatten([models]),
+            settings=settings,
+            limit=limit,
+            strict=strict,
+            exact=exact,
+            partial=partial,
         )
 
     def explain(
@@ -87,10 +99,18 @@ class Engine(DataFolder):
         *,
         settings: ModelSettings = None,
         strict: bool = False,
+        exact: bool = False,
+        partial: bool = False,
     ) -> ranker.Explanation:
         """How one page's score is made, or why the page does not match."""
         return self._current().explain(
-            query, page, model or self.default_model, settings=settings, strict=strict
+            query,
+            page,
+            model or self.default_model,
+            settings=settings,
+            strict=strict,
+            exact=exact,
+            partial=partial,
         )
 
     def similar(
@@ -128,6 +148,7 @@ class Engine(DataFolder):
         cutoff: int | None = None,
         min_score: float | None = None,
         progress: Progress = no_progress,
+        mistype: bool = False,
     ) -> ranker.Evaluation:
         """Score models on judgements, or on withheld links. The first model is the baseline."""
         if (queries is None, qrels is None) != (from_links, from_links):
@@ -144,6 +165,7 @@ class Engine(DataFolder):
             settings=settings,
             measures=flatten([measures]),
             cutoff=ranker.Cutoff(cutoff, min_score),
+            mistype=mistype,
             progress=progress,
         )
         if from_links:

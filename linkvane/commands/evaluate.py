@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,6 +76,7 @@ def _thresholds(
 )
 @click.option("--cutoff", type=int, metavar="N", help="Set measures count N hits.  [default: 10]")
 @click.option("--min-score", type=float, metavar="SCORE", help="Count hits from this score up.")
+@click.option("--mistype", is_flag=True, help="Also ask the queries with typing mistakes.")
 @click.option("--report", type=click.Path(dir_okay=False), help="Write an HTML report.")
 @click.option("--runs", type=click.Path(file_okay=False), help="Write TREC run files here.")
 @click.option(
@@ -173,6 +175,9 @@ def _show_evaluation(evaluation: ranker.Evaluation) -> None:
     _show_by_model(evaluation.models)
     show("", f"Set measures, cut off at {evaluation.cutoff}:")
     _show_by_model({model: matrix.to_json() for model, matrix in evaluation.sets.items()})
+    if mistyped := evaluation.mistyped:
+        show("", "RR@10 of the queries as visitors mistype them:")
+        _show_by_model({**mistyped.models, "(queries)": mistyped.queries})
     for model, contrast in evaluation.contrasts.items():
         show("", contrast.verdict, _evidence(contrast.difference))
         rows = [
@@ -183,7 +188,7 @@ def _show_evaluation(evaluation: ranker.Evaluation) -> None:
             show_table([evaluation.baseline, model, "queries that moved most"], rows)
 
 
-def _show_by_model(figures: dict[str, dict[str, float]]) -> None:
+def _show_by_model(figures: Mapping[str, Mapping[str, float]]) -> None:
     rows = [
         [*(f"{n:,}" if isinstance(n, int) else f"{n:.3f}" for n in row.values()), model]
         for model, row in figures.items()

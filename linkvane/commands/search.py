@@ -13,6 +13,7 @@ from linkvane.commands.options import (
     model_option,
     models_option,
     set_option,
+    together,
     with_engine,
 )
 from linkvane.engine import Engine
@@ -65,6 +66,10 @@ limit_option = click.option(
 strict_option = click.option(
     "--strict", is_flag=True, help="Read the query as Lucene does, and refuse a syntax error."
 )
+repair_options = together(
+    click.option("--exact", is_flag=True, help="Take the words as typed, and repair none."),
+    click.option("--partial", is_flag=True, help="The last word may be unfinished."),
+)
 
 
 @click.command(cls=QueryCommand)
@@ -74,6 +79,7 @@ strict_option = click.option(
 @limit_option
 @click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip N pages.")
 @strict_option
+@repair_options
 @click.option("--plain", is_flag=True, help="Read the query as words, with no operators.")
 @click.option("--collapse/--no-collapse", default=True, help="Show near-duplicates as one hit.")
 @click.option("--relevant", multiple=True, metavar="ID", help="More like this page. Repeatable.")
@@ -93,9 +99,8 @@ def search(
         raise click.UsageError("--why cannot be used with --plain or with marked pages.")
     _prepare(engine, options["model"], options["settings"])
     if why is not None:
-        explanation = engine.explain(
-            query, why, options["model"], settings=options["settings"], strict=options["strict"]
-        )
+        reading = {key: options[key] for key in ("settings", "strict", "exact", "partial")}
+        explanation = engine.explain(query, why, options["model"], **reading)
         if as_json:
             answer = {"query": query, "id": why, "matches": explanation.matches}
             show_json(answer | {"explanation": explanation.to_json()})
@@ -113,6 +118,7 @@ def search(
 @set_option
 @limit_option
 @strict_option
+@repair_options
 @json_option
 @with_engine
 def compare(engine: Engine, query: str, as_json: bool, **options: Any) -> None:
@@ -170,7 +176,9 @@ def models(engine: Engine, name: str | None, as_json: bool) -> None:
 
 def _show_results(results: ranker.Results, *, explain: bool = False) -> None:
     tell(*results.notices)
-    if results.suggestion:
+    if results.corrected:
+        tell("To search for the words as typed, add --exact.")
+    elif results.suggestion:
         tell(f"Did you mean: {results.suggestion}")
     if results.added_words:
         show(f"Feedback added: {', '.join(results.added_words)}", "")

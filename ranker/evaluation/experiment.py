@@ -23,6 +23,7 @@ from ranker.evaluation.measures import (
     per_query,
     precision_curve,
 )
+from ranker.evaluation.mistyping import Mistyped, measure_mistyped
 from ranker.evaluation.report import Curves, render_report
 from ranker.evaluation.significance import TIE, Difference, paired_difference, verdict
 from ranker.models import DEFAULT_MODEL
@@ -68,6 +69,7 @@ class Evaluation:
     measures: list[str]
     cutoff: Cutoff
     notices: list[str]
+    mistyped: Mistyped | None = None
 
     @property
     def judged(self) -> Judged:
@@ -114,6 +116,7 @@ class Evaluation:
             "baseline": self.baseline,
             "measure": self.measure,
             "comparisons": {name: each.to_json() for name, each in self.contrasts.items()},
+            "mistyped": self.mistyped.to_json() if self.mistyped else None,
             "unmatched": self.judged.unmatched,
             "notices": self.notices,
         }
@@ -169,6 +172,7 @@ def evaluate(
     measures: Sequence[str] = (),
     cutoff: Cutoff | None = None,
     progress: Progress = no_progress,
+    mistype: bool = False,
 ) -> Evaluation:
     """Score the models on `measures` and the standard ones. Queries are read as plain text."""
     settings = settings or {}
@@ -179,4 +183,9 @@ def evaluate(
         searcher.model(model, settings)
     runner = Runner(searcher, match_judgements(searcher.index, queries, qrels))
     runs = {name: runner.run(name, settings, progress=progress) for name in dict.fromkeys(models)}
-    return Evaluation(runner, runs, settings, names, cutoff or Cutoff(), [*runner.judged.notices])
+    judged, mistyped = runner.judged, None
+    if mistype:
+        mistyped = measure_mistyped(searcher, judged, [*runs], settings=settings, progress=progress)
+    return Evaluation(
+        runner, runs, settings, names, cutoff or Cutoff(), [*judged.notices], mistyped
+    )

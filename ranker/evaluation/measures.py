@@ -151,6 +151,7 @@ class Runner:
 
     searcher: Searcher
     judged: Judged
+    while_typing: bool = False  # as the search box asks, and not as plain text
 
     def run(
         self,
@@ -176,7 +177,12 @@ class Runner:
         """A hit that stands for a group of near-duplicates counts as its best-graded page."""
         try:
             results = self.searcher.search(
-                self.judged.queries[query_id], model, settings=settings, limit=depth, plain=True
+                self.judged.queries[query_id],
+                model,
+                settings=settings,
+                limit=depth,
+                plain=not self.while_typing,
+                partial=self.while_typing,
             )
         except UsageError as error:
             raise UsageError(f"Query {query_id!r}: {error}") from error
