@@ -9,6 +9,7 @@ _MAX_SECTIONS_COMPARED = 30
 _NUMBERING = re.compile(r"(?:\w+ )??(?:[A-Z]|\d+)(?:\.\d+)*\.?\s|\W+")
 _TITLE_PART = re.compile(r"\s[-–—|·]\s|:\s|\s?[(<]")
 _AFTER_NAME = re.compile(r"[(\[=<]")
+_WORD = re.compile(r"\w+")
 _QUALIFIERS = (".", ":", "/", "#", "$")
 
 
@@ -33,6 +34,7 @@ class Name:
         self.is_call = typed.endswith(")")
         self.text = typed.partition("(")[0].strip() if self.is_call else typed
         self._key = name_key(self.text)
+        self._words = _WORD.findall(self.text)
         self._length = len(self._key.decode())
 
     def of_page(self, title: str, url: str) -> bool:
@@ -44,6 +46,14 @@ class Name:
             return True
         file_name = url.removesuffix("index.html").rstrip("/").rpartition("/")[2]
         return self._key == name_key((file_name.rpartition(".")[0] or file_name).split(".")[-1])
+
+    def beyond(self, title: str) -> "Name | None":
+        """What is left without the words that a title has: `add`, of `ArrayList add`."""
+        if len(self._words) < 2:
+            return None
+        held = {*_WORD.findall(title.lower())}
+        left = [word for word in self._words if word.lower() not in held]
+        return Name(" ".join(left) + "()" * self.is_call) if len(left) < len(self._words) else None
 
     def in_page(self, stored: StoredText) -> Named | None:
         """The first of the headings and ids that bear it best."""

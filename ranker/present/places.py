@@ -154,7 +154,11 @@ class Places:
         named = name.in_page(stored)
         if named and (not is_page or named.naming.same_case):
             return _at_line(stored, named.section, named.line)
-        return TOP if is_page else None
+        if is_page:
+            return TOP
+        if (rest := name.beyond(title)) and (named := rest.in_page(stored)):
+            return _at_line(stored, named.section, named.line)
+        return TOP if rest and not rest.text else None
 
     def _linked(self, page: int, stored: StoredText) -> Place | None:
         if (wanted := self._linked_anchors.get(page)) is None:

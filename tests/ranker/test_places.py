@@ -46,6 +46,7 @@ PAGES = {
     ),
     "javadoc.html": page(
         f"<h1>Basket</h1><p>Use weigh to weigh. Weigh often.</p>{FILLER}"
+        '<section id="new"><h3>Basket</h3><p>Makes a basket to weigh.</p></section>'
         '<section id="weigh(int,long)"><h3>weigh</h3><p>Gives grams.</p></section>',
         "Basket",
     ),
@@ -92,6 +93,8 @@ def hit_of(site, query, path):
         ("cbrt", "docbook.html#id-1.2", "cbrt ( x ) Cube root."),
         ("bookmark", "texinfo.html#index-bookmark", "A bookmark is a saved place."),
         ("weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
+        ("Basket weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
+        ("waiting lines", "queue.html", "A queue keeps order."),
         ("rotate", "doxygen.html#a2e", "◆ rotate() – Turns"),
         ("phantom", "levels.html#x7", "Rows may come and go."),
     ],
