@@ -1,7 +1,7 @@
 """Groups a page's content lines into sections, and each section's text into runs."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from indexer.document import Field, InnerAnchor, Run, Section
 from indexer.extraction.html.lines import EMPHASIS_DELIMITER, Line
@@ -18,9 +18,13 @@ _BODY, _EMPHASIS = Field.BODY, Field.EMPHASIS  # looked up once, not for every w
 
 def split_into_sections(lines: Sequence[Line]) -> list[Section]:
     starts = [number for number, line in enumerate(lines) if line.anchor is not None]
+    # An element around a heading may begin with a line that belongs to the section before.
+    taken = {lines[start].anchor for start in starts}
     sections = []
     if opening := lines[: starts[0]] if starts else lines:
-        sections.append(Section(runs=_runs(opening), inner_anchors=_inner_anchors(opening, 1, "")))
+        sections.append(
+            Section(runs=_runs(opening), inner_anchors=_inner_anchors(opening, 1, taken))
+        )
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
         heading, body = lines[start], lines[start + 1 : end]
         is_early = len(sections) < _SECTIONS_SEARCHED_FOR_ABSTRACT
@@ -28,18 +32,20 @@ def split_into_sections(lines: Sequence[Line]) -> list[Section]:
             move_to_abstract(body)
         if heading.text or body:
             anchor = heading.anchor or ""
-            inner = _inner_anchors(lines[start:end], 0, anchor)
+            inner = _inner_anchors(lines[start:end], 0, taken)
             sections.append(Section(anchor, heading.text, heading.field, _runs(body), inner))
     return sections or [Section()]
 
 
-def _inner_anchors(lines: Sequence[Line], first: int, own: str) -> list[InnerAnchor]:
+def _inner_anchors(
+    lines: Sequence[Line], first: int, taken: Container[str | None]
+) -> list[InnerAnchor]:
     return [
         InnerAnchor(number, identifier)
         for number, line in enumerate(lines, first)
         if line.ids
         for identifier in line.ids
-        if identifier != own
+        if identifier not in taken
     ]
 
 

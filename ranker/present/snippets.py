@@ -35,6 +35,9 @@ def make_snippet(
             if found := finder.find(text, language, keys):
                 return _excerpt(text, found, keys, False, len(whole) > LENGTH + _LEAD)
             opening = opening or text
+        if not opening:
+            opening = stored.sections.heading(0)[:LENGTH]
+            return Snippet(opening, mark_text(index, page, opening, keys))
         return _excerpt(opening, [], keys, False, False)
     if place.is_start:
         whole = _text_from(stored, place, title)
@@ -62,7 +65,6 @@ def _openings(index: Index, page: int, title: str) -> Iterator[str]:
         if is_comment or stored.sections.start(number) > NEAR:
             break
         yield _headed(stored, number, title, stored.sections.text(number)[:NEAR])
-    yield stored.sections.heading(0)
 
 
 def _text_from(stored: StoredText, place: Place, title: str) -> str:

@@ -1,9 +1,12 @@
 """Chromium follows hits to passages that have no anchor."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.support.browser import chromium, tab
+from tests.support.corpus import SOURCE
 from tests.support.ranking import page, site_searcher
+from tests.support.sites import Site
 
 FILLER = "".join(f"<p>Nothing much happens along stretch {number}.</p>" for number in range(80))
 PASSAGES = {
@@ -34,12 +37,7 @@ def site(tmp_path_factory):
 
 @pytest.mark.parametrize(("number", "query"), list(enumerate(PASSAGES)))
 def test_the_passage_is_on_the_screen_that_opens(browser, site, number, query):
-    from playwright.sync_api import expect
-
     [hit] = site.search(query).hits
-    with tab(browser) as opened:
-        opened.route(
-            "**/*", lambda route: route.fulfill(body=HTML, content_type="text/html; charset=utf-8")
-        )
-        opened.goto(hit.url)
+    with Site({"/essay": HTML}) as server, tab(browser) as opened:
+        opened.goto(hit.url.replace(SOURCE, server.url))
         expect(opened.locator(f".n{number}")).to_be_in_viewport()

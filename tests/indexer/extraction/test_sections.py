@@ -105,3 +105,18 @@ def test_an_abstract_is_a_field(html):
 def test_a_long_summary_is_no_abstract():
     [section] = read(f"<div class=summary>{'<p>A row of a table.</p>' * 300}</div>").sections
     assert [run.field for run in section.runs] == [Field.BODY]
+
+
+@pytest.mark.parametrize(
+    ("html", "anchors"),
+    [
+        ("<p>one<table><tr id=row><td>two<td>three</table>", [(2, "row")]),
+        ("<p>one</p><a name=x></a><span id=y></span><p>two", [(2, "x"), (2, "y")]),
+        ("<p id=x>one<p id=x>two", [(1, "x")]),
+        ("<p hidden id=x>unseen<p>one", []),
+        (f"<pre>{'code ' * 100}<span id=deep>more</span></pre>", []),
+        ("<p>one</p><section id=next><p>source<h3>Next</h3></section>", []),
+    ],
+)
+def test_the_ids_that_a_browser_can_go_to_are_kept_with_their_lines(html, anchors):
+    assert read(f"<h2 id=own>Care</h2>{html}").sections[0].inner_anchors == anchors
