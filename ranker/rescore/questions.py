@@ -70,6 +70,8 @@ class QuestionFactors:
         return factors
 
     def explain(self, page: int) -> Explanation:
+        if not self._weighted:
+            return Explanation(1.0, "question: taken as a look-up, or no signal applies")
         if page not in self.pages:
             return Explanation(1.0, f"question: read only for the best {QUESTION_WINDOW} pages")
         row, parts = int(self.pages.searchsorted(page)), []
@@ -96,12 +98,26 @@ def question_factors(request: Request, top: Top, reading: Reading) -> QuestionFa
     rows = rows[top.pages[rows].argsort()]
     window = Top(top.pages[rows].astype(np.int64), top.scores[rows])
     signals = []
-    if len(rows) > 1 and model.backoff:
+    if len(rows) < 2 or _is_quotation(request, int(top.pages[0]), reading):
+        return QuestionFactors(model, window.pages, [])
+    if model.backoff:
         signals.append(_backoff(request, window, reading))
-    if len(rows) > 1 and (model.meaning or model.agreement):
+    if model.meaning or model.agreement:
         signals += _by_meaning(request, window, reading)
     in_use = [signal for signal in signals if getattr(model, signal.setting)]
     return QuestionFactors(model, window.pages, in_use)
+
+
+def _is_quotation(request: Request, best_page: int, reading: Reading) -> bool:
+    """A title or an error message that the page holds word for word is a look-up, however long."""
+    page, starts = np.array([best_page], np.int64), None
+    steps = sorted(enumerate(request.vector.steps), key=lambda step: step[1][1] is None)
+    for offset, (terms, _) in steps:  # stop words last, since they have the most positions
+        found = {at - offset for term in terms for at in reading.positions(term, page)[1].tolist()}
+        starts = found if starts is None else starts & found
+        if not starts:
+            return False
+    return True
 
 
 def _backoff(request: Request, window: Top, reading: Reading) -> Signal:
