@@ -24,6 +24,12 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "linkva
 @dataclass(frozen=True)
 class DataSet:
     name: str
+    asks_questions: bool = False
+    """For a site: visitors' questions instead of the entries of its own index."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, questions" if self.asks_questions else self.name
 
     @property
     def is_site(self) -> bool:
@@ -35,7 +41,7 @@ class DataSet:
 
     @cached_property
     def folder(self) -> Path:
-        """Holds the pages, queries.jsonl and qrels/test.tsv."""
+        """Holds the pages and their judged queries."""
         return docsite(self.name).parent if self.is_site else COLLECTIONS_FOLDER / self.name
 
     @property
@@ -45,8 +51,9 @@ class DataSet:
     @cached_property
     def as_written(self) -> Judged:
         """The judgements with the names that the files give, which are the peers' ids too."""
-        queries = read_queries(self.folder / "queries.jsonl")
-        qrels = read_qrels(self.folder / "qrels/test.tsv")
+        folder = SHARED / "data/questions" / self.name if self.asks_questions else self.folder
+        queries = read_queries(folder / "queries.jsonl")
+        qrels = read_qrels(folder / "qrels/test.tsv")
         return Judged({key: queries[key] for key in queries if key in qrels}, qrels, [], [])
 
     @cached_property

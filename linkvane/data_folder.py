@@ -72,11 +72,15 @@ class DataFolder:
             )
 
     def index(self, *, progress: Progress = no_progress, **options: Any) -> indexer.BuildReport:
-        """Build and publish the index. The options are the keys of `[index]`."""
+        """Build and publish the index, and embed its pages if the site's model needs that.
+
+        The options are the keys of `[index]`.
+        """
         options = checked_table("index", options, Path.cwd())
         report = self._build(self.data, options, progress=progress)
         self._next_reload = 0.0
         self._save_index_options(options)
+        self.prepare(progress=progress)
         return report
 
     def reindex(self, *, progress: Progress = no_progress) -> indexer.BuildReport:

@@ -22,8 +22,6 @@ from ranker.score.method import Request, Top
 from ranker.settings import Model
 
 QUESTION_SIGNALS = ("backoff", "meaning", "agreement")
-QUESTION_WORDS = 4
-"""A query of at least this many words, stop words included, is taken as a question."""
 QUESTION_WINDOW = 20
 """As in the second pass, the window is fixed and no factor is below 1."""
 EMBEDDED_CHARACTERS = 1400
@@ -84,7 +82,7 @@ class QuestionFactors:
 
 def is_question(request: Request) -> bool:
     """Whether the third pass runs. It multiplies, so it suits no blend that adds."""
-    if len(request.vector.steps) < QUESTION_WORDS:
+    if not request.is_question:
         return False
     model = request.space.model
     multiplies = model.blend == "product" or not model.link_weight

@@ -14,6 +14,8 @@ from ranker.settings import Model
 from ranker.vectors.query_vector import Lookup, QueryVector
 from ranker.vectors.space import VectorSpace
 
+QUESTION_WORDS = 4
+
 Explain = Callable[[int], Explanation]
 
 
@@ -76,6 +78,11 @@ class Request:
     def text(self) -> str:
         """What the query asks for, without its operators."""
         return " ".join(part.text for part in self.plan.sought if not part.synonym)
+
+    @property
+    def is_question(self) -> bool:
+        """Whether the query is too long for a look-up. Stop words count."""
+        return len(self.vector.steps) >= QUESTION_WORDS
 
     def pages_with(self, wanted: np.ndarray) -> np.ndarray:
         """The pages that the query's operators allow or, where it has none, the `wanted` ones."""

@@ -1,4 +1,4 @@
-"""Search by meaning: a page scores the cosine between the query and its closest passage."""
+"""Search by meaning: a page scores the cosine between the query and its closest passages."""
 
 import os
 from functools import cache
@@ -16,6 +16,8 @@ from ranker.settings import Model
 
 NEAREST_PAGES = 100
 """Every page is at some distance from any query, so only this many count as matches."""
+QUESTION_ODDS = 2
+"""For a question, `hybrid` counts meaning this many times as much against words."""
 _PASSAGES_AT_ONCE = 256
 
 
@@ -42,6 +44,10 @@ class HybridMethod(VectorMethod, SemanticMethod):
         words, weight = rescored, request.space.model.semantic_weight
         if not weight:
             return words
+        share = "semantic_weight"
+        if request.is_question:
+            weight = QUESTION_ODDS * weight / (QUESTION_ODDS * weight + 1 - weight)
+            share = f"semantic_weight, raised to {weight:.2g} for a question"
         meaning = _page_cosines(request)
         by_words = np.zeros(len(meaning.pages))
         by_words[words.pages] = words.values
@@ -54,10 +60,10 @@ class HybridMethod(VectorMethod, SemanticMethod):
         meaning_scale = weight / (float(meaning.values.max(initial=0)) or 1)
 
         def explain(page: int) -> Explanation:
-            scale = Explanation(meaning_scale, "semantic_weight / the best cosine")
+            scale = Explanation(meaning_scale, f"{share} / the best score by meaning")
             parts = [Explanation.of("product", "meaning", [meaning.explain(page), scale])]
             if words.row_of(page) is not None:
-                scale = Explanation(word_scale, "(1 − semantic_weight) / the best score by words")
+                scale = Explanation(word_scale, "the remaining share / the best score by words")
                 parts.insert(0, Explanation.of("product", "words", [words.explain(page), scale]))
             return Explanation.of("sum", "score", parts)
 
@@ -85,6 +91,12 @@ def _page_cosines(request: Request) -> Scores:
     vectors = arrays.get(_cache_name(model), lambda: _embed(request, passages()))
     query = load_encoder(model.embedding_model).encode(request.text)
     cosines = np.maximum(vectors @ query, 0).astype(float).round(6)
+    closest = np.maximum.reduceat(cosines, firsts[:-1])
+    further = np.zeros(len(closest))
+    if model.soft_max:
+        behind = cosines - closest.repeat(np.diff(firsts))
+        near = np.add.reduceat(np.exp(behind / model.soft_max), firsts[:-1])
+        further = model.soft_max * np.log(near) * (closest > 0)
 
     def explain(page: int) -> Explanation:
         own = cosines[firsts[page] : firsts[page + 1]]
@@ -93,9 +105,13 @@ def _page_cosines(request: Request) -> Scores:
             Explanation(float(own[n]), f"passage {n + 1}: “{texts[n][:80]}…”")
             for n in np.argsort(-own, kind="stable")[:3].tolist()
         ]
-        return Explanation.of("max", f"cosine with the closest of {len(own)} passages", parts)
+        best = Explanation.of("max", f"cosine with the closest of {len(own)} passages", parts)
+        if not further[page]:
+            return best
+        rest = Explanation(float(further[page]), "further passages that come close (soft_max)")
+        return Explanation.of("sum", "likeness in meaning", [best, rest])
 
-    return Scores(pages, np.maximum.reduceat(cosines, firsts[:-1]), explain)
+    return Scores(pages, closest + further, explain)
 
 
 def _passages(index: Index, model: Model) -> list[list[str]]:
