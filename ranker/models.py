@@ -92,8 +92,8 @@ BUILT_IN = {
         Model("boolean", "boolean", repair="lacking"),
         Model("pnorm", "pnorm", tf="max", idf="smooth", repair="lacking"),
         Model("lsi", "lsi", tf="log", idf="smooth", repair="lacking"),
-        Model("semantic", "semantic"),
-        replace(LINKED, name="hybrid", method="hybrid"),
+        Model("semantic", "semantic", soft_max=0.05),
+        replace(LINKED, name="hybrid", method="hybrid", soft_max=0.05),
     )
 }
 MODEL_NAMES = tuple(BUILT_IN)

@@ -140,6 +140,7 @@ class Model:
         "Which words of a query are repaired: those that the site lacks, or all",
         choices=("none", "lacking", "all"),
     )
+    soft_max: float = _setting(0.0, "Weight of a page's further passages in `semantic`", highest=1)
 
     def in_use(self) -> dict[str, object]:
         """The settings that differ from the textbook's."""

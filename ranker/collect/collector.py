@@ -8,7 +8,7 @@ import numpy as np
 from ranker.cache import lazy
 from ranker.compiled.support import supports
 from ranker.rescore.occurrences import Occurrences, proximity_query
-from ranker.rescore.questions import QUESTION_WINDOW, Reading, is_question, question_factors
+from ranker.rescore.questions import QUESTION_WINDOW, Reading, has_third_pass, question_factors
 from ranker.rescore.rescorer import final_scores
 from ranker.score.method import Explain, Request, Scores, Top
 
@@ -42,7 +42,7 @@ class Collector:
     def top(self, count: int) -> Top:
         """At least the `count` best pages, or all that match."""
         if self.compiled and self._can_compile:
-            if is_question(self.request):
+            if has_third_pass(self.request):
                 return _top_for_question(self.request, self.compiled, count)
             return self.compiled.top(self.request, count)
         rows = self.scores.best(count)

@@ -80,8 +80,8 @@ class QuestionFactors:
         return Explanation.of("product", "question", parts)
 
 
-def is_question(request: Request) -> bool:
-    """Whether the third pass runs. It multiplies, so it suits no blend that adds."""
+def has_third_pass(request: Request) -> bool:
+    """The pass multiplies, so it suits no blend that adds."""
     if not request.is_question:
         return False
     model = request.space.model

@@ -7,7 +7,7 @@ from ranker.rescore.blend import link_blend
 from ranker.rescore.occurrences import Occurrences, proximity_query
 from ranker.rescore.page_signals import page_factors
 from ranker.rescore.passage_signals import PASSAGE_SIGNALS, passage_weights
-from ranker.rescore.questions import QUESTION_WINDOW, Reading, is_question, question_factors
+from ranker.rescore.questions import QUESTION_WINDOW, Reading, has_third_pass, question_factors
 from ranker.rewrite.repair import Change
 from ranker.score.method import Request, Scores, Top
 from ranker.score.methods import METHODS
@@ -23,7 +23,7 @@ fixed, so paging neither repeats nor drops a hit.
 def final_scores(request: Request) -> Scores:
     method = METHODS[request.space.model.method]
     scores = _rescore(method.score(request), request)
-    if is_question(request):
+    if has_third_pass(request):
         scores = _with_third_pass(scores, request)
     scores = method.fuse(scores, request)
     repairs = request.plan.repairs
