@@ -13,7 +13,7 @@ from indexer.index.arrays import ArrayFolder, DamagedIndexError
 from indexer.index.links import Links
 from indexer.index.pages import Pages, Sections
 from indexer.index.postings import Postings
-from indexer.index.stored import stored_texts
+from indexer.index.stored import StoredTexts
 from indexer.index.strings import Dictionary
 
 DERIVED = "derived."
@@ -46,7 +46,7 @@ class Index:
         self.text = Postings(arrays, "text")
         self.anchors = Postings(arrays, "anchors")
         self.gap_starts = self.text.gap_starts
-        self.stored = stored_texts(arrays["stored"].data, arrays["stored.starts"].data)
+        self.stored = StoredTexts(arrays["stored"].data, arrays["stored.starts"].data)
 
     def derived(self, name: str) -> np.ndarray | None:
         """An array that the ranker computed when this generation was built."""

@@ -177,6 +177,3 @@ def compress_text(description: str, sections: Sequence[Section]) -> bytes:
             anchors += "".join([f"\0{line} {name}" for line, name in inner])
         strings += anchors, section.heading, "".join([run.text for run in section.runs])
     return _codec.compress(join_strings(strings))
-
-
-stored_texts = StoredTexts

@@ -102,20 +102,15 @@ class Hit:
 
     @lazy
     def sections(self) -> list[tuple[str, str]]:
-        """The heading and address of the matching sections that can be linked to, best first."""
+        """The heading and address of the place that `url` opens, then of others that match."""
         shown, place, address = self._shown, self._place, self._address
-        found = [
-            (heading, f"{address}#{fragment}")
-            for heading, fragment in shown.places.other_sections(self.page, place)
-            if "#" not in address
-        ]
+        urls = {}
         if self.url != address:
-            found.insert(
-                0, (shown.index.stored(self.page).sections.heading(place.section), self.url)
-            )
-        headings = {url: heading for heading, url in reversed(found)}
-        urls = dict.fromkeys(url for _, url in found if headings[url] not in ("", self.title))
-        return [(headings[url], url) for url in urls][:MAX_SECTIONS]
+            urls[shown.index.stored(self.page).sections.heading(place.section)] = self.url
+        for heading, fragment in shown.places.other_sections(self.page, place):
+            if "#" not in address and (url := f"{address}#{fragment}") not in urls.values():
+                urls.setdefault(heading, url)
+        return [link for link in urls.items() if link[0] not in ("", self.title)][:MAX_SECTIONS]
 
     @lazy
     def duplicates(self) -> list[PageInfo]:
