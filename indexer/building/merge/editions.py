@@ -19,7 +19,7 @@ from indexer.building.merge.pages import write_category
 from indexer.building.writer import ArrayWriter
 from indexer.extraction.conventions import CURRENT_VERSIONS, FUTURE_VERSIONS, PAST_VERSIONS
 from indexer.index.pages import Standing
-from indexer.index.stored import stored_texts
+from indexer.index.stored import StoredTexts
 
 _NAMES = "|".join((*CURRENT_VERSIONS, *FUTURE_VERSIONS, *PAST_VERSIONS))
 _VERSION_IN_PATH = re.compile(
@@ -52,7 +52,7 @@ def write_editions(ids: Sequence[str], index: ArrayWriter, cache: ArrayWriter) -
     # An imported page is never folded into another.
     crawled = ["" if is_imported else url for url, is_imported in zip(ids, imported, strict=True)]
     editions = _find_versions(crawled, group, keys[:, 1])
-    stored = stored_texts(index.read("stored").data, index.read("stored.starts").data)
+    stored = StoredTexts(index.read("stored").data, index.read("stored.starts").data)
 
     def is_as_declared(page: int) -> bool:
         sample = " ".join(section.text for section in stored(page).sections[:_SECTIONS_SAMPLED])
