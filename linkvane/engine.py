@@ -48,6 +48,7 @@ class Engine(DataFolder):
         not_relevant: Sequence[str] = (),
         exact: bool = False,
         partial: bool = False,
+        language: str | None = None,
     ) -> ranker.Results:
         """Rank the pages. `relevant` and `not_relevant` are ids, for Rocchio feedback."""
         feedback = None
@@ -67,6 +68,7 @@ class Engine(DataFolder):
                 plain=plain,
                 collapse=collapse,
                 feedback=feedback,
+                language=language,
             )
 
     def compare(

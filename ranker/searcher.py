@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crawler import NotFoundError, Progress, UsageError, no_progress
-from indexer import Index
+from indexer import Index, language_code
 from ranker.cache import ModelCache
 from ranker.collect.collector import Collector
 from ranker.compiled.support import Loader
@@ -22,6 +22,7 @@ from ranker.present.comparison import Comparison, compare
 from ranker.present.results import Results
 from ranker.present.tables import LinkScore, PageVector, link_scores, term_table
 from ranker.query.filters import Filters
+from ranker.query.versions import named_version
 from ranker.rewrite.completion import complete
 from ranker.rewrite.lexicon import Lexicon
 from ranker.rewrite.repair import Repair
@@ -61,6 +62,7 @@ class Searcher:
         self._loader = Loader(index)
         self._reader = Reader(index)
         self._tokens = Tokens(Lexicon(index))
+        self._has_versions = any(index.pages.versions)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._synonyms = lru_cache(maxsize=8)(lambda path: load_synonyms(Path(path)))
 
@@ -111,12 +113,15 @@ class Searcher:
         boosts: Mapping[str, float] | None = None,
         exact: bool = False,
         partial: bool = False,
+        language: str | None = None,
     ) -> Results:
         """`plain` takes the query as text with no operators; `boosts` are factors by page id.
 
         `exact` takes the words as typed. With `partial`, the last word may be unfinished.
         """
         _check_paging(limit, offset)
+        if language or self._has_versions:
+            settings = self._with_preferences(query, model, settings, language)
         lookup, compiled = self._lookup(model, settings), self._loader.for_next_query()
         reader = compiled or self._reader
         request = self._request(lookup, query, strict, plain, exact, partial, reader)
@@ -167,6 +172,7 @@ class Searcher:
     ) -> Explanation:
         """How a page's score is made or, with `matches` false, why it has none."""
         page = self._page(id)
+        settings = self._with_preferences(query, model, settings, None)
         request = self._request(self._lookup(model, settings), query, strict, False, exact, partial)
         self._refine(request, None)
         scores = Collector(request).scores
@@ -209,6 +215,19 @@ class Searcher:
     @cached_property
     def _link_scores(self) -> list[LinkScore]:
         return link_scores(self._statistics)
+
+    def _with_preferences(
+        self, query: str, name: str, settings: Settings | None, language: str | None
+    ) -> Settings | None:
+        """The settings, with the visitor's language and the version that the query names."""
+        pages, wishes = self.index.pages, {}
+        if language and len(pages.languages) > 1:
+            code = language_code(language)
+            if code and code in pages.languages and self.model(name).other_languages:
+                wishes["language"] = code
+        if self._has_versions and (version := named_version(query, pages.versions)):
+            wishes["version"] = version
+        return {**wishes, **(settings or {})} if wishes else settings
 
     def _lookup(self, name: str, settings: Settings | None) -> Lookup:
         """A model's vector space and the words looked up in it, kept from query to query."""
