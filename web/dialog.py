@@ -54,6 +54,8 @@ def _catalogue(language: Language) -> dict[str, object]:
         "didYouMean": _("Did you mean %(query)s?"),
         "corrected": _("Showing results for %(query)s."),
         "instead": _("Search for %(query)s instead"),
+        "alsoSearched": _("Also searching for %(words)s"),
+        "unknownWord": _("This site does not have the word %(word)s."),
         "pinned": _("Pinned"),
         "versions": _("Other versions"),
         "pages": {

@@ -29,6 +29,7 @@ html > :not(head, body), dialog, input, a, linkvane-dialog::before {
 ANSWER = {
     "query": "greenhouse",
     "corrected": "greenhouse",
+    "unknown_words": ["xylophone"],
     "total": 22,
     "hits": [
         {
@@ -173,6 +174,7 @@ def test_another_source_under_a_strict_content_policy(page, host):
     assert page.get_by_role("option").last.get_attribute("href") is None
 
     expect(page.get_by_role("dialog")).to_contain_text("Показаны результаты по запросу greenhouse.")
+    expect(page.get_by_role("dialog")).to_contain_text("На этом сайте нет слова xylophone.")
     page.get_by_role("button", name="Искать вместо этого greenhose").click()
     expect(page.get_by_role("status")).to_have_text("По запросу «greenhose» ничего не найдено")
     page.get_by_role("combobox").fill("fail")

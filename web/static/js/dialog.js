@@ -23,8 +23,16 @@
  * @property {string} [type]
  *
  * @typedef {{error: string}} Refusal
- * @typedef {{query: string, total: number, hits: Hit[], corrected?: ?string, suggestion?: ?string}} Answer
  * @typedef {[start: number, end: number][]} Marks
+ *
+ * @typedef {object} Answer
+ * @property {string} query
+ * @property {number} total
+ * @property {Hit[]} hits
+ * @property {?string} [corrected]
+ * @property {?string} [suggestion]
+ * @property {string[]} [also_searched]
+ * @property {string[]} [unknown_words]
  *
  * @typedef {object} Hit
  * @property {string} id
@@ -42,7 +50,7 @@
  *
  * @typedef {Partial<Record<Intl.LDMLPluralRule, string>>} Plurals
  * @typedef {"direction" | "search" | "close" | "results" | "allResults" | "prompt" | "unavailable" | "nothing"
- *   | "didYouMean" | "corrected" | "instead" | "pinned" | "versions"} MessageName
+ *   | "didYouMean" | "corrected" | "instead" | "alsoSearched" | "unknownWord" | "pinned" | "versions"} MessageName
  * @typedef {Record<MessageName, string> & {pages: Plurals, pagesFor: Plurals}} Catalogue
  * @typedef {Catalogue & {code: string, tag: string}} Messages
  *
@@ -54,6 +62,7 @@
  */
 
 const HITS = 8;
+const MAX_UNKNOWN_WORDS = 3;
 const SETTLED_MS = 2000;
 const FILTERS = ["model", "site", "path", "lang", "type"];
 
@@ -236,7 +245,18 @@ function mountDialog({ source, catalogues, styles, options }) {
   }
 
   /** @param {Answer} answer @param {string} typed */
-  function adviceOn({ corrected, suggestion, query }, typed) {
+  function adviceOn(answer, typed) {
+    const { also_searched: added = [], unknown_words: unknown = [] } = answer;
+    const lines = [
+      spellingAdvice(answer, typed),
+      added.length ? filled(messages.alsoSearched, { words: isolated(added.join(", ")) }) : [],
+      ...unknown.slice(0, MAX_UNKNOWN_WORDS).map((word) => filled(messages.unknownWord, { word: make("b", {}, isolated(word)) })),
+    ];
+    return lines.filter((line) => line.length).map((line) => make("span", {}, ...line));
+  }
+
+  /** @param {Answer} answer @param {string} typed */
+  function spellingAdvice({ corrected, suggestion, query }, typed) {
     if (corrected) {
       const instead = searchButton(typed, true, ...filled(messages.instead, { query: isolated(typed) }));
       return [...filled(messages.corrected, { query: make("b", {}, isolated(corrected)) }), " ", instead];
