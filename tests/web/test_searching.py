@@ -71,6 +71,16 @@ def test_an_unfinished_word_is_completed_and_a_whole_one_is_not(client):
     assert get(client, "/api/complete", q="pitchf")["completions"] == ["pitchfork"]
 
 
+def test_a_query_is_repaired_unless_it_is_exact(client):
+    answer = get(client, "/api/search", q="heap pitchfrok")
+    assert (answer["query"], answer["corrected"]) == ("heap pitchfrok", "heap pitchfork")
+    assert get(client, "/api/search", q="pitchfrok", exact=1)["total"] == 0
+    for exact in (0, 1):
+        asked = {"q": "pitchfrok", "exact": exact}
+        assert bool(get(client, "/api/compare", **asked)["results"][0]["hits"]) != exact
+        assert get(client, "/api/explain", id=answer["hits"][0]["id"], **asked)["matches"] != exact
+
+
 def test_feedback_refines_the_search(client, garden_url):
     best = get(client, "/api/search", q="water")["hits"][0]
     assert best["title"] not in titles(client, "water", not_relevant=best["id"])[:5]

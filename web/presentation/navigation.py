@@ -13,7 +13,7 @@ from web.api.parameters import Json
 from web.api.routes import JSON_SUFFIX
 from web.languages import LANGUAGE_PARAMETER, current_language, translatable
 from web.site import current_site
-from web.views.searching import NOT_RELEVANT, RANKING, RELEVANT
+from web.views.searching import EXACT, NOT_RELEVANT, PARTIAL, RANKING, RELEVANT
 
 _quoted = lru_cache(maxsize=256)(partial(quote_plus, safe=":/,="))
 FILTER_LABELS = {
@@ -23,8 +23,9 @@ FILTER_LABELS = {
     "type": translatable("Type"),
     "date": translatable("Date"),
 }
+_OF_ONE_QUERY = (RELEVANT, NOT_RELEVANT, EXACT, PARTIAL)
 KEPT_WHILE_TYPING = [
-    *(option.name for option in RANKING if option not in (RELEVANT, NOT_RELEVANT)),
+    *(option.name for option in RANKING if option not in _OF_ONE_QUERY),
     "limit",
     LANGUAGE_PARAMETER,
 ]
@@ -164,9 +165,9 @@ class HitLinks:
 
     def __init__(self, query: str) -> None:
         self._feedback = {kind: kind.read() for kind in (RELEVANT, NOT_RELEVANT)}
-        self._search = new_search_url(query)
+        self._search = here(q=query, relevant=None, not_relevant=None)
         self._similar = link("pages.similar")
-        self._explain = here("compare.explain", q=query, partial=None, id=None)
+        self._explain = here("compare.explain", q=query, id=None)
 
     def feedback(self, page_id: str, chosen: str | None) -> str:
         """This search with the page added to the `chosen` kind of feedback, or removed if None."""
@@ -187,4 +188,4 @@ class HitLinks:
 
 
 def new_search_url(query: str) -> str:
-    return here(q=query, partial=None, relevant=None, not_relevant=None)
+    return here(q=query, exact=None, partial=None, relevant=None, not_relevant=None)

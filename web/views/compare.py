@@ -6,14 +6,17 @@ from web.api.parameters import Count, Json, Text
 from web.api.routes import api, page
 from web.site import current_site
 from web.views.searching import (
+    EXACT,
     EXPLAIN,
     PAGE_ID,
+    PARTIAL,
     QUERY,
     RANKING,
     SET,
     STRICT,
     allowed_model,
     chosen_model,
+    chosen_reading,
     chosen_settings,
     page_json,
     page_number,
@@ -46,7 +49,7 @@ def _default_models() -> str:
 
 
 @page(routes, "/compare", "compare.html", blank_without=QUERY)
-@api(routes, "/compare", "Comparison", QUERY, MODELS, SET, ROWS, STRICT, EXPLAIN)
+@api(routes, "/compare", "Comparison", QUERY, MODELS, SET, ROWS, STRICT, EXACT, PARTIAL, EXPLAIN)
 def rankings() -> Json:
     """Rank one query with two models, and say how far each page moved and why."""
     (first, second), settings = chosen_models(), chosen_settings()
@@ -58,7 +61,7 @@ def rankings() -> Json:
             (allowed_model(first), allowed_model(second, settings)),
             settings=settings,
             limit=ROWS.read(),
-            strict=STRICT.read(),
+            **chosen_reading(),
         )
     )
     answer = comparison.to_json(EXPLAIN.read())
@@ -79,8 +82,8 @@ def explain() -> Json:
     if hit := next((hit for hit in hits if hit.page == number), None):
         explanation = hit.explanation
     else:
-        searcher, strict = current_site().searcher(), STRICT.read()
-        explanation = searcher.explain(query, about["id"], model, settings=settings, strict=strict)
+        searcher, reading = current_site().searcher(), chosen_reading()
+        explanation = searcher.explain(query, about["id"], model, settings=settings, **reading)
     return {
         "query": query,
         "model": model,

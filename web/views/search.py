@@ -13,6 +13,7 @@ from web.views.searching import (
     LIMIT,
     NOT_RELEVANT,
     OFFSET,
+    PARTIAL,
     QUERY,
     RANKING,
     RELEVANT,
@@ -22,7 +23,6 @@ from web.views.searching import (
     wants_explanations,
 )
 
-PARTIAL = Switch("partial", "The last word may be unfinished: complete it, and add `completions`")
 FACETS = Switch("facets", "Add `facets`, the counts for each filter")
 LOG = Switch("log", "Count this search in the query log, if there is one", default=True)
 COMPLETIONS = Count("limit", "How many completions", 8, 1, 50)
@@ -58,23 +58,28 @@ def results() -> ResponseReturnValue:
         return redirect(url_for("owner.sites.overview"))
     if not request.args.get("q", "").strip():
         return render_template("search.html", answer=None)
-    return render_template("search.html", answer=search(facets=True))
+    return render_template("search.html", answer=search(for_page=True))
 
 
-@api(routes, "/search", "Search", QUERY, LIMIT, OFFSET, *RANKING, EXPLAIN, FACETS, PARTIAL, LOG)
-def search(*, facets: bool = False) -> Json:
+@api(routes, "/search", "Search", QUERY, LIMIT, OFFSET, *RANKING, EXPLAIN, FACETS, LOG)
+def search(*, for_page: bool = False) -> Json:
     """Rank the pages for a query."""
     site = current_site()
     query, limit, offset = QUERY.read(), LIMIT.read(), OFFSET.read()
     explain, partial = wants_explanations(limit), PARTIAL.read()
-    completions = site.searcher().complete(query, COMPLETIONS.default) if partial else []
-    finished = _finished(query, completions)
-    found = run_search(finished, limit=limit, offset=offset)
+    found = run_search(query, limit=limit, offset=offset)
     answer = found.to_json(explain) | {"limit": limit, "offset": offset}
+    completed = found.corrected if partial and found.repairs.completes else None
     if partial:
-        answer["completed"] = finished != query
-        answer["completions"] = [text for text in completions if text != found.query]
-    if facets or FACETS.read():
+        completions = site.searcher().complete(query, COMPLETIONS.default)
+        answer["completed"] = bool(completed)
+        answer["completions"] = [text for text in completions if text not in (query, completed)]
+    if for_page:  # it tells of repairs itself, in the visitor's language
+        told = set(found.repairs.notices())
+        answer["notices"] = [notice for notice in found.notices if notice not in told]
+    elif completed:
+        answer["query"] = completed
+    if for_page or FACETS.read():
         answer["facets"] = {
             _FILTER_OF_FACET.get(name, name): [
                 {"value": value, "count": count} for value, count in counts
@@ -88,7 +93,7 @@ def search(*, facets: bool = False) -> Json:
     if LOG.read() and is_new_question and query.strip():
         site.metrics.count_search(found=found.total > 0)
         if site.query_log:
-            site.query_log.add(found.query, found.total)
+            site.query_log.add(completed or query, found.total)
     return answer
 
 
@@ -98,17 +103,6 @@ def complete() -> Json:
     query = QUERY.read()
     completions = current_site().searcher().complete(query, COMPLETIONS.read())
     return {"query": query, "completions": completions}
-
-
-def _finished(query: str, completions: list[str]) -> str:
-    """If the index lacks the last word, search for its likeliest completion instead."""
-    if not completions or query[-1].isspace():
-        return query
-    index = current_site().searcher().index
-    words = index.analyser.query_words(query.split()[-1], index.languages)
-    if all(any(index.terms.find(key) >= 0 for key in word.keys) for word in words):
-        return query
-    return completions[0]
 
 
 @page(help_routes, "/help", "help.html")

@@ -1,6 +1,7 @@
 """From a request's parameters to the ranker's results, for every view that searches."""
 
 import re
+from typing import TypedDict
 
 from flask import request
 
@@ -19,6 +20,8 @@ SET = Texts("set", "Settings of the model, as KEY=VALUE with spaces between")
 LIMIT = Count("limit", "How many to list", 10, 1, 1000)
 OFFSET = Count("offset", "How many to skip", 0, 0, 1_000_000)
 STRICT = Switch("strict", "Read the query exactly as Lucene does, and refuse what it refuses")
+EXACT = Switch("exact", "Take the words as typed, and repair none")
+PARTIAL = Switch("partial", "The last word may be unfinished. A search adds `completions`")
 EXPLAIN = Switch("explain", "Add each hit's `explanation` and `shares`")
 COLLAPSE = Switch("collapse", "Show each group of near-duplicates as one hit", default=True)
 RELEVANT = Texts("relevant", "A page to find more like, by id", max_values=20)
@@ -30,7 +33,7 @@ FILTERS = (
     Text("type", "Only pages of this type, such as html or pdf"),
     Text("date", "Only pages of this year, month or day (2024, 2024-05, 2024-05-17), or FROM..TO"),
 )
-RANKING = (MODEL, SET, STRICT, COLLAPSE, RELEVANT, NOT_RELEVANT, *FILTERS)
+RANKING = (MODEL, SET, STRICT, EXACT, PARTIAL, COLLAPSE, RELEVANT, NOT_RELEVANT, *FILTERS)
 """The parameters that, with the query, decide a ranking."""
 
 _OWN_NAMES = {parameter.name for parameter in RANKING} | {"link_weight"}
@@ -47,12 +50,23 @@ def run_search(query: str, *, limit: int, offset: int = 0) -> Results:
         settings=settings,
         limit=limit,
         offset=offset,
-        strict=STRICT.read(),
+        **chosen_reading(),
         collapse=COLLAPSE.read(),
         filters=_chosen_filters(),
         feedback=Feedback(relevant, not_relevant) if relevant or not_relevant else None,
         boosts=site.profiles.factors(visitor_id(), query) if site.profiles else None,
     )
+
+
+class Reading(TypedDict):
+    strict: bool
+    exact: bool
+    partial: bool
+
+
+def chosen_reading() -> Reading:
+    """How literally to take the query."""
+    return Reading(strict=STRICT.read(), exact=EXACT.read(), partial=PARTIAL.read())
 
 
 def chosen_settings() -> dict[str, str]:

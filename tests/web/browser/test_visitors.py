@@ -46,9 +46,26 @@ def test_enter_keeps_a_completed_word_and_the_typed_one_is_a_click_away(page, se
     with page.expect_navigation():
         page.keyboard.press("Enter")
     expect(titles(page)).to_have_text(["Compost"])
-    page.get_by_role("link", name="Search as typed").click()
+    page.get_by_role("link", name="Search for pitc instead").click()
     page.locator(".empty").get_by_role("link", name="pitchfork").click()
     expect(titles(page)).to_have_text(["Compost"])
+
+
+def test_a_misspelt_query_lands_on_its_place_and_can_be_asked_as_typed(page, server, garden_url):
+    page.goto(server.url)
+    page.keyboard.type("pitchfrok")
+    expect(page.locator("[data-repaired]")).to_contain_text("Showing results for pitchfork.")
+    expect(page).to_have_url(re.compile("q=pitchfrok"))
+    titles(page).get_by_role("link", name="Compost").click()
+    expect(page).to_have_url(garden_url + "guide/compost.html#turning")
+    expect(page.locator(":target")).to_be_in_viewport()
+    page.go_back()
+    page.get_by_role("link", name="Search for pitchfrok instead").click()
+    expect(page).to_have_url(server.url + "?q=pitchfrok&exact=1")
+    expect(titles(page)).to_have_count(0)
+    expect(page.locator("[data-repaired]")).to_have_count(0)
+    page.get_by_role("searchbox").fill("prunnig")
+    expect(page.locator("[data-repaired]")).to_contain_text("pruning")
 
 
 def test_a_lost_connection_is_shown_until_it_is_back(page, server):
