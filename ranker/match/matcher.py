@@ -9,7 +9,7 @@ from indexer import Index, Layer, QueryWord, Role
 from ranker.cache import lazy
 from ranker.match.phrases import PhraseFinder
 from ranker.match.reader import Reader
-from ranker.query.limits import MAX_EXPANDED_TERMS, MAX_EXPANSIONS, QueryTooLargeError
+from ranker.query.limits import MAX_EXPANDED_TERMS, MAX_EXPANSIONS, Budget, QueryTooLargeError
 from ranker.query.tree import Expansion, Group, Node, Occur, Phrase, Restriction, Words, leaves
 from ranker.query.vocabulary import expand
 
@@ -34,6 +34,10 @@ class Matcher:
         self._masks: dict[tuple[Node, bool], np.ndarray] = {}
         self._fitting: dict[Expansion, list[int]] = {}
         self._expansions: dict[Expansion, tuple[int, ...]] = {}
+
+    @lazy
+    def _budget(self) -> Budget:
+        return Budget()
 
     @lazy
     def _phrases(self) -> PhraseFinder:
@@ -74,12 +78,13 @@ class Matcher:
                 raise QueryTooLargeError(
                     f"A query can have at most {MAX_EXPANSIONS} wildcards, fuzzy words and ranges."
                 )
-            self._fitting[node] = expand(self.index, node)
+            self._fitting[node] = expand(self.index, node, self._budget)
         return self._fitting[node]
 
     def terms(self, node: Expansion) -> tuple[int, ...]:
         """Those of the fitting terms that some page has in the leaf's field."""
         if node not in self._expansions:
+            self._budget.check()
             held = self._reader.held(self.fitting(node), node.field)
             if len(held) + sum(map(len, self._expansions.values())) > MAX_EXPANDED_TERMS:
                 raise QueryTooLargeError(
@@ -153,6 +158,7 @@ class Matcher:
             return _NO_PAGES
         if field in _WITHOUT_POSITIONS or not words or (len(words) == 1 and pieces):
             return among
+        self._budget.check()
         in_a_row = self._phrases.pages(words, slop, field, among)
         if field == "title":  # a title that stands in for a missing one has no positions
             return self._union([in_a_row, among[self.index.pages.title_length[among] == 0]])

@@ -3,7 +3,6 @@
 import fnmatch
 import math
 import re
-import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 
@@ -12,11 +11,10 @@ import regex
 
 from indexer import Index, Layer, fold, term_text
 from ranker.cache import once_each
-from ranker.query.limits import QueryTooLargeError
+from ranker.query.limits import Budget
 from ranker.query.tree import Expansion, Fuzzy, Pattern, Range
 
 MAX_FUZZY_TERMS = 50  # the nearest, as in Lucene
-REGEX_SECONDS = 1.0
 _MAX_REPEATS = 1000
 _MAX_CHARACTERS_READ = 30_000
 _LAYERS = (Layer.EXACT, Layer.STOP)
@@ -58,13 +56,14 @@ def _letter_bits(text: str) -> np.ndarray:
     return np.uint32(1) << (letters & 31)
 
 
-def expand(index: Index, node: Expansion) -> list[int]:
+def expand(index: Index, node: Expansion, budget: Budget) -> list[int]:
     """The numbers of the terms that a leaf stands for, in any field."""
+    budget.check()
     if isinstance(node, Fuzzy):
         return [term for _, term in nearest(index, fold(node.word), node.edits)][:MAX_FUZZY_TERMS]
     if isinstance(node, Range):
         return _between(index, node)
-    prefix, matches = _wildcard(node) if node.syntax == "wildcard" else ("", _regex(node))
+    prefix, matches = _wildcard(node) if node.syntax == "wildcard" else ("", _regex(node, budget))
     return [
         term
         for layer in _LAYERS
@@ -160,15 +159,13 @@ def compile_regex(source: str) -> regex.Pattern[str]:
         raise ValueError(str(error)) from None
 
 
-def _regex(node: Pattern) -> Callable[[str], object]:
+def _regex(node: Pattern, budget: Budget) -> Callable[[str], object]:
     expression = compile_regex(node.source)
-    deadline = time.thread_time() + REGEX_SECONDS
 
     def matches(word: str) -> object:
         try:
-            left = max(deadline - time.thread_time(), 0)
-            return is_word(word) and expression.fullmatch(word, timeout=left)
+            return is_word(word) and expression.fullmatch(word, timeout=budget.check())
         except TimeoutError:
-            raise QueryTooLargeError(f"{node.text} takes too long. Simplify it.") from None
+            raise budget.refusal() from None
 
     return matches
