@@ -9,7 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import BLOCK, PackedArray
-from ranker.compiled.jit import count_bits, integer, kernel, lowest_bit, step, unpack_four
+from ranker.compiled.jit import (
+    count_bits,
+    inner_step,
+    integer,
+    kernel,
+    lowest_bit,
+    step,
+    unpack_four,
+)
 
 _LANES = _BITMAP_WORDS = 4
 
@@ -42,7 +50,7 @@ def unpack(array: PackedArray, block: int, out: np.ndarray, at: int) -> None:
             bit += high
 
 
-@step
+@inner_step
 def number_at(array: PackedArray, index: int) -> int:
     """One number, without unpacking the rest of its block."""
     words, header = array.words, integer(array.headers[np.uint64(index >> 7)])
@@ -59,7 +67,7 @@ def number_at(array: PackedArray, index: int) -> int:
     return number
 
 
-@step
+@inner_step
 def _pair(words: np.ndarray, at: int, stride: int) -> int:
     low, high = integer(words[np.uint64(at)]), integer(words[np.uint64(at + stride)])
     return high << 32 | low
@@ -75,10 +83,14 @@ def unpack_pages(lists: Lists, term: int, block: int, out: np.ndarray, at: int) 
     for row in range(np.uint64(start), np.uint64(stop)):
         page += out[row] + 1
         out[row] = page
+    for row in range(np.uint64(at), np.uint64(start)):  # other terms' rows, made to ascend too
+        out[row] = 0
+    for row in range(np.uint64(stop), np.uint64(at + BLOCK)):
+        out[row] = 0xFFFFFFFF
     return start, stop
 
 
-@step
+@inner_step
 def block_with(lists: Lists, block: int, last: int, page: int) -> int:
     """The first of a term's blocks, from `block` to its `last`, that reaches a page."""
     left = last - block + 1
@@ -93,15 +105,27 @@ def block_with(lists: Lists, block: int, last: int, page: int) -> int:
     return block
 
 
-@step
-def row_of(pages: np.ndarray, start: int, stop: int, page: int) -> int:
-    """Where a page is in a stretch of unpacked ones, or -1."""
-    left = stop - start
-    while left > 1:
-        half = left >> 1
-        start += half * (pages[np.uint64(start + half)] <= page)
-        left -= half
-    return start if pages[np.uint64(start)] == page else -1
+@inner_step
+def rows_before(pages: np.ndarray, at: int, page: int) -> int:
+    """How many rows of the block unpacked at `at` lie before a page, or 127 if all do.
+
+    It counts instead of bisecting, because a processor cannot predict a bisection's branches.
+    """
+    sixteens = fours = ones = 0
+    for row in range(15, BLOCK - 1, 16):
+        sixteens += pages[np.uint64(at + row)] < page
+    for row in range(3, 15, 4):
+        fours += pages[np.uint64(at + 16 * sixteens + row)] < page
+    for row in range(3):
+        ones += pages[np.uint64(at + 16 * sixteens + 4 * fours + row)] < page
+    return 16 * sixteens + 4 * fours + ones
+
+
+@inner_step
+def row_of(pages: np.ndarray, at: int, start: int, page: int) -> int:
+    """Where in `pages` the block unpacked at `at` has a page, or -1."""
+    row = max(at + rows_before(pages, at, page), start)
+    return row if pages[np.uint64(row)] == page else -1
 
 
 @kernel
@@ -120,8 +144,8 @@ def flag_pages(lists: Lists, terms: np.ndarray, wanted: np.ndarray, flags: np.nd
     for term in terms:
         start, stop = lists.starts[term], lists.starts[term + 1]
         for block in range(start // BLOCK, (stop + BLOCK - 1) // BLOCK):
-            first, end = unpack_pages(lists, term, block, buffer, 0)
-            unpack(lists.codes, block, buffer, BLOCK)
+            first, end = unpack_pages(lists, term, block, buffer, integer(0))
+            unpack(lists.codes, block, buffer, integer(BLOCK))
             for row in range(first, end):
                 flags[buffer[row]] |= wanted[buffer[BLOCK + row]]
 
@@ -135,13 +159,13 @@ def pages_among(
     for term in terms:
         start, stop = lists.starts[term], lists.starts[term + 1]
         block, last, unpacked = start // BLOCK, (stop - 1) // BLOCK, -1
-        first = end = 0
+        first = integer(0)
         for at in range(len(among) if start < stop else 0):
             if not found[at]:
                 block = block_with(lists, block, last, among[at])
                 if block != unpacked:
-                    unpacked, (first, end) = block, unpack_pages(lists, term, block, buffer, 0)
-                row = row_of(buffer, first, end, among[at])
+                    unpacked, first = block, unpack_pages(lists, term, block, buffer, integer(0))[0]
+                row = row_of(buffer, integer(0), first, among[at])
                 found[at] = row >= 0 and wanted[number_at(lists.codes, block * BLOCK + row)]
     kept = 0
     for at in range(len(among)):

@@ -13,11 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import BLOCK
-from ranker.compiled.blocks import Lists, block_with, number_at, row_of, unpack, unpack_pages
-from ranker.compiled.jit import integer, kernel, lowest_bit, step
+from ranker.compiled.blocks import (
+    Lists,
+    block_with,
+    number_at,
+    row_of,
+    rows_before,
+    unpack,
+    unpack_pages,
+)
+from ranker.compiled.jit import inner_step, integer, kernel, lowest_bit, step
 
 MAX_WINDOW = 4096
-_MIN_WINDOW, _WINDOWS_WANTED = 256, 48
+_MIN_WINDOW = 256
+_CANDIDATE = integer(-1 << 63)
+"""The bit of `Window.held` that no word has."""
+_CANDIDATES_PER_BLOCK = 24
+"""With more than this, it is quicker to read a whole block than to seek each candidate in it."""
 _WORTH_PRUNING = 2000
 """Fewer allowed pages than this are scored in less time than the bounds would take."""
 _ROUNDING = 1.00001  # covers 32-bit bounds, and sums in another order
@@ -25,7 +37,8 @@ _MEMO = 64
 
 QUERY_TERM = np.dtype([("number", np.int64), ("word", np.int64), ("factor", np.float64)])
 _CURSOR = np.dtype(
-    [(name, np.int64) for name in ("term", "word", "is_anchor", "block", "last", "unpacked")]
+    [(name, np.int64) for name in ("term", "word", "is_anchor", "last", "unpacked")]
+    + [(name, np.int64) for name in ("block", "end")]  # the blocks that reach into the window
     + [(name, np.int64) for name in ("start", "stop")]  # of the unpacked block, in the buffer
     + [("factor", np.float64), ("bound", np.float64)]
 )
@@ -155,31 +168,33 @@ def _search(
     for power in state.powers:
         power["words"] = -1
     page_count, everything = len(pages.priors), (1 << len(state.words)) - 1
-    size = min(max(page_count // _WINDOWS_WANTED, _MIN_WINDOW), MAX_WINDOW)
     prunes = not only.has_allowed or len(only.allowed) >= _WORTH_PRUNING
-    found = next_allowed = integer(0)
-    for low in range(0, page_count, size):
-        high = low + size
+    found = next_allowed = high = integer(0)
+    while high < page_count:
+        # Small windows at first, so that the score needed rises soon.
+        low, high = high, high + min(max(high // 2, _MIN_WINDOW), MAX_WINDOW)
         needed = best[0]["score"] / (_ROUNDING * only.max_boost) if prunes else -1.0
         total = _bound_words(text, anchors, pages, query, state, low, high, needed)
         deferred = everything if only.has_allowed else _deferrable(query, state, needed)
         for at, cursor in enumerate(state.cursors):
             if not deferred >> cursor["word"] & 1:
                 source = anchors if cursor["is_anchor"] else text
-                _add_list(source, window, query, state, at, low, high, needed - total)
+                _add_list(source, window, query, state, at, low, high, needed - total, _CANDIDATE)
         while next_allowed < len(only.allowed) and only.allowed[next_allowed] < high:
             offset = only.allowed[next_allowed] - low
             window.seen[offset >> 6] |= 1 << (offset & 63)
+            window.held[offset] = _CANDIDATE
             next_allowed += 1
-        left = _list_candidates(window, size)
-        for rank in range(len(state.words) if left else 0):
+        left = _list_candidates(window, high - low)
+        for rank in range(len(state.words)):
             word = state.words[rank]["by_length"]
-            if deferred >> word & 1:
+            if left and deferred >> word & 1:
                 left = _sift(pages, window, query, only, state, left, low, deferred, needed)
-                _look_up_word(text, anchors, window, state, word, left, low)
+                _add_deferred(text, anchors, window, query, state, word, left, low, high)
                 deferred ^= 1 << word
-        left = _sift(pages, window, query, only, state, left, low, deferred, needed)
-        found += _offer(pages, window, query, only, state, left, low, best)
+        if left:
+            left = _sift(pages, window, query, only, state, left, low, deferred, needed)
+            found += _offer(pages, window, query, only, state, left, low, best)
     return min(found, len(best))
 
 
@@ -201,15 +216,13 @@ def _bound_words(
     for cursor in state.cursors:
         source = anchors if cursor["is_anchor"] else text
         block = cursor["block"] = block_with(source.lists, cursor["block"], cursor["last"], low)
+        cursor["end"] = block_with(source.lists, block, cursor["last"], high - 1) + 1
         bound = 0.0
-        while needed > 0 and cursor["factor"] > 0:
-            if not source.maxima[cursor["term"] + block, 0]:
+        for block in range(cursor["block"], cursor["end"] if needed > 0 else 0):
+            if not source.maxima[np.uint64(cursor["term"] + block), 0]:
                 _note_maxima(source, pages, cursor["term"], block, state.buffer)
             bound = max(bound, _block_bound(source, query, cursor["term"], block))
-            if block == cursor["last"] or source.lists.last_pages[block] >= high - 1:
-                break
-            block += 1
-        cursor["bound"] = bound * cursor["factor"]
+        cursor["bound"] = bound * max(cursor["factor"], 0.0)
         state.words[cursor["word"]]["bound"] += cursor["bound"]
         total += cursor["bound"]
     return total
@@ -231,9 +244,10 @@ def _note_maxima(
     source.maxima[term + block, 1], source.maxima[term + block, 0] = min(steep, 1e38), flat
 
 
-@step
+@inner_step
 def _block_bound(source: WeightedLists, query: Query, term: int, block: int) -> float:
-    flat, steep = source.maxima[term + block, 0], source.maxima[term + block, 1]
+    row = np.uint64(term + block)
+    flat, steep = source.maxima[row, 0], source.maxima[row, 1]
     return float(query.flat * flat + query.steep * steep) if flat and steep else 1e300
 
 
@@ -259,36 +273,38 @@ def _add_list(
     low: int,
     high: int,
     lacking: float,
+    admit: int,
 ) -> None:
     """Add a list's postings in the window, but for blocks whose pages cannot reach the best.
 
-    `lacking` is the score needed, less the bounds of all lists.
+    `lacking` is the score needed, less the bounds of all lists. With an `admit` of 0, only
+    pages that are candidates already gain.
     """
     cursor, buffer, at = state.cursors[number], state.buffer, number * 2 * BLOCK
-    term, word, factor, block = cursor["term"], cursor["word"], cursor["factor"], cursor["block"]
+    term, word, factor = cursor["term"], cursor["word"], cursor["factor"]
     needed = lacking + cursor["bound"]
-    while True:
-        if needed <= 0 or _block_bound(source, query, term, block) * factor >= needed:
-            if cursor["unpacked"] != block:
-                cursor["start"], cursor["stop"] = unpack_pages(
-                    source.lists, term, block, buffer, at
-                )
-                unpack(source.lists.codes, block, buffer, at + BLOCK)
-                cursor["unpacked"] = block
-            row, stop = cursor["start"], cursor["stop"]
-            while row < stop and buffer[np.uint64(row)] < high:
-                page = buffer[np.uint64(row)]
-                weight = source.weights[buffer[np.uint64(row + BLOCK)]]
-                if weight > 0 and page >= low:
-                    offset = np.uint64(page - low)
-                    window.sums[np.uint64(word), offset] += weight * factor
-                    window.held[offset] |= 1 << word
-                    window.seen[offset >> np.uint64(6)] |= 1 << ((page - low) & 63)
-                row += 1
-            cursor["start"] = min(row, stop - 1)
-        if block == cursor["last"] or source.lists.last_pages[block] >= high - 1:
-            return
-        block += 1
+    for block in range(cursor["block"], cursor["end"]):
+        if needed > 0 and _block_bound(source, query, term, block) * factor < needed:
+            continue
+        if cursor["unpacked"] != block:
+            cursor["start"], cursor["stop"] = unpack_pages(source.lists, term, block, buffer, at)
+            unpack(source.lists.codes, block, buffer, at + BLOCK)
+            cursor["unpacked"] = block
+        start, stop = cursor["start"], cursor["stop"]
+        if buffer[stop - 1] < low:
+            continue
+        if buffer[start] < low:
+            start = at + rows_before(buffer, at, low)
+        if buffer[stop - 1] >= high:
+            stop = at + rows_before(buffer, at, high)
+        for row in range(np.uint64(start), np.uint64(stop)):
+            offset = np.uint64(buffer[row] - low)
+            weight, held = source.weights[buffer[row + np.uint64(BLOCK)]], window.held[offset]
+            gains = (weight > 0) & (held | admit != 0)  # no branch, since it cannot be predicted
+            window.sums[np.uint64(word), offset] += weight * factor * gains
+            window.held[offset] = held | (1 << word | admit) * gains
+            if admit:
+                window.seen[offset >> np.uint64(6)] |= integer(gains) << (integer(offset) & 63)
 
 
 @step
@@ -336,30 +352,36 @@ def _sift(
 
 
 @step
-def _look_up_word(
+def _add_deferred(
     text: WeightedLists,
     anchors: WeightedLists,
     window: Window,
+    query: Query,
     state: _State,
     word: int,
     count: int,
     low: int,
+    high: int,
 ) -> None:
     for number, cursor in enumerate(state.cursors):
         if cursor["word"] != word:
             continue
         source, at = anchors if cursor["is_anchor"] else text, number * 2 * BLOCK
-        block, unpacked, start, stop = cursor["block"], -1, integer(0), integer(0)
+        block, unpacked, start = cursor["block"], cursor["unpacked"], cursor["start"]
+        if count > _CANDIDATES_PER_BLOCK * (cursor["end"] - block):
+            _add_list(source, window, query, state, number, low, high, -np.inf, integer(0))
+            continue
         for offset in window.candidates[:count]:
-            block = block_with(source.lists, block, cursor["last"], low + offset)
+            block = block_with(source.lists, block, cursor["end"] - 1, low + offset)
             if block != unpacked:
                 unpacked, cursor["unpacked"] = block, -1
-                start, stop = unpack_pages(source.lists, cursor["term"], block, state.buffer, at)
-            row = row_of(state.buffer, start, stop, low + offset)
+                start = unpack_pages(source.lists, cursor["term"], block, state.buffer, at)[0]
+            row = row_of(state.buffer, at, start, low + offset)
             if row >= 0:
-                weight = source.weights[number_at(source.lists.codes, block * BLOCK + row - at)]
-                window.sums[word, offset] += weight * cursor["factor"]
-                window.held[offset] |= integer(weight > 0) << word
+                code = number_at(source.lists.codes, block * BLOCK + row - at)
+                weight, slot = source.weights[np.uint64(code)], np.uint64(offset)
+                window.sums[np.uint64(word), slot] += weight * cursor["factor"]
+                window.held[slot] |= integer(weight > 0) << word
 
 
 @step
@@ -387,9 +409,9 @@ def _offer(
     return entered
 
 
-@step
+@inner_step
 def _similarity(pages: PageWeights, window: Window, query: Query, offset: int, low: int) -> float:
-    product, held = 0.0, window.held[np.uint64(offset)]
+    product, held = 0.0, window.held[np.uint64(offset)] & ~_CANDIDATE
     while held:
         product += window.sums[np.uint64(lowest_bit(held)), np.uint64(offset)]
         held &= held - 1
@@ -397,19 +419,20 @@ def _similarity(pages: PageWeights, window: Window, query: Query, offset: int, l
     return max(product, 0.0) * (1 / divisor if divisor > 0 else 1.0)
 
 
-@step
+@inner_step
 def _clear(window: Window, offset: int) -> None:
-    held, window.held[np.uint64(offset)] = window.held[np.uint64(offset)], 0
+    held, window.held[np.uint64(offset)] = window.held[np.uint64(offset)] & ~_CANDIDATE, 0
     while held:
         window.sums[np.uint64(lowest_bit(held)), np.uint64(offset)] = 0
         held &= held - 1
 
 
-@step
+@inner_step
 def _coverage(query: Query, powers: np.ndarray, words: int) -> float:
     """The factor for holding these words. A power is slow, so the latest are remembered."""
     if not query.coverage:
         return 1.0
+    words &= ~_CANDIDATE
     power = powers[np.uint64((words ^ words >> 6 ^ words >> 12) & _MEMO - 1)]
     if power["words"] != words:
         covered = 0.0
@@ -434,7 +457,7 @@ def _replace_worst(heap: np.ndarray, size: int, score: float, page: int) -> None
     heap[row]["score"], heap[row]["page"] = score, page
 
 
-@step
+@inner_step
 def _is_behind(heap: np.ndarray, row: int, score: float, page: int) -> bool:
     own = heap[np.uint64(row)]
     return bool(own["score"] < score or (own["score"] == score and own["page"] > page))

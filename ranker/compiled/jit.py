@@ -33,6 +33,12 @@ def step(function: Function) -> Function:
     return cast(Function, _numba.njit(function, no_cpython_wrapper=True, _nrt=False, **_OPTIONS))
 
 
+def inner_step(function: Function) -> Function:
+    """For a step of an innermost loop. A call would copy seven words for each array given."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
+    return cast(Function, _numba.njit(function, **options))
+
+
 def machine_code(function: Function, *examples: object) -> Function:
     """A kernel for arguments like these. Calling it skips the check of their types."""
     return cast(Function, cast(Any, function).compile(tuple(map(_numba.typeof, examples))))

@@ -40,7 +40,7 @@ def positions_among(
     """The page and position of each occurrence of one `WORD_TERM` in some ascending pages."""
     spans, buffer = np.empty((len(pages), 1, 2), np.int64), np.zeros(2 * BLOCK + 1, np.uint32)
     _find_gaps(index, pages, np.arange(len(pages)), terms, spans, buffer)
-    room = filled = 0
+    room = filled = integer(0)
     for row in range(len(pages)):
         room += spans[row, 0, 1] - spans[row, 0, 0]
     owners, positions = np.empty(room, np.int64), np.empty(room, np.int64)
@@ -127,19 +127,19 @@ def _find_gaps(
         first, last = lists.starts[term] // BLOCK, (lists.starts[term + 1] - 1) // BLOCK
         has_gaps = index.gap_starts[term] < index.gap_starts[term + 1]
         block, unpacked, counted = first, -1, -1
-        start = stop = passed = offset = longest = 0
+        start = passed = offset = longest = 0
         for row in order:
             spans[row, at, 0] = spans[row, at, 1] = 0
             if not has_gaps:
                 continue
             block = block_with(lists, block, last, pages[row])
             if block != unpacked:
-                unpacked, (start, stop) = block, unpack_pages(lists, term, block, buffer, 0)
-            posting = row_of(buffer, start, stop, pages[row])
+                unpacked, start = block, unpack_pages(lists, term, block, buffer, integer(0))[0]
+            posting = row_of(buffer, integer(0), start, pages[row])
             if posting < 0:
                 continue
             if block != counted:
-                unpack(lists.codes, block, buffer, BLOCK)
+                unpack(lists.codes, block, buffer, integer(BLOCK))
                 counted, passed = block, start
                 offset = index.gap_starts[term] if block == first else index.block_gaps[block - 1]
             for before in range(np.uint64(BLOCK + passed), np.uint64(BLOCK + posting)):
@@ -163,7 +163,7 @@ def _read_gaps(
         if buffer[2 * BLOCK] != block + 1:
             buffer[2 * BLOCK] = 0
             if end - start > _FEW_GAPS:
-                unpack(gaps, block, buffer, 0)
+                unpack(gaps, block, buffer, integer(0))
                 buffer[2 * BLOCK] = block + 1
             else:
                 for at in range(start, end):
