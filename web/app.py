@@ -66,6 +66,7 @@ def add_headers(response: Response) -> Response:
     headers["Referrer-Policy"] = "same-origin"
     if "language" in g:
         headers["Content-Language"] = g.language.code
+    if "language" in g or request.blueprint == "search":
         headers.add("Vary", "Accept-Language")
     if (request.blueprint or "").partition(".")[0] in _PRIVATE_AREAS:
         headers["Cache-Control"] = "no-store"

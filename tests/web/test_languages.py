@@ -120,3 +120,12 @@ def test_no_string_is_left_unmarked(client, path):
     labels = [node.attributes["aria-label"] for node in page.css("[aria-label]")]
     text = re.sub(r"«.*?»|\w+:", "", " ".join([page.body.text(separator=" "), *labels]))
     assert set(re.findall("[A-Za-z]{2,}", text)) <= {"AND", "Atom", "JSON", "OpenAPI", "linkvane"}
+
+
+def test_pages_in_the_visitors_language_are_preferred(client):
+    def german_rank(language):
+        response = client.get("/api/search?q=water&limit=50", headers={"Accept-Language": language})
+        assert "Accept-Language" in response.vary
+        return next(hit["rank"] for hit in response.json["hits"] if hit["language"] == "de")
+
+    assert german_rank("de-CH,en;q=0.5") < german_rank("en")

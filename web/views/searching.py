@@ -9,6 +9,7 @@ from crawler import NotFoundError, UsageError, normalise_url
 from ranker import DEFAULT_MODEL, SETTINGS, Feedback, Filters, Results, period
 from web.access import is_owner, require_owner, sees_everything, visitor_id
 from web.api.parameters import Count, Json, Switch, Text, Texts
+from web.languages import preferred_language
 from web.site import current_site
 
 MAX_EXPLAINED = 100
@@ -55,6 +56,7 @@ def run_search(query: str, *, limit: int, offset: int = 0) -> Results:
         filters=_chosen_filters(),
         feedback=Feedback(relevant, not_relevant) if relevant or not_relevant else None,
         boosts=site.profiles.factors(visitor_id(), query) if site.profiles else None,
+        language=preferred_language(),
     )
 
 
