@@ -26,6 +26,8 @@ _REST_OF_TOKEN = re.compile(r"\S{0,100}")
 # A negated class, because the wide ranges that it matches would take milliseconds to compile.
 _MAY_BE_UNSPACED = re.compile("[^\x00-\u0dff\u1200-\u177f\u1800-\u2e7f]")
 _UNSPACED_RUN = regex.compile(rf"(?:{UNSPACED}\p{{M}}*)+", regex.V1)
+_MAY_BE_FOLDED = re.compile("[^\x00-\x7f–—‘’“”→]")
+_LOWER_CASE_AND_SPACES = bytes(32 if chr(code).isspace() else code for code in range(256)).lower()
 
 _MAX_PROBED_KEYS = 200
 
@@ -53,11 +55,23 @@ class TermFinder:
 
     def find(self, text: str, language: str, keys: Collection[str]) -> list[Occurrence]:
         """Every occurrence of the terms, in the order of the text."""
+        can_probe = language == "en" and len(keys) <= _MAX_PROBED_KEYS
+        if can_probe and (probed := _probed_tokens(text, keys)) is not None:
+            if not probed:
+                return []
+            known = self._analysed({*probed.values()}, stemming_language(language))
+            return sorted(
+                [
+                    Occurrence(at + start, at + end, key)
+                    for at, token in probed.items()
+                    for start, end, key in known[token]
+                    if key in keys
+                ]
+            )
         found: list[Occurrence] = []
         if not text.isascii() and _MAY_BE_UNSPACED.search(text):
             found += _unspaced_occurrences(text, keys)
             text = _UNSPACED_RUN.sub(lambda run: " " * len(run[0]), text)
-        can_probe = language == "en" and len(keys) <= _MAX_PROBED_KEYS
         tokens = _candidate_tokens(text, keys) if can_probe else set(text.split())
         known = self._analysed(tokens, stemming_language(language))
         parts = self._parts_among(keys, stemming_language(language))
@@ -234,6 +248,32 @@ def _fold_characters(text: str, ascii_only: bool) -> str:
 # The longest sections are tables of contents and the like, which match query after query.
 _CACHED_TEXT_LENGTHS = range(20_000, 2_000_000)
 _cached_fold_characters = lru_cache(maxsize=8)(_fold_characters)
+
+
+def _probed_tokens(text: str, keys: Iterable[str]) -> dict[int, str] | None:
+    """The tokens of an English text that hold a probe, by their offsets.
+
+    None if a plain search may miss one, as it would miss `email` in `e-mail` or `cafe` in `café`.
+    """
+    probes = _ascii_probes(tuple(keys))
+    if probes is None or (not text.isascii() and _MAY_BE_FOLDED.search(text)):
+        return None
+    plain = (text + " ").encode("ascii", "replace").translate(_LOWER_CASE_AND_SPACES)
+    joined, tokens = plain.translate(None, b"-.,'?"), {}
+    for probe in probes:
+        end = 0
+        for _ in range(joined.count(probe)):
+            if (at := plain.find(probe, end)) < 0:
+                return None
+            start, end = plain.rfind(b" ", 0, at) + 1, at + len(probe)
+            tokens[start] = text[start : plain.find(b" ", end)]
+    return tokens
+
+
+@lru_cache(maxsize=64)
+def _ascii_probes(keys: tuple[str, ...]) -> list[bytes] | None:
+    probes = [probe.encode("ascii", "replace") for probe in _shortest_probes(keys)]
+    return None if any(b"?" in probe for probe in probes) else probes
 
 
 def _candidate_tokens(text: str, keys: Iterable[str]) -> set[str]:

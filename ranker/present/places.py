@@ -190,7 +190,7 @@ class Places:
 
     def _defined_by_word(self, stored: StoredText, fits: list[Fit]) -> Place | None:
         """For `jit setting`, the definition of `jit` is better than that of `jit_cost`."""
-        if len(words := self._name.text.split()) > 1:
+        if len(fits) > 1 and len(words := self._name.text.split()) > 1:
             for number, value in fits:
                 if number != TITLE and value > _CLOSE_FIT * fits[0].value:
                     name, bracket, _ = stored.sections.heading(number).partition("(")

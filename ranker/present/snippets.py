@@ -1,5 +1,6 @@
 """The passage at which a hit opens, with the matched forms marked."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ ELLIPSIS = "…"
 _LEAD = 70  # the most text shown before the first match
 _MAX_HEADING_LENGTH = 120  # so that a long signature leaves room for what it does
 _MAX_OCCURRENCES = 60
-_SENTENCE_ENDS = (". ", "? ", "! ", "। ", "。", "？", "！")
+_TO_SENTENCE_END = re.compile(r".*(?:[.?!।] |[。？！])")
 
 Marks = list[tuple[int, int]]
 
@@ -115,8 +116,11 @@ def _cut(
     before = ELLIPSIS if start or cut_before else ""
     after = ELLIPSIS if end < len(text) or cut_after else ""
     shift = len(before) - start
-    shown = [match for match in found if start <= match.start < end]
-    marks = [(begin + shift, min(finish, end) + shift) for begin, finish in _merged(shown)]
+    marks = [
+        (begin + shift, min(finish, end) + shift)
+        for begin, finish in _merged(found)
+        if start <= begin < end
+    ]
     return Snippet(before + text[start:end] + after, marks)
 
 
@@ -146,10 +150,8 @@ def _densest(found: list[Occurrence], keys: Mapping[str, float]) -> tuple[int, i
 def _start_before(text: str, first: int) -> int:
     """The start of a sentence if one is near, else of a word."""
     earliest = max(min(first - _LEAD, len(text) - LENGTH), 0)
-    ends = [(text.rfind(end, earliest, first), len(end)) for end in _SENTENCE_ENDS]
-    at, width = max(ends)
-    if at >= 0:
-        return at + width
+    if before := _TO_SENTENCE_END.match(text, earliest, first):
+        return before.end()
     return earliest and (text.find(" ", earliest, first) + 1 or earliest)
 
 
@@ -164,8 +166,8 @@ def _end_after(text: str, start: int, last: int) -> int:
 def _merged(found: list[Occurrence]) -> Marks:
     marks: Marks = []
     for start, end, _ in found:
-        if marks and start <= marks[-1][1]:
-            marks[-1] = (marks[-1][0], max(end, marks[-1][1]))
-        else:
+        if not marks or start > marks[-1][1]:
             marks.append((start, end))
+        elif end > marks[-1][1]:
+            marks[-1] = (marks[-1][0], end)
     return marks
