@@ -24,7 +24,7 @@ _MARKUP = re.compile(
     re.DOTALL,
 )
 _QUOTED_BRACKET = re.compile(r"""=\s*+(?:"[^">]*+>|'[^'>]*+>)""")
-_HARMLESS_LENGTH = 20_000  # of a tag
+_HARMLESS_LENGTH = 50_000  # a tag this long takes a third of a second at worst
 _PROLOGUE_LENGTH = 1024
 _XHTML = re.compile(r"<\?xml|w3\.org/1999/xhtml")
 _SELF_CLOSED = re.compile(

@@ -7,7 +7,6 @@ Overlap is estimated from signatures: one-permutation MinHash (Li, Owen and Zhan
 three words, keeping one byte of each minimum.
 """
 
-import heapq
 import re
 from collections.abc import Iterator
 from urllib.parse import unquote
@@ -38,6 +37,7 @@ _LOCALE_IN_URL = re.compile(
     rf"|[?&](?:lang|language|locale|hl|uselang)={_LOCALE}\b",
     re.IGNORECASE,
 )
+_SECTIONS_COMPARED = 5
 _LINES_COMPARED = 3
 _WORD = re.compile(r"\w+[+#]*")
 
@@ -67,8 +67,9 @@ def _longest_lines(document: Document) -> str:
 
     Signatures cannot, since they are made of stems, and so depend on the declared language.
     """
-    text = "\n".join(["".join([run.text for run in each.runs]) for each in document.sections])
-    lines = heapq.nlargest(_LINES_COMPARED, text.split("\n"), key=len)
+    sections = document.sections[:_SECTIONS_COMPARED]
+    text = "\n".join(["".join([run.text for run in each.runs]) for each in sections])
+    lines = sorted(text.split("\n"), key=len, reverse=True)[:_LINES_COMPARED]
     while 2 * sum(map(len, lines[:-1])) > len(text):
         lines.pop()
     return "".join(lines)

@@ -14,8 +14,8 @@ _COUNTED = re.compile(rf"(?:\d+|one) (?:{COMMENT_WORDS})(?:$| (?:on|to|for|zu) [
 _MIN_UNNAMED_COMMENTS = 2
 
 
-def mark_comments(layout: Layout) -> str:
-    """Give the lines of comments `Field.COMMENT`. Returns the anchor that leads to them."""
+def mark_comments(layout: Layout) -> str | None:
+    """Give the lines of comments `Field.COMMENT`. If there are any, returns their anchor."""
     lines, boxes = layout.lines, layout.boxes
     chosen = [box for box in boxes if box.purpose is Purpose.CHOSEN_COMMENTS]
     if not chosen and not layout.is_literal:
@@ -25,7 +25,7 @@ def mark_comments(layout: Layout) -> str:
     for box in chosen:
         for line in lines[box.first : box.stop]:
             line.field, line.anchor = Field.COMMENT, None
-    return min(chosen, key=lambda box: (not box.anchor, box.first)).anchor if chosen else ""
+    return min(chosen, key=lambda box: (not box.anchor, box.first)).anchor if chosen else None
 
 
 def _dated_posts(lines: Sequence[Line], boxes: Sequence[Box]) -> list[Box]:

@@ -11,7 +11,6 @@ from indexer.extraction.html.layout import Layout
 from indexer.extraction.html.lines import Line, Zone
 
 _EDITED, _PUBLISHED = re.compile(EDITED_WORDS), re.compile(PUBLISHED_WORDS)
-_YEAR = re.compile(r"(?:19|20)\d\d")
 _MONTH = re.compile("|".join(f"({starts})" for starts in MONTHS))
 _YEAR_FIRST = re.compile(r"(?P<year>\d{4}) ?[-/.年] ?(?P<month>\d\d?) ?[-/.月] ?(?P<day>\d\d?)")
 _DAY_FIRST = re.compile(
@@ -33,8 +32,11 @@ def written_date(layout: Layout) -> tuple[int, str] | None:
     lines = layout.lines
     if len(lines) > 2 * _LINES_AT_EACH_END:
         lines = lines[:_LINES_AT_EACH_END] + lines[-_LINES_AT_EACH_END:]
-    has_year = _YEAR.search
-    dated = [line for line in lines if len(line.text) <= _MAX_LINE_LENGTH and has_year(line.text)]
+    dated = [
+        line
+        for line in lines
+        if ("20" in line.text or "19" in line.text) and len(line.text) <= _MAX_LINE_LENGTH
+    ]
     for date in _dates_after(_EDITED, dated):
         return date, "its “last edited” line"
     for date in _times(layout):

@@ -56,7 +56,11 @@ def guess_role(layout: Layout, url: str) -> Guess:
 
     dropped = _drop_named_teasers(layout)
     lines, is_other_page = _own_lines(layout), partial(_is_other_page, url)
-    linking = [number for number, line in enumerate(lines) if line.links]
+    linking = [
+        number
+        for number, line in enumerate(lines)
+        if line.links and 2 * len(line.links[0][1]) * len(line.links) >= len(line.text)
+    ]
     if titles := _teaser_titles(lines, linking, layout.metadata.title, is_other_page):
         if _is_list(lines, titles, is_named, layout):
             _quote(lines[titles[0] :])
@@ -129,7 +133,7 @@ def _has_excerpt(lines: Sequence[Line], number: int) -> bool:
 
 
 def _length(lines: Sequence[Line]) -> int:
-    return sum(len(line.text) for line in lines)
+    return sum([len(line.text) for line in lines])
 
 
 def _is_list(lines: Sequence[Line], titles: Sequence[int], is_named: bool, layout: Layout) -> bool:
@@ -208,6 +212,8 @@ def _entries(
     lines: Sequence[Line], linking: Sequence[int], is_named: bool, is_other_page: IsOtherPage
 ) -> list[Line]:
     """The lines that are links to other pages, if they make up most of the page."""
+    if len(linking) < (1 if is_named else _MIN_ENTRIES):
+        return []
     share = _NAMED_LIST_SHARE if is_named else _LIST_SHARE
     least = share * _length(lines)
     candidates = [lines[number] for number in linking]
@@ -222,8 +228,7 @@ def _entries(
         and line.field is not Field.HEADING1
         and is_other_page(line.links[0][0])
     ]
-    is_enough = len(entries) >= (1 if is_named else _MIN_ENTRIES) and _length(entries) >= least
-    return entries if is_enough else []
+    return entries if _length(entries) >= least else []
 
 
 def _drop(lines: Sequence[Line]) -> None:

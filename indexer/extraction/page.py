@@ -30,6 +30,7 @@ from indexer.extraction.template import Template
 from indexer.extraction.titles import (
     download_name,
     fallback_title,
+    is_heading_with_id,
     is_internal_id,
     main_heading,
     own_title,
@@ -42,7 +43,6 @@ MAX_LINK_TEXT_LENGTH = 300
 # Files imported with no base URL are resolved as if their folder were the root of this site.
 _FOLDER_SITE = "http://folder.invalid/"
 _PLAIN_SUBFOLDER = re.compile(r"(https?://[\w.:-]+/(?:\w[\w.-]*/){0,20})\w[\w.-]*/", re.ASCII)
-_COMMENT = Field.COMMENT
 _pattern = lru_cache(maxsize=1024)(UrlPattern)
 
 
@@ -61,9 +61,11 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
     comments_anchor = mark_comments(layout)
     guess = _role(page.url, layout, settings)
 
-    shown, menus = outside_zone(layout.lines, Zone.MENU), in_zone(layout.lines, Zone.MENU)
-    content = [line for line in shown if line.field is not _COMMENT]
-    comments = [line for line in shown if line.field is _COMMENT]
+    content, menus = outside_zone(layout.lines, Zone.MENU), in_zone(layout.lines, Zone.MENU)
+    comments = []
+    if comments_anchor is not None:
+        comments = [line for line in content if line.field is Field.COMMENT]
+        content = [line for line in content if line.field is not Field.COMMENT]
     sections = split_into_sections([line for line in content if line.text or line.anchor])
     metadata = layout.metadata
     title = layout.chosen_title or _declared_title(page.url, metadata, template, sections, menus)
@@ -73,7 +75,7 @@ def read_page(page: StoredPage, template: Template, settings: ReadingSettings) -
     guesses = [guess.note, date_source and f"Its date comes from {date_source}."]
     if any(line.text for line in comments):
         (section,) = split_into_sections([line for line in comments if line.text])
-        sections.append(replace(section, anchor=comments_anchor, heading_field=_COMMENT))
+        sections.append(replace(section, anchor=comments_anchor or "", heading_field=Field.COMMENT))
         guesses.append("Part of its text was taken as readers' comments.")
     keywords = "" if metadata.keywords in template.stock_texts else metadata.keywords
     menu_links = [*_links_in(menus), *_links_in(comments), *layout.menu_links]
@@ -125,8 +127,10 @@ def _declared_title(
     title = own_title(metadata.title, template.site_names | {metadata.site_name})
     if title == metadata.title and title not in template.site_names:
         title = without_variant(title, template.site_names)
-    if heading and is_internal_id(title, url):
-        return heading
+    if heading and heading != title and heading not in template.site_names:
+        is_agreed = heading == metadata.short_title and heading in title
+        if is_agreed or is_internal_id(title, url) or is_heading_with_id(title, heading, url):
+            return heading
     # If the template lacks the site's name, a menu line may give it. The heading must agree.
     without_banner = own_title(title, {line.text for line in menus})
     heading = heading.casefold()

@@ -11,7 +11,7 @@ _SEPARATOR = re.compile(
     r"\s+(?:[-–—|·•»«›‹/\\~>]|::?|--)\s+|\s*[|｜]\s*|:\s+|\s+(?=\([^()]*\)$|\[[^][]*\]$)"
 )
 _PLACEHOLDER = re.compile(r"untitled(?: document| page)?|new page \d+|no title|document", re.I)
-_INTERNAL_ID = re.compile(r"[^\sA-Z]+")
+_NUMBERED = re.compile(r"[(\[]?(?:[a-z]+[ -]?)?#?(\d{3,})[)\]]?", re.IGNORECASE)
 _MAX_FALLBACK_LENGTH = 80
 
 
@@ -49,10 +49,16 @@ def without_variant(title: str, site_names: Collection[str]) -> str:
 
 def is_internal_id(title: str, url: str) -> bool:
     """Whether a title is only the name under which the site keeps the page: `wiki:first_steps`."""
-    if not _INTERNAL_ID.fullmatch(title):
+    if " " in title or not (title.islower() or title.isdecimal()):
         return False
     address = unquote(url).replace("/", ":").removesuffix(":")
     return address.endswith((f":{title}", f"={title}")) or title == "start"
+
+
+def is_heading_with_id(title: str, heading: str, url: str) -> bool:
+    """Whether a title adds to the heading only a number from the address: `Kettles (#4711)`."""
+    added = (_NUMBERED.fullmatch(name) for name, rest in _splits(title) if rest == heading)
+    return any(number and number[1] in url for number in added)
 
 
 def download_name(content_disposition: str) -> str:

@@ -40,6 +40,7 @@ _UNDETERMINED_LANGUAGES = ("und", "mul", "zxx")
 @dataclass(frozen=True)
 class Metadata:
     title: str
+    short_title: str  # as given for sharing the page, so often without the names around it
     site_name: str
     description: str
     language: str
@@ -63,6 +64,7 @@ def read_metadata(root: LexborNode, elements: Sequence[LexborNode]) -> Metadata:
     dates = (parse_date(declared[name]) for name in _DATE_NAMES if name in declared)
     return Metadata(
         title=first("<title>", *_TITLE_NAMES),
+        short_title=first(*_TITLE_NAMES),
         site_name=first("og:site_name"),
         description=first(*_DESCRIPTION_NAMES),
         language=_language_attribute(root) or primary_language(first(*_LANGUAGE_NAMES)),

@@ -198,6 +198,20 @@ def test_a_wikis_page_id_gives_way_to_its_heading():
     ]
 
 
+@pytest.mark.parametrize(
+    ("head", "title"),
+    [
+        ("<title>Descaling (#4711)</title>", "Descaling"),
+        ("<title>KB-4711: Descaling</title>", "Descaling"),
+        ("<title>Descaling - Help - Forum</title><meta property=og:title content=Descaling>",
+         "Descaling"),
+        ("<title>Descaling (2024)</title>", "Descaling (2024)"),
+    ],
+)  # fmt: skip
+def test_a_title_loses_what_the_system_added_to_the_heading(head, title):
+    assert read(head + STORY, path="t/4711").title == title
+
+
 MAY_3 = datetime(2024, 5, 3, tzinfo=UTC).timestamp()
 
 
