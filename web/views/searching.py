@@ -54,7 +54,6 @@ def run_search(query: str, *, limit: int, offset: int = 0) -> Results:
         **chosen_reading(),
         collapse=COLLAPSE.read(),
         filters=_chosen_filters(),
-        language=preferred_language(),
         feedback=Feedback(relevant, not_relevant) if relevant or not_relevant else None,
         boosts=site.profiles.factors(visitor_id(), query) if site.profiles else None,
         language=preferred_language(),
