@@ -19,6 +19,8 @@ from ranker.rewrite.slips import LETTERS_PER_EDIT, is_sure, most_edits, slip_cha
 
 MAX_PHRASES = 4
 """So many phrases are looked for on the pages for one word."""
+MAX_PAGES_READ = 300
+"""A phrase is looked for on the pages that use its words most."""
 ELSEWHERE = 0.002
 """What a use counts on a page that lacks the query's other words."""
 
@@ -102,14 +104,20 @@ class Speller:
 
     def use_in_a_row(self, text: str) -> float:
         """The use of several words on the pages that have them side by side."""
-        return self._use_together(text, self._site.pages(Phrase(text)))
+        uses = self._uses_together(text)
+        pages = np.flatnonzero(uses)
+        if len(pages) > MAX_PAGES_READ:
+            pages = np.sort(pages[np.argsort(-uses[pages], kind="stable")[:MAX_PAGES_READ]])
+        return sqrt(uses[self._site.matching(Phrase(text), pages)].sum())
 
-    def _use_together(self, text: str, pages: np.ndarray | bool = True) -> float:
+    def _use_together(self, text: str) -> float:
+        return sqrt(self._uses_together(text).sum())
+
+    def _uses_together(self, text: str) -> np.ndarray:
         uses = self._lexicon.uses(self._lexicon.words(text))
         if uses is None:
-            return sqrt(np.sum(pages))
-        uses = uses * pages if self._context is None else uses * pages * self._context
-        return sqrt(uses.sum())
+            uses = np.ones(self._lexicon.index.page_count, np.float32)
+        return uses if self._context is None else uses * self._context
 
     @lazy
     def _context(self) -> np.ndarray | None:
@@ -150,7 +158,7 @@ class Speller:
         """Whether a page has it beside one of its neighbours in the query, if it has any."""
         phrases = [*self._phrases_around(form)]
         return not phrases or any(
-            self._may_look() and self._site.pages(Phrase(phrase)).any() for phrase in phrases
+            self._may_look() and self.use_in_a_row(phrase) for phrase in phrases
         )
 
     def _phrases_around(self, form: str) -> Iterator[str]:

@@ -31,6 +31,8 @@ BESIDE_WORD = 0.5
 """The most that a guess weighs beside a word that the site has."""
 BESIDE_HEADING = 0.15
 """The most that a completion weighs beside a word that the site has in a heading."""
+IN_A_ROW = 2.0
+"""Against the name that they spell, the use of words as they were typed counts this much more."""
 APART = 0.2
 """What words weigh beside the name that they spell, if no page has them in a row."""
 
@@ -144,7 +146,7 @@ class _Repairer:
             return self._change(typed, run[0].opens, names, run[-1].closes)
         in_a_row, as_name = speller.use_in_a_row(typed), speller.use(name)
         if in_a_row or not (typed == self._typed.text.strip() or lexicon.is_in_a_heading(name)):
-            self._guess_beside(words, names, as_name / (as_name + in_a_row))
+            self._guess_beside(words, names, as_name / (as_name + IN_A_ROW * in_a_row))
             return None
         self._guess(named, [Reading(word.form, Reason.AS_TYPED, 1) for word in words], APART)
         return self._change(typed, run[0].opens, names, run[-1].closes)
