@@ -23,7 +23,6 @@ _MARKUP = re.compile(
     rf"(?P<excess>(?:{_ATTRIBUTE})++)?",
     re.DOTALL,
 )
-_QUOTED_BRACKET = re.compile(r"""=\s*+(?:"[^">]*+>|'[^'>]*+>)""")
 _HARMLESS_LENGTH = 50_000  # a tag this long takes a third of a second at worst
 _PROLOGUE_LENGTH = 1024
 _XHTML = re.compile(r"<\?xml|w3\.org/1999/xhtml")
@@ -92,14 +91,18 @@ def _as_rendered(html: str) -> str:
 
 
 def _may_have_long_tag(html: str) -> bool:
-    """A long tag has a long stretch with no `>`, or else a `>` in the value of an attribute."""
-    if len(html) < _HARMLESS_LENGTH:
-        return False
+    """A long tag spans a whole stretch. That has no `>`, or else its first is within quotes."""
     step = _HARMLESS_LENGTH // 2
-    starts = range(0, len(html) - step, step)
-    if any(html.find(">", start, start + step) < 0 for start in starts):
-        return True
-    return _QUOTED_BRACKET.search(html) is not None
+    last_quotes = {'"': 0, "'": 0}
+    for start in range(0, len(html) - step, step):
+        bracket = html.find(">", start, start + step)
+        if bracket < 0:
+            return True
+        for quote, earlier in last_quotes.items():
+            at = last_quotes[quote] = max(earlier, html.rfind(quote, max(start - step, 0), bracket))
+            if at and html[max(at - step, 0) : at].rstrip().endswith("="):
+                return True
+    return False
 
 
 def _leaves_styles_open(html: str) -> bool:

@@ -122,7 +122,7 @@ def _has_excerpt(lines: Sequence[Line], number: int) -> bool:
     """Whether text follows that breaks off, or that leads to the same page again."""
     href, has_text = lines[number].links[0][0], False
     for line in lines[number + 1 : number + _MAX_TEASER_LINES]:
-        if line.links and line.links[-1][0] == href:
+        if line.links and line.links[-1][0] == href and _ends_with_link(line):
             return has_text or line.is_heading or len(line.text) > _MAX_LABEL_LENGTH
         if line.anchor is not None or line.links:
             return False
@@ -130,6 +130,12 @@ def _has_excerpt(lines: Sequence[Line], number: int) -> bool:
         if has_text and line.text.endswith(("…", "…]", " [...]")):
             return True
     return False
+
+
+def _ends_with_link(line: Line) -> bool:
+    """Whether it is a link, or an excerpt that breaks off before one such as "Read more"."""
+    before = line.text.removesuffix(line.links[-1][1]).rstrip()
+    return line.is_links or before.endswith((".", "…", "]"))
 
 
 def _length(lines: Sequence[Line]) -> int:
