@@ -13,6 +13,7 @@ from typing import Any
 import crawler
 import indexer
 import ranker
+import web
 from crawler import Progress, UsageError, no_progress
 from linkvane.settings import (
     IndexOptions,
@@ -46,6 +47,7 @@ class DataFolder:
             store or os.environ.get(STORE_VARIABLE) or self.settings.store or self.data
         )
         self.default_model = SearchOptions(**self.settings.search).model
+        self.live_steering = web.LiveSteering(self.data, self.store_location)
         self._searcher: ranker.Searcher | None = None
         self._next_reload = 0.0
 
@@ -80,6 +82,7 @@ class DataFolder:
         report = self._build(self.data, options, progress=progress)
         self._next_reload = 0.0
         self._save_index_options(options)
+        self.live_steering.publish()
         self.prepare(progress=progress)
         return report
 
@@ -120,12 +123,11 @@ class DataFolder:
             raise UsageError(
                 "End the file's name in .warc.gz, .jsonl or .graphml, or give --format."
             )
+        hidden = self.steering().hidden
         if format == "graphml":
-            index = indexer.open_index(self.data)
-            indexer.write_graphml(index, path)
-            return index.page_count
+            return indexer.write_graphml(indexer.open_index(self.data), path, hidden)
         with self.open_store() as store:
-            return crawler.export_pages(store, path, format)
+            return crawler.export_pages(store, path, format, hidden)
 
     def copy(self, target: Location, *, progress: Progress = no_progress) -> int:
         """Copy the store into an empty one: a folder or a postgresql:// URL. Counts the pages."""
@@ -134,6 +136,10 @@ class DataFolder:
     def open_store(self, *, create: bool = False) -> crawler.Store:
         return crawler.open_store(self.store_location, create=create)
 
+    def steering(self) -> ranker.Steering:
+        """The owner's pins, synonyms and hidden folders, as they are now."""
+        return self.live_steering.refresh()
+
     def open_searcher(self, progress: Progress = no_progress) -> ranker.Searcher:
         """A searcher of the index as it is now. It needs no store, and writes nothing."""
         return ranker.Searcher(
@@ -141,6 +147,7 @@ class DataFolder:
             models=self.settings.models,
             cache=self.data / "cache",
             progress=progress,
+            steering=self.steering(),
         )
 
     def _current(self) -> ranker.Searcher:
@@ -149,7 +156,8 @@ class DataFolder:
         if searcher is None or time.monotonic() >= self._next_reload:
             published = indexer.current_generation(self.data)
             if searcher is None or published not in (None, searcher.index.generation):
-                searcher = self._searcher = self.open_searcher()
+                searcher = self.open_searcher()
+            searcher = self._searcher = searcher.steered(self.live_steering.current())
             self._next_reload = time.monotonic() + RELOAD_INTERVAL_SECONDS
         return searcher
 

@@ -56,6 +56,7 @@ def backend_of(folder: DataFolder, *, read_only: bool = False) -> web.Backend:
         default_model=folder.default_model,
         store_location=folder.store_location if on_server or not read_only else None,
         actions=None if read_only else actions,
+        steering=folder.live_steering,
     )
 
 

@@ -12,6 +12,7 @@ from .present.tables import LinkScore, PageVector, TermRow
 from .query.filters import Filters, period
 from .searcher import Searcher
 from .settings import SETTINGS, VISITOR_SETTINGS, Model
+from .steering import NO_STEERING, Pin, Steering, pin_key
 from .vectors.feedback import Feedback
 from .vectors.statistics import derive_arrays
 
@@ -19,6 +20,7 @@ __all__ = [
     "DEFAULT_MODEL",
     "LINK_BIAS",
     "MODEL_NAMES",
+    "NO_STEERING",
     "SETTINGS",
     "VISITOR_SETTINGS",
     "Comparison",
@@ -33,8 +35,10 @@ __all__ = [
     "Model",
     "Move",
     "PageVector",
+    "Pin",
     "Results",
     "Searcher",
+    "Steering",
     "TermRow",
     "Tuning",
     "derive_arrays",
@@ -42,6 +46,7 @@ __all__ = [
     "measure_name",
     "named_models",
     "period",
+    "pin_key",
     "read_qrels",
     "read_queries",
     "sample_links",

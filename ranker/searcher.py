@@ -1,6 +1,7 @@
 """The ranker's front door: one open index and every question that can be put to it."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -12,12 +13,13 @@ from crawler import NotFoundError, Progress, UsageError, no_progress
 from indexer import Index, language_code
 from ranker.cache import ModelCache
 from ranker.collect.collector import Collector
+from ranker.collect.steered import PinningCollector, SteeredIndex
 from ranker.compiled.support import Loader
 from ranker.explanation import Explanation
 from ranker.match.matcher import Matcher
 from ranker.match.plan import Plan, plan_query, why_not
 from ranker.match.reader import Reader
-from ranker.models import DEFAULT_MODEL, named_models
+from ranker.models import CLASSIC, DEFAULT_MODEL, named_models
 from ranker.present.comparison import Comparison, compare
 from ranker.present.results import Results
 from ranker.present.tables import LinkScore, PageVector, link_scores, term_table
@@ -31,6 +33,7 @@ from ranker.rewrite.tokens import Tokens
 from ranker.score.method import Method, Request
 from ranker.score.methods import METHODS
 from ranker.settings import VISITOR_SETTINGS, Model, unknown
+from ranker.steering import NO_STEERING, Steering
 from ranker.vectors.external import ExternalFrequencies
 from ranker.vectors.feedback import MAX_FEEDBACK_PAGES, Feedback, rocchio
 from ranker.vectors.page_vector import page_as_query
@@ -54,8 +57,10 @@ class Searcher:
         models: Mapping[str, Settings] | None = None,
         cache: Path | None = None,
         progress: Progress = no_progress,
+        steering: Steering = NO_STEERING,
     ) -> None:
         self.index = index
+        self._steer(steering)
         self._models = named_models(models or {})
         self._statistics = Statistics(index)
         self._cache = ModelCache(cache, index.generation, progress)
@@ -65,6 +70,23 @@ class Searcher:
         self._has_versions = any(index.pages.versions)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._synonyms = lru_cache(maxsize=8)(lambda path: load_synonyms(Path(path)))
+
+    def steered(self, steering: Steering) -> "Searcher":
+        """A searcher with other steering, which shares all that this one has prepared."""
+        if steering is self.steering:
+            return self
+        other = copy(self)
+        other._steer(steering)
+        return other
+
+    def without_pins(self) -> "Searcher":
+        """For measuring and comparing models, which a pin says nothing about."""
+        return self.steered(replace(self.steering, pins=())) if self.steering.pins else self
+
+    @property
+    def visible(self) -> np.ndarray | None:
+        """For each page, whether it may be shown. None if nothing is hidden."""
+        return self._steered.visible if self._steered else None
 
     @property
     def model_names(self) -> tuple[str, ...]:
@@ -125,14 +147,19 @@ class Searcher:
         lookup, compiled = self._lookup(model, settings), self._loader.for_next_query()
         reader = compiled or self._reader
         request = self._request(lookup, query, strict, plain, exact, partial, reader)
-        if filters:
-            passing = reader.passing(filters)
-            request.within = passing if request.within is None else passing & request.within
+        passing = reader.passing(filters) if filters else None
+        if passing is not None:
+            request.within = _both(request.within, passing)
         if boosts:
             request.boosts = self._known(boosts)
         has_feedback = feedback or lookup.space.model.blind_feedback
         added = self._refine(request, feedback, compiled) if has_feedback else []
-        results = Results(Collector(request, compiled), query, offset, limit, collapse)
+        if self.steering.pins and (pinned := self._pinned(query, request, passing)):
+            request.plan.forget_unknown_words()
+            collector: Collector = PinningCollector(request, compiled, pinned)
+        else:
+            collector = Collector(request, compiled)
+        results = Results(collector, query, offset, limit, collapse, self._steered)
         results.added_words = added
         return results
 
@@ -151,7 +178,7 @@ class Searcher:
         if len(models) != 2:
             raise UsageError("Name two models to compare, such as vsm,linked.")
         first, second = (
-            self.search(
+            self.without_pins().search(
                 query, name, settings=own, limit=limit, strict=strict, exact=exact, partial=partial
             )
             for name, own in zip(models, (None, settings), strict=True)
@@ -171,10 +198,14 @@ class Searcher:
         partial: bool = False,
     ) -> Explanation:
         """How a page's score is made or, with `matches` false, why it has none."""
-        page = self._page(id)
+        page = self._indexed_page(id)
+        if self._hides(page):
+            return Explanation(0.0, "No match: the owner has hidden this page", matches=False)
         settings = self._with_preferences(query, model, settings, None)
         request = self._request(self._lookup(model, settings), query, strict, False, exact, partial)
         self._refine(request, None)
+        if page in (pinned := self._pinned(query, request)):
+            return PinningCollector(request, None, pinned).explain(page)
         scores = Collector(request).scores
         if scores.row_of(page) is not None:
             return scores.explain(page)
@@ -196,10 +227,10 @@ class Searcher:
         cosine = Model(model, tf=weights.model.tf, idf=weights.model.idf)
         cosine = replace(cosine, k1=weights.model.k1, b=weights.model.b)
         space = VectorSpace(self._statistics, cosine, weights.external)
-        others = np.arange(self.index.page_count) != page
+        others = _both(self.visible, np.arange(self.index.page_count) != page)
         plan = Plan([], None, [], None)
         request = Request(Lookup(space), plan, page_as_query(space, page), self._cache, others)
-        return Results(Collector(request), id, 0, limit, collapse=True)
+        return Results(Collector(request), id, 0, limit, collapse=True, steered=self._steered)
 
     def vector(
         self, id: str, model: str = DEFAULT_MODEL, settings: Settings | None = None
@@ -207,7 +238,7 @@ class Searcher:
         return term_table(self._lookup(model, settings).space, self._page(id))
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
-        return complete(prefix, Matcher(self.index, reader=self._reader), limit)
+        return complete(prefix, Matcher(self.index, reader=self._reader), limit, self.visible)
 
     def link_scores(self) -> list[LinkScore]:
         return self._link_scores
@@ -228,6 +259,27 @@ class Searcher:
         if self._has_versions and (version := named_version(query, pages.versions)):
             wishes["version"] = version
         return {**wishes, **(settings or {})} if wishes else settings
+
+    def _steer(self, steering: Steering) -> None:
+        self.steering = steering
+        self._steered = SteeredIndex(self.index, steering) if steering else None
+
+    def _hides(self, page: int) -> bool:
+        return self.visible is not None and not self.visible[page]
+
+    def _pinned(self, query: str, request: Request, passing: np.ndarray | None = None) -> list[int]:
+        """The pins of the query as typed or else as repaired, less those that are ruled out."""
+        if not self._steered or request.space.model.name == CLASSIC.name:
+            return []
+        repaired = request.plan.repairs and request.plan.repairs.corrected
+        pages = self._steered.pinned(query) or self._steered.pinned(repaired or query)
+        return [
+            page
+            for page in pages
+            if not self._hides(page)
+            and (passing is None or passing[page])
+            and request.boosts.get(page) != 0  # marked as not relevant
+        ]
 
     def _lookup(self, name: str, settings: Settings | None) -> Lookup:
         """A model's vector space and the words looked up in it, kept from query to query."""
@@ -253,12 +305,18 @@ class Searcher:
         exact: bool,
         partial: bool,
         reader: Reader | None = None,
+        may_repair: bool = True,
     ) -> Request:
         model = lookup.space.model
         method = METHODS[model.method]
         repair = None
-        if not (strict or exact or model.repair == "none"):
+        if may_repair and not (strict or exact or model.repair == "none"):
             repair = Repair(self._tokens, model.repair == "all", partial)
+        steered = self._steered
+        if steered and not (strict or exact or model.name == CLASSIC.name):
+            synonyms = steered.synonyms(model.synonyms)
+        else:
+            synonyms = self._synonyms(model.synonyms) if model.synonyms else None
         plan = plan_query(
             text,
             self.index,
@@ -266,12 +324,19 @@ class Searcher:
             plain=plain,
             default_field=model.default_field,
             require_all=method.requires_all_words,
-            synonyms=self._synonyms(model.synonyms) if model.synonyms else None,
+            synonyms=synonyms,
             codes=bool(model.parts) and not exact,
             reader=reader or self._reader,
             repair=repair,
         )
         within = None if method.grades_exclusions else plan.within
+        if steered and steered.visible is not None:
+            done = plan.repairs
+            if done and steered.gives_away(
+                " ".join([*(change.searched for change in done.changes), *done.also_searched])
+            ):
+                return self._request(lookup, text, strict, plain, exact, partial, reader, False)
+            within = _both(within, steered.visible)
         vector = query_vector(lookup, plan.sought, plan.repairs.guesses if plan.repairs else ())
         return Request(lookup, plan, vector, self._cache, within)
 
@@ -305,6 +370,12 @@ class Searcher:
         return {page: boost for page, boost in pages if page is not None}
 
     def _page(self, id: str) -> int:
+        page = self._indexed_page(id)
+        if self._hides(page):
+            raise NotFoundError(f"The owner has hidden {id!r}. /owner/steering can show it again.")
+        return page
+
+    def _indexed_page(self, id: str) -> int:
         page = self.index.pages.resolve(id)
         if page is None:
             from crawler import normalise_url
@@ -316,6 +387,10 @@ class Searcher:
                 "`linkvane pages` lists the ids, and `linkvane why URL` says why one is missing."
             )
         return page
+
+
+def _both(flags: np.ndarray | None, more: np.ndarray) -> np.ndarray:
+    return more if flags is None else flags & more
 
 
 def _check_paging(limit: int, offset: int) -> None:

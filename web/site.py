@@ -15,6 +15,7 @@ from web.live_index import LiveIndex
 from web.metrics import Metrics
 from web.rate_limit import RateLimit
 from web.records.database import Database
+from web.records.live_steering import LiveSteering
 from web.records.profiles import Profiles
 from web.records.query_log import QueryLog
 from web.settings import Secrets, WebSettings
@@ -33,6 +34,7 @@ class Backend:
     default_model: str
     store_location: str | None
     actions: OwnerActions | None
+    steering: LiveSteering | None = None
 
 
 class Limits:
@@ -52,7 +54,11 @@ class Site:
         self.secrets = secrets
         self.theme = Theme(settings)
         self.default_model = backend.default_model
+        self.steering = backend.steering or LiveSteering(
+            backend.data_folder, backend.store_location or str(backend.data_folder)
+        )
         self.index = LiveIndex(backend.data_folder, backend.open_searcher)
+        self._steered: tuple[Searcher, Searcher] | None = None  # as opened, and as last steered
         self.jobs = Jobs(scratch, backend.actions) if backend.actions else None
         self.limits = Limits(settings)
         self.metrics = Metrics(self.index, self.jobs)
@@ -89,13 +95,23 @@ class Site:
     def searcher(self) -> Searcher:
         """The same one for the whole of a request, whatever is published meanwhile."""
         if "searcher" not in g:
-            g.searcher = self.index.searcher()
+            g.searcher = self._steered_searcher()
         searcher: Searcher | None = g.searcher
         if searcher is None:
             raise ServiceUnavailable(
                 "There is no index to search yet. The site's owner has to add a site, "
                 "or run `linkvane index`."
             )
+        return searcher
+
+    def _steered_searcher(self) -> Searcher | None:
+        opened, last = self.index.searcher(), self._steered
+        if opened is None:
+            return None
+        searcher = (last[1] if last and last[0] is opened else opened).steered(
+            self.steering.current()
+        )
+        self._steered = opened, searcher
         return searcher
 
     def close(self) -> None:

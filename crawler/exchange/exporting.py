@@ -17,14 +17,17 @@ from crawler.store.store import Store
 _BATCH_SIZE = 100
 
 
-def export_pages(store: Store, path: Path, format: str) -> int:
+def export_pages(store: Store, path: Path, format: str, hidden: tuple[str, ...] = ()) -> int:
     """Write `warc` or `jsonl`, compressed if the name ends in `.gz`. Returns the number of pages.
 
+    Pages whose id or URL starts with one of `hidden` are left out.
     An earlier file of that name is replaced only by a complete one.
     """
     if format not in ("warc", "jsonl"):
         raise UsageError(f"Pages cannot be exported as {format!r}. Choose warc or jsonl.")
-    ids = sorted(entry.id for entry in store.entries())
+    ids = sorted(entry.id for entry in store.entries() if not entry.id.startswith(hidden))
+    if hidden:
+        ids = [page.id for page in store.pages(ids) if not page.url.startswith(hidden)]
     if not ids:
         raise LinkvaneError("There are no pages to export. Crawl or import some first.")
     write = write_warc if format == "warc" else _write_json_lines

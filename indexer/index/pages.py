@@ -106,6 +106,15 @@ class Pages:
     def with_prefix(self, id_prefix: str) -> range:
         return self._ids.prefix_range(id_prefix)
 
+    def under(self, prefixes: tuple[str, ...]) -> np.ndarray:
+        """For each page, whether its id or its URL starts with one of these."""
+        found = np.zeros(len(self), bool)
+        for pages in map(self.with_prefix, prefixes):
+            found[pages.start : pages.stop] = True
+        for page in self._urls.filled() if prefixes else ():
+            found[page] |= self._urls.key(page).startswith(prefixes)
+        return found
+
     def info(self, page: int) -> PageInfo:
         date = int(self.date[page])
         return PageInfo(

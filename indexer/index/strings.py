@@ -51,6 +51,11 @@ class Strings:
             return []
         return split_strings(self._data[self._starts[numbers.start] : self._starts[numbers.stop]])
 
+    def filled(self) -> list[int]:
+        """The numbers of the strings that are not empty."""
+        numbers: list[int] = np.flatnonzero(np.diff(self._starts) > len(END)).tolist()
+        return numbers
+
     def encoded(self, number: int) -> bytes:
         return bytes(self._data[self._starts[number] : self._starts[number + 1] - 1])
 

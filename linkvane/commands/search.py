@@ -195,7 +195,8 @@ def _show_results(results: ranker.Results, *, explain: bool = False) -> None:
 
 def _show_hit(hit: ranker.Hit) -> None:
     title = styled(hit.title or hit.id, bold=True)
-    print(f"{hit.rank:>2}. {title}  {styled(f'({hit.score:.3f})', dim=True)}")
+    score = "(pinned)" if hit.pinned else f"({hit.score:.3f})"
+    print(f"{hit.rank:>2}. {title}  {styled(score, dim=True)}")
     print(INDENT + styled(hit.url or hit.id, fg="green"))
     if hit.url and not hit.url.startswith(hit.id):
         show(f"{INDENT}id: {hit.id}")

@@ -1,5 +1,6 @@
 """Collects the best pages of one search. It works out no more than its reader asks for."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,6 +26,9 @@ class Slice(NamedTuple):
 
 
 class Collector:
+    pinned: Sequence[int] = ()
+    """The pages that the owner has put first."""
+
     def __init__(self, request: Request, compiled: "CompiledScorer | None" = None) -> None:
         self.request = request
         self.index = request.space.index

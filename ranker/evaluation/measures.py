@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 
 import ir_measures
 import numpy as np
@@ -153,6 +154,10 @@ class Runner:
     judged: Judged
     while_typing: bool = False  # as the search box asks, and not as plain text
 
+    @cached_property
+    def _unpinned(self) -> Searcher:
+        return self.searcher.without_pins()
+
     def run(
         self,
         model: str,
@@ -176,7 +181,7 @@ class Runner:
     ) -> list[tuple[str, float]]:
         """A hit that stands for a group of near-duplicates counts as its best-graded page."""
         try:
-            results = self.searcher.search(
+            results = self._unpinned.search(
                 self.judged.queries[query_id],
                 model,
                 settings=settings,

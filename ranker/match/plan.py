@@ -27,6 +27,13 @@ class Plan:
     strict: bool = False
     repairs: Repairs | None = None
 
+    def forget_unknown_words(self) -> None:
+        """Tell nobody that the site lacks a word of the query."""
+        if self.repairs:
+            told = set(self.repairs.notices())
+            self.repairs.unknown_words.clear()
+            self.notices = [*self.repairs.notices(), *(n for n in self.notices if n not in told)]
+
 
 def plan_query(
     text: str,

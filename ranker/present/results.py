@@ -8,6 +8,7 @@ from indexer import PageInfo
 from ranker.cache import lazy
 from ranker.collect.collector import Collector
 from ranker.collect.facets import facet_counts
+from ranker.collect.steered import SteeredIndex
 from ranker.explanation import Explanation
 from ranker.present.places import Place, Places
 from ranker.present.snippets import Snippet, make_snippet, mark_text
@@ -22,7 +23,10 @@ _NO_REPAIRS = Repairs()
 class _Shown:
     """What the hits of one page of results work out together."""
 
-    def __init__(self, collector: Collector, pages: list[int]) -> None:
+    def __init__(
+        self, collector: Collector, pages: list[int], steered: SteeredIndex | None
+    ) -> None:
+        self._steered = steered
         self.collector = collector
         self.index = collector.index
         self._pages = pages
@@ -34,6 +38,8 @@ class _Shown:
     @lazy
     def near_duplicates(self) -> dict[int, list[int]]:
         pages, groups = self.collector.request.space.statistics.grouped_pages
+        if self._steered and (visible := self._steered.visible) is not None:
+            pages, groups = pages[visible[pages]], groups[visible[pages]]
         own = self.index.pages.group[self._pages]
         starts, stops = (groups.searchsorted(own, side).tolist() for side in ("left", "right"))
         return {
@@ -86,6 +92,11 @@ class Hit:
     def type(self) -> str:
         """The page's format, as the filter `type:` names it."""
         return self._info.kind
+
+    @property
+    def pinned(self) -> bool:
+        """Whether the owner has pinned the page to this query."""
+        return self.page in self._shown.collector.pinned
 
     @property
     def snippet(self) -> str:
@@ -141,6 +152,7 @@ class Hit:
             "date": self.date,
             "language": self.language,
             "type": self.type,
+            "pinned": self.pinned,
             "snippet": self.snippet,
             "marks": [list(mark) for mark in self.marks],
             "title_marks": [list(mark) for mark in self.title_marks],
@@ -173,14 +185,17 @@ class Hit:
         return make_snippet(shown.index, self.page, self.title, shown.places.keys, self._place)
 
 
-def _hits(collector: Collector, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
-    return [*map(Hit, repeat(_Shown(collector, pages)), pages, scores, count(offset + 1))]
-
-
 class Results:
     def __init__(
-        self, search: Collector, query: str, offset: int, limit: int, collapse: bool
+        self,
+        search: Collector,
+        query: str,
+        offset: int,
+        limit: int,
+        collapse: bool,
+        steered: SteeredIndex | None = None,
     ) -> None:
+        self._steered = steered
         self._collector = search
         self._collapse = collapse
         self.query = query
@@ -195,7 +210,7 @@ class Results:
         pages, scores, has_more = search.slice(offset, limit, collapse)
         self.has_more = has_more
         """Whether more hits follow these."""
-        self.hits = _hits(search, pages, scores, offset)
+        self.hits = self._hits(pages, scores, offset)
 
     def __repr__(self) -> str:
         return f"Results({self.query!r}, model={self.model!r}, total={self.total}, {self.hits})"
@@ -210,12 +225,13 @@ class Results:
         """The query with its misspelt words corrected from the site's vocabulary."""
         if self.corrected or not self._collector.request.plan.sought:
             return self.corrected
-        return suggest(self.query, self._collector.index)
+        text = suggest(self.query, self._collector.index)
+        return None if text and self._steered and self._steered.gives_away(text) else text
 
     def down_to(self, depth: int) -> list[Hit]:
         """The same ranking from its top, whatever `limit` and `offset` were."""
         pages, scores, _ = self._collector.slice(0, depth, self._collapse)
-        return _hits(self._collector, pages, scores, 0)
+        return self._hits(pages, scores, 0)
 
     def facets(self) -> dict[str, list[tuple[str, int]]]:
         """How many of the matching pages each site, folder, language, type and year has."""
@@ -235,3 +251,7 @@ class Results:
             "added_words": self.added_words,
             "hits": [hit.to_json(explain) for hit in self.hits],
         }
+
+    def _hits(self, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
+        shown = _Shown(self._collector, pages, self._steered)
+        return [*map(Hit, repeat(shown), pages, scores, count(offset + 1))]

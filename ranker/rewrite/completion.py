@@ -14,8 +14,11 @@ _CONTEXT_WORDS = 3
 _SYNTAX_BEFORE_WORD = re.compile(rf'[+("“]*(?:(?:{"|".join(FIELD_COLUMNS)}):)?[("“]*')
 
 
-def complete(prefix: str, site: Site, limit: int) -> list[str]:
-    """Whole queries. Words that share many pages with those typed before them come first."""
+def complete(prefix: str, site: Site, limit: int, visible: np.ndarray | None = None) -> list[str]:
+    """Whole queries. Words that share many pages with those typed before them come first.
+
+    With `visible`, only the pages that it flags count.
+    """
     check_length(prefix)
     index = site.index
     if limit <= 0 or not prefix or prefix[-1].isspace():
@@ -26,13 +29,20 @@ def complete(prefix: str, site: Site, limit: int) -> list[str]:
     if not fold(begun):
         return []
     terms, counts = _commonest(index, fold(begun))
+    if visible is not None:
+        counts = _counts_among(index, terms, visible)
+        terms, counts = terms[counts > 0], counts[counts > 0]
     if earlier and len(terms):
         context = site.pages(Words(" ".join(earlier[-_CONTEXT_WORDS:]), every=True))
-        shared = np.array([np.count_nonzero(context[index.text.of(t)[0]]) for t in terms.tolist()])
+        shared = _counts_among(index, terms, context if visible is None else context & visible)
         if shared.any():
             terms, counts = terms[shared > 0], shared[shared > 0]
     best = terms[np.argsort(-counts, kind="stable")[:limit]]
     return [prefix[: -len(begun)] + written_form(index, term) for term in best.tolist()]
+
+
+def _counts_among(index: Index, terms: np.ndarray, flagged: np.ndarray) -> np.ndarray:
+    return np.array([np.count_nonzero(flagged[index.text.of(t)[0]]) for t in terms.tolist()], int)
 
 
 def _commonest(index: Index, start: str) -> tuple[np.ndarray, np.ndarray]:

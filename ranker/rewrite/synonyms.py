@@ -22,6 +22,7 @@ class Rule(NamedTuple):
 
 class Synonyms:
     def __init__(self, rules: list[Rule]) -> None:
+        self.rules = rules
         self._table: Callable[[Index], _Table] = once_each(lambda index: _Table(rules, index))
 
     def expand(self, node: Node, index: Index) -> Node:
@@ -51,7 +52,9 @@ class Synonyms:
                 yield replace(node, text=" ".join(tokens[done:start]))
             yield _alternatives(replace(node, text=" ".join(tokens[start:end])), targets, index)
             done = start = end
-        if done < len(tokens) or not tokens:
+        if not done:
+            yield node
+        elif done < len(tokens):
             yield replace(node, text=" ".join(tokens[done:]))
 
 

@@ -73,6 +73,7 @@ _SEARCHING = {
         date=_about(_or_null(TEXT), "When the page last changed, in ISO 8601"),
         language=_about(_or_null(TEXT), "A code such as en"),
         type=_about(TEXT, "The format, such as html or pdf"),
+        pinned=_about(FLAG, "Whether the owner has put it first for this query"),
         sections=_list(_record(heading=TEXT, url=TEXT)),
         version=_VERSION,
         duplicates=_list(_record(**_PAGE, version=_VERSION)),
