@@ -33,6 +33,7 @@ _MAX_FITS = 5
 _MAX_LINES_COMPARED = 20
 _MAX_DEFINED_WORDS = 3
 _SECTIONS_SEARCHED = 8
+_IN_NAME = re.compile(r"\w")
 _LINE = itemgetter(0)
 _FRAGMENT_SAFE = "!$&'()*+,-./:;=?@_~"
 _SCROLLED_KINDS = ("html", "text")
@@ -183,7 +184,9 @@ class Places:
             text = stored.sections.text(number)
             if fits and len(text) <= _JUST_BELOW:
                 return Place(number, 0, is_start=False)
-            offset = finder.best_place(text, language, self.keys, _REACH)
+            offset = _as_written(text, self._name.text) if fits else None
+            if offset is None:
+                offset = finder.best_place(text, language, self.keys, _REACH)
             if offset is not None or fits:
                 return Place(number, offset or 0, is_start=False)
         return TOP
@@ -214,10 +217,13 @@ def _at_line(stored: StoredText, section: int, line: int) -> Place:
 
 def _defining_line(stored: StoredText, fits: list[Fit], name: str) -> Place | None:
     """A cell that holds the name alone, or a signature. One with an id of its own is preferred."""
+    if not name or name.count(" ") >= _MAX_DEFINED_WORDS:
+        return None
     first = None
-    for section, _ in fits if 0 < len(name.split()) <= _MAX_DEFINED_WORDS else ():
-        text = "" if section == TITLE else stored.sections.text(section)
-        for offset in islice(_lines_starting(text, name), _MAX_LINES_COMPARED):
+    for section, _ in fits:
+        if section == TITLE or (at := (text := stored.sections.text(section)).find(name)) < 0:
+            continue
+        for offset in islice(_lines_starting(text, name, at), _MAX_LINES_COMPARED):
             rest = text[offset + len(name) : offset + len(name) + 2]
             if rest[:1] in ("", "\n", "(") or rest in (" (", ": ", " –", " —"):
                 anchors, line = stored.sections.anchors(section), text.count("\n", 0, offset) + 1
@@ -228,10 +234,17 @@ def _defining_line(stored: StoredText, fits: list[Fit], name: str) -> Place | No
     return first
 
 
-def _lines_starting(text: str, start: str) -> Iterator[int]:
-    at = 0
-    if text.startswith(start):
-        yield at
+def _as_written(text: str, words: str) -> int | None:
+    """Where a text first has the words just so, unless that is within a longer name."""
+    at = text.find(words) if words else -1
+    end = at + len(words)
+    return None if at < 0 or _IN_NAME.search(text[at - 1 : at] + text[end : end + 1]) else at
+
+
+def _lines_starting(text: str, start: str, first_occurrence: int) -> Iterator[int]:
+    if not first_occurrence:
+        yield 0
+    at = max(first_occurrence - 1, 0)
     while at := text.find("\n" + start, at) + 1:
         yield at
 
