@@ -21,7 +21,7 @@ from ranker.compiled.first_pass import (
 )
 from ranker.compiled.jit import constant, machine_code
 from ranker.compiled.second_pass import WORD_TERM, Positions, SectionTable
-from ranker.match.reader import Reader
+from ranker.match.reader import PhraseMatches, Reader, TermIn
 from ranker.rescore.blend import pagerank_evidence
 from ranker.rescore.occurrences import ProximityQuery, proximity_query
 from ranker.rescore.page_signals import page_factors
@@ -32,6 +32,7 @@ from ranker.vectors.query_vector import QueryVector
 from ranker.vectors.space import VectorSpace
 
 _INTEGERS, _REALS, _FLAGS = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool)
+_MAX_PHRASE_TERMS = 24  # the kernel needs 16 bytes for each term in each page
 _UNRESTRICTED = Restriction(False, _INTEGERS, _FLAGS, _REALS, 1.0)
 
 
@@ -89,6 +90,9 @@ class CompiledScorer(Reader):
         )
         self._positions_among = machine_code(
             second_pass.positions_among, self._positions, terms, _INTEGERS
+        )
+        self._in_a_row = machine_code(
+            second_pass.in_a_row, self._positions, terms, np.zeros((0, 0), bool), *[_INTEGERS] * 2
         )
         self._flag_pages = machine_code(blocks.flag_pages, lists, _INTEGERS, _FLAGS, _FLAGS)
         self._pages_among = machine_code(blocks.pages_among, lists, _INTEGERS, _FLAGS, _INTEGERS)
@@ -149,6 +153,24 @@ class CompiledScorer(Reader):
     def positions(self, term: int, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         pages = np.ascontiguousarray(among, np.int64)
         return self._positions_among(self._positions, np.array([(term, 0)], WORD_TERM), pages)
+
+    def in_a_row(
+        self, phrase: Sequence[tuple[int, list[TermIn]]], among: np.ndarray
+    ) -> PhraseMatches | None:
+        terms = [(term, word, pages) for word, (_, own) in enumerate(phrase) for term, pages in own]
+        if len(terms) > _MAX_PHRASE_TERMS or not all(own for _, own in phrase):
+            return None
+        counts = np.empty((len(terms), len(among)), bool)
+        for row, (_, _, pages) in enumerate(terms):
+            counts[row] = pages is among or np.isin(among, pages, assume_unique=True, kind="table")
+        found, read = self._in_a_row(
+            self._positions,
+            np.array([(term, word) for term, word, _ in terms], WORD_TERM),
+            counts,
+            np.array([position for position, _ in phrase], np.int64),
+            np.ascontiguousarray(among, np.int64),
+        )
+        return PhraseMatches(among[found], read)
 
     def _restriction(self, request: Request) -> Restriction:
         allowed, within, boosts = request.plan.allowed, request.within, request.boosts

@@ -1,4 +1,4 @@
-"""The passage signals, compiled: one walk through each page's occurrences."""
+"""Passage signals and phrases, compiled: one walk through each page's occurrences."""
 
 from typing import NamedTuple
 
@@ -52,6 +52,39 @@ def positions_among(
         for at in range(start, filled):
             owners[at] = page
     return owners[:filled], positions[:filled]
+
+
+@kernel
+def in_a_row(
+    index: Positions, terms: np.ndarray, counts: np.ndarray, offsets: np.ndarray, pages: np.ndarray
+) -> tuple[np.ndarray, int]:
+    """Which of some ascending pages have each word at its offset, and how many positions were read.
+
+    `counts` says by term and page whether that term stands for its word there.
+    """
+    spans = np.empty((len(pages), len(terms), 2), np.int64)
+    buffer, found = np.zeros(2 * BLOCK + 1, np.uint32), np.zeros(len(pages), np.bool_)
+    room = _find_gaps(index, pages, np.arange(len(pages)), terms, spans, buffer)
+    positions, ends = np.empty(2 * room, np.int64), np.empty(2 * len(offsets) + 1, np.int64)
+    read, cursors = 0, len(offsets) + 1
+    for row in range(len(pages)):
+        for at in range(len(terms)):
+            spans[row, at, 1] *= counts[at, row]
+        _read_positions(index.gaps, spans, row, terms, buffer, positions, ends)
+        read += ends[len(offsets)]
+        for word in range(len(offsets)):
+            ends[cursors + word] = ends[word]
+        for first in range(ends[1]):
+            found[row] = True
+            for word in range(1, len(offsets)):
+                wanted, at = positions[first] + offsets[word] - offsets[0], ends[cursors + word]
+                while at < ends[word + 1] and positions[np.uint64(at)] < wanted:
+                    at += 1
+                ends[cursors + word] = at
+                found[row] &= at < ends[word + 1] and positions[np.uint64(at)] == wanted
+            if found[row]:
+                break
+    return found, read
 
 
 @kernel

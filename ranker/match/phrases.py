@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from indexer import Layer, QueryWord
-from ranker.match.reader import Reader
+from ranker.match.reader import Reader, TermIn
 from ranker.query.limits import MAX_POSITIONS, QueryTooLargeError
 
 # A location is one integer: the page's row among the candidates, the part of the page, the
@@ -40,9 +40,13 @@ class PhraseFinder:
         # One word in quotes is that word alone. Beside others it may be part of a compound.
         compounding = self._index.analyser.compounding if len(words) > 1 else ()
         parts = tuple(f"{Layer.PART}{language}:" for language in compounding)
-        located = {
-            keys: self._locate(word, field, candidates, parts) for keys, word in distinct.items()
-        }
+        terms = {keys: self._terms(word, candidates, parts) for keys, word in distinct.items()}
+        if not slop and field == "all":
+            phrase = [(word.position, terms[word.keys]) for word in words]
+            if quickly := self._reader.in_a_row(phrase, candidates):
+                self._spend(quickly.positions_read)
+                return quickly.pages
+        located = {keys: self._locate(own, field, candidates) for keys, own in terms.items()}
         locations = [located[word.keys] for word in words]
         rarest_first = sorted(range(len(words)), key=lambda at: len(locations[at]))
         found = np.zeros(len(candidates), bool)
@@ -78,10 +82,9 @@ class PhraseFinder:
                 starts, taken = starts[near], taken[near]
         return starts
 
-    def _locate(
-        self, word: QueryWord, field: str, candidates: np.ndarray, parts: tuple[str, ...]
-    ) -> np.ndarray:
-        pages, positions = self._occurrences(word, candidates, parts)
+    def _locate(self, terms: list[TermIn], field: str, candidates: np.ndarray) -> np.ndarray:
+        found = [self._reader.positions(term, pages) for term, pages in terms]
+        pages, positions = np.concatenate([np.zeros((2, 0), np.int64), *found], axis=1)
         self._spend(len(pages))
         table = self._index.pages
         part = (positions >= table.title_length[pages]).astype(np.int64)
@@ -93,9 +96,9 @@ class PhraseFinder:
             locations = locations[part == _PARTS_OF_FIELD.get(field, _TEXT)]
         return np.sort(locations, kind="stable")
 
-    def _occurrences(
+    def _terms(
         self, word: QueryWord, candidates: np.ndarray, parts: tuple[str, ...]
-    ) -> tuple[np.ndarray, np.ndarray]:
+    ) -> list[TermIn]:
         """Keys that start with one of `parts` count wherever they are."""
         reader, exact = self._reader, Layer.EXACT + word.form
         found = []
@@ -105,11 +108,8 @@ class PhraseFinder:
                 if key[0] == Layer.PART and exact in word.keys and not key.startswith(parts):
                     # The word with other accents, rather than a piece of some longer name.
                     among = reader.holding(reader.terms((exact,)), "all", candidates)
-                found.append(reader.positions(term, among))
-        if len(found) == 1:
-            return found[0]
-        pages, positions = np.concatenate([np.zeros((2, 0), np.int64), *found], axis=1)
-        return pages, positions
+                found.append(TermIn(term, among))
+        return found
 
     def _in_heading(self, pages: np.ndarray, positions: np.ndarray) -> np.ndarray:
         sections = self._index.sections

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,18 @@ from ranker.query.filters import Filters
 from ranker.query.tree import FIELD_COLUMNS
 
 _MAX_REMEMBERED = 64  # characters
+
+
+class TermIn(NamedTuple):
+    """A term that stands for a word of a phrase, and the pages in which it does."""
+
+    term: int
+    pages: np.ndarray
+
+
+class PhraseMatches(NamedTuple):
+    pages: np.ndarray
+    positions_read: int
 
 
 class Reader:
@@ -58,6 +71,12 @@ class Reader:
     def positions(self, term: int, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The page and position of each occurrence of a term in these pages."""
         return self.index.text.positions(term, among)
+
+    def in_a_row(
+        self, phrase: Sequence[tuple[int, list[TermIn]]], among: np.ndarray
+    ) -> PhraseMatches | None:
+        """A short cut for a phrase with no slop, given each word's position and terms, or None."""
+        return None
 
     def _analyse(self, text: str) -> list[QueryWord]:
         return self.index.analyser.query_words(text, self.index.languages)

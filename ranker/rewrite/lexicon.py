@@ -133,7 +133,8 @@ class Lexicon:
 
     def _shelf(self, initial: str) -> _Shelf:
         shelf = self._shelves.get(initial)
-        if shelf is None and (shelf := _Shelf(self.index, initial)).words:
+        # Queries can bring any character, so an empty shelf is kept only for one of the few.
+        if shelf is None and ((shelf := _Shelf(self.index, initial)).words or initial.isascii()):
             self._shelves[initial] = shelf
         return shelf
 

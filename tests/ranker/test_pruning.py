@@ -32,6 +32,8 @@ PART = st.one_of(
     st.builds("+{}".format, WORD),
     st.builds("NOT {}".format, WORD),
     st.builds('"{} {}"'.format, WORD, WORD),
+    st.builds('"{} {} {}"'.format, WORD, WORD, WORD),
+    st.builds('"{} {}"~2'.format, WORD, WORD),
     st.builds("{}^3".format, WORD),
     st.just("ka*"),
 )
