@@ -8,15 +8,12 @@ import numpy as np
 
 from ranker.cache import lazy
 from ranker.compiled.support import supports
-from ranker.rescore.occurrences import Occurrences, proximity_query
 from ranker.rescore.questions import QUESTION_WINDOW, Reading, has_third_pass, question_factors
 from ranker.rescore.rescorer import final_scores
 from ranker.score.method import Explain, Request, Scores, Top
 
 if TYPE_CHECKING:
     from ranker.compiled.scorer import CompiledScorer
-
-MAX_SECTIONS = 3
 
 
 class Slice(NamedTuple):
@@ -75,28 +72,6 @@ class Collector:
             if len(pages) > end or len(top.pages) < wanted:
                 return Slice(pages[offset:end], scores[offset:end], len(pages) > end)
             wanted = 4 * len(top.pages)
-
-    def best_sections(self, pages: list[int]) -> dict[int, list[int]]:
-        """Each page's sections that fit the query, best first; -1 stands for the title."""
-        query = proximity_query(self.request.vector)
-        if not query or not pages:
-            return {}
-        ascending = np.array(sorted(pages), np.int64)
-        if self.compiled:
-            fit = self.compiled.measure(ascending, query)[1]
-        else:
-            fit = Occurrences(self.index, ascending, query).section_fit
-        firsts = self.index.sections.first
-        counts = firsts[ascending + 1].astype(np.int64) - firsts[ascending] + 1
-        starts = counts.cumsum() - counts
-        good = (fit > (np.maximum.reduceat(fit, starts) / 2).repeat(counts)).nonzero()[0]
-        good = good[(-fit[good]).argsort(kind="stable")]
-        rows = starts.searchsorted(good, "right") - 1
-        best: dict[int, list[int]] = {page: [] for page in pages}
-        numbers = good - starts[rows] - 1
-        for page, number in zip(ascending[rows].tolist(), numbers.tolist(), strict=True):
-            best[page].append(number)
-        return {page: own[: MAX_SECTIONS + 1] for page, own in best.items()}
 
 
 def _top_for_question(request: Request, compiled: "CompiledScorer", count: int) -> Top:

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import count, repeat
 from typing import Any
 
-from indexer import PageInfo
+from indexer import NO_DATE, PageInfo
 from ranker.cache import lazy
 from ranker.collect.collector import Collector
 from ranker.collect.facets import facet_counts
@@ -76,22 +76,25 @@ class Hit:
     @property
     def date(self) -> str | None:
         """When the page last changed, in ISO 8601."""
-        seconds = self._info.date
-        return None if seconds is None else (_EPOCH + timedelta(seconds=seconds)).isoformat()
+        seconds = self._shown.index.pages.date.item(self.page)
+        return None if seconds == NO_DATE else (_EPOCH + timedelta(seconds=seconds)).isoformat()
 
     @property
     def language(self) -> str | None:
-        return self._info.language or None
+        pages = self._shown.index.pages
+        return pages.languages[pages.language.item(self.page)] or None
 
     @property
     def version(self) -> str | None:
         """The version of a manual that the page belongs to, where the site has several."""
-        return self._info.version
+        pages = self._shown.index.pages
+        return pages.versions[pages.version.item(self.page)] or None
 
     @property
     def type(self) -> str:
         """The page's format, as the filter `type:` names it."""
-        return self._info.kind
+        pages = self._shown.index.pages
+        return pages.kinds[pages.kind.item(self.page)]
 
     @property
     def pinned(self) -> bool:
@@ -166,10 +169,6 @@ class Hit:
         if explain:
             shown |= {"explanation": self.explanation.to_json(), "shares": self.shares}
         return shown
-
-    @lazy
-    def _info(self) -> PageInfo:
-        return self._shown.index.pages.info(self.page)
 
     @lazy
     def _address(self) -> str:
