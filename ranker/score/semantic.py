@@ -16,8 +16,8 @@ from ranker.settings import Model
 
 NEAREST_PAGES = 100
 """Every page is at some distance from any query, so only this many count as matches."""
-QUESTION_ODDS = 2
-"""For a question, `hybrid` counts meaning this many times as much against words."""
+QUESTION_POWER = 0.3
+"""A question's scores by words lie far apart, and would leave meaning little say in `hybrid`."""
 _PASSAGES_AT_ONCE = 256
 
 
@@ -44,10 +44,8 @@ class HybridMethod(VectorMethod, SemanticMethod):
         words, weight = rescored, request.space.model.semantic_weight
         if not weight:
             return words
-        share = "semantic_weight"
         if request.is_question:
-            weight = QUESTION_ODDS * weight / (QUESTION_ODDS * weight + 1 - weight)
-            share = f"semantic_weight, raised to {weight:.2g} for a question"
+            words = _flattened(words)
         meaning = _page_cosines(request)
         by_words = np.zeros(len(meaning.pages))
         by_words[words.pages] = words.values
@@ -60,15 +58,23 @@ class HybridMethod(VectorMethod, SemanticMethod):
         meaning_scale = weight / (float(meaning.values.max(initial=0)) or 1)
 
         def explain(page: int) -> Explanation:
-            scale = Explanation(meaning_scale, f"{share} / the best score by meaning")
+            scale = Explanation(meaning_scale, "semantic_weight / the best score by meaning")
             parts = [Explanation.of("product", "meaning", [meaning.explain(page), scale])]
             if words.row_of(page) is not None:
-                scale = Explanation(word_scale, "the remaining share / the best score by words")
+                scale = Explanation(word_scale, "(1 − semantic_weight) / the best score by words")
                 parts.insert(0, Explanation.of("product", "words", [words.explain(page), scale]))
             return Explanation.of("sum", "score", parts)
 
         values = by_words[pages] * word_scale + meaning.values[pages] * meaning_scale
         return Scores(pages, values, explain)
+
+
+def _flattened(scores: Scores) -> Scores:
+    def explain(page: int) -> Explanation:
+        parts = [scores.explain(page), Explanation(QUESTION_POWER, "the power for a question")]
+        return Explanation.of("power", "flattened", parts)
+
+    return Scores(scores.pages, scores.values**QUESTION_POWER, explain)
 
 
 def _nearest(request: Request, everything: Scores) -> np.ndarray:
