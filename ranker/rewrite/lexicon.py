@@ -132,10 +132,11 @@ class Lexicon:
         return bool(_use_of_code(self.index).take(self.index.text.of(term)[1]).max(initial=0) > 1)
 
     def _shelf(self, initial: str) -> _Shelf:
-        shelf = self._shelves.get(initial)
-        # Queries can bring any character, so an empty shelf is kept only for one of the few.
-        if shelf is None and ((shelf := _Shelf(self.index, initial)).words or initial.isascii()):
-            self._shelves[initial] = shelf
+        if (shelf := self._shelves.get(initial)) is None:
+            shelf = _Shelf(self.index, initial)
+            # Queries can bring any character, so an empty shelf is kept only for one of the few.
+            if shelf.words or initial.isascii():
+                self._shelves[initial] = shelf
         return shelf
 
     def _other_starts(self, form: str) -> Iterator[str]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import regex
 
-from indexer import QueryWord, fold
+from indexer import QueryWord, Role, fold
 from ranker.query.tree import Group, Guess, Node, Occur, Site, Words
 from ranker.query.vocabulary import written_form
 from ranker.rewrite.readings import Reading, Reason, Speller, best_first
@@ -35,6 +35,8 @@ IN_A_ROW = 2.0
 """Against the name that they spell, the use of words as they were typed counts this much more."""
 APART = 0.2
 """What words weigh beside the name that they spell, if no page has them in a row."""
+PIECE = 0.05
+"""What the pieces of `get_name` weigh beside `getName`, which replaces it."""
 
 _CONTEXT_TOKENS = 3
 _STAYS_LITERAL = r'"[^"]*"|“[^”]*”|\w+:[^\s:]+|(?<!\S)[-!]\S+'
@@ -212,6 +214,10 @@ class _Repairer:
         if others and " " not in best.form:
             weight = _relative(others[0], best)
             self._guess(self._lexicon.words(best.form)[-1:], others, weight)
+        if best.reason is Reason.RESPELT:
+            pieces = (word.form for word in self._site.words(typed) if word.role is Role.PIECE)
+            readings = [Reading(piece, Reason.AS_TYPED, 1) for piece in pieces]
+            self._guess(self._lexicon.words(best.form)[-1:], readings, PIECE)
         return searched
 
     def _guess_beside(

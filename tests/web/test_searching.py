@@ -81,6 +81,14 @@ def test_a_query_is_repaired_unless_it_is_exact(client):
         assert get(client, "/api/explain", id=answer["hits"][0]["id"], **asked)["matches"] != exact
 
 
+def test_the_page_tells_of_each_repair_once_and_as_text(client):
+    page = client.get("/", query_string={"q": "pitchfrok xylophonist <i>"}).text
+    assert page.count("Showing results for") == page.count("does not have the word") == 1
+    assert "<b>pitchfork xylophonist &lt;i&gt;</b>" in page.replace("<bdi>", "").replace(
+        "</bdi>", ""
+    )
+
+
 def test_feedback_refines_the_search(client, garden_url):
     best = get(client, "/api/search", q="water")["hits"][0]
     assert best["title"] not in titles(client, "water", not_relevant=best["id"])[:5]

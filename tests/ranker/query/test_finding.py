@@ -154,7 +154,7 @@ def hits(tmp_path_factory):
 
     def search(case):
         results = searcher.search(case[1], filters=Filters(site=f"site{CASES.index(case)}.example"))
-        assert not any("Nothing matches" in notice for notice in results.notices)
+        assert "spelling" not in [change.reason for change in results.repairs.changes]
         return [pages[hit.id][1] for hit in results.hits]
 
     return search

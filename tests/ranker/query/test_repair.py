@@ -125,6 +125,10 @@ def test_the_words_as_typed_stay_ahead_of_a_guess(site):
     assert names(site.search("time zone", "bm25")) == ["zones"]
 
 
+def test_a_respelt_name_still_finds_its_pieces(site):
+    assert names(site.search("car_pet")) == ["carpet", "parking"]
+
+
 def test_a_slip_that_matches_by_chance_gets_a_guess(site):
     assert set(names(site.search("mising"))) == {"setting", "lighthouse", "clinic"}
 
