@@ -5,6 +5,7 @@ import ipaddress
 import math
 import mmap
 import multiprocessing
+import os
 import time
 from collections.abc import Callable
 
@@ -28,7 +29,8 @@ class RateLimit:
         self._per_minute = per_minute
         self._clock = clock
         self._refilled_at = memoryview(mmap.mmap(-1, 8 * SLOTS)).cast("d")
-        self._lock = multiprocessing.Lock()
+        # A lock for any other start method needs a process that tracks it, and that warns at exit.
+        self._lock = multiprocessing.get_context("fork" if hasattr(os, "fork") else None).Lock()
 
     def check(self, address: str | None) -> None:
         """Refuse a client who has nothing left, without counting this request."""

@@ -134,6 +134,10 @@ class DownloadHandler(BaseDownloadHandler):
 def tls_context(ca_file: str | None, insecure: bool) -> ssl.SSLContext:
     context = ssl.create_default_context()
     context.set_alpn_protocols(["http/1.1"])
+    # Verify as curl does, on every Python. From 3.13 on the default is strict, and refuses an
+    # authority that a plain `openssl req -x509` has made, for want of a key usage.
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
     if insecure:
         context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
     elif ca_file:

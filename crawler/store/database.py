@@ -6,16 +6,17 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 import sqlalchemy as sql
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from crawler.errors import LinkvaneError, NotFoundError, UsageError, import_extra
-from crawler.store.schema import FORMAT, FORMAT_VERSION, TABLES
+from crawler.store.schema import FORMAT, FORMAT_VERSION, PAGES, TABLES
 
 if TYPE_CHECKING:
+    import psycopg
     from sqlalchemy.dialects import postgresql, sqlite
 
 FILE_NAME = "store.sqlite"
@@ -23,6 +24,7 @@ SECONDS_TO_WAIT_FOR_A_WRITER = 120
 _LOCK = 0x6C76_7374  # any number that no other user of the database locks
 _CLOCK = "SELECT extract(epoch FROM clock_timestamp())"
 _PASSWORDS = re.compile(r"://[^:/]*:(.*)@|password=([^&]*)", re.DOTALL)
+_DAMAGE = re.compile("malformed|not a database|no such (table|col)|(relation|column) .* not exist")
 
 
 class StoreError(LinkvaneError):
@@ -48,6 +50,12 @@ class Database:
         except BaseException:
             self.engine.dispose()
             raise
+
+    @property
+    def remedy_for_damage(self) -> str:
+        if self.is_postgres:
+            return "Restore a backup into an empty database, or crawl into one."
+        return f"Restore {FILE_NAME} from a backup, or delete it and crawl again."
 
     @contextmanager
     def reading(self) -> Iterator[sql.Connection]:
@@ -109,8 +117,13 @@ class Database:
         return sqlite.insert(table)
 
     def _prepare(self, create: bool) -> None:
-        with self.reading() as connection:
+        with self.snapshot() as connection:
             version = _format_version(connection)
+            is_hollow = version is None and _has_our_tables(connection)
+        if is_hollow:
+            raise StoreError(
+                f"The store in {self.label} has lost its format number. {self.remedy_for_damage}"
+            )
         if version is None and not create:
             raise _no_store(self.label)
         if version is None:
@@ -123,11 +136,13 @@ class Database:
             )
 
     def _upgrade(self) -> None:
-        """Add the tables that later formats have. Reading needs none, so it changes no store."""
+        """Add the tables and indexes of later formats. Reading needs none, and adds none."""
         with self._transaction() as connection:
             self.take_turns(connection)
             if (_format_version(connection) or 0) < FORMAT_VERSION:
                 TABLES.create_all(connection)
+                for index in PAGES.indexes:
+                    connection.execute(sql.schema.CreateIndex(index, if_not_exists=True))
                 connection.execute(FORMAT.update().values(version=FORMAT_VERSION))
         self._is_outdated = False
 
@@ -164,10 +179,8 @@ class Database:
         message = f"The store in {self.label} cannot be used: {cause}."
         if re.search("disk is full|disk I/O|No space", cause):
             return StoreError(f"{message} Free some disk space and run the same command again.")
-        if re.search("malformed|not a database", cause):
-            return StoreError(
-                f"{message} Restore {FILE_NAME} from a backup, or delete it and crawl again."
-            )
+        if _DAMAGE.search(cause):
+            return StoreError(f"{message} {self.remedy_for_damage}")
         if "is locked" in cause:
             return StoreError(f"{message} Wait for the command that is writing to it.")
         is_away = error.connection_invalidated or isinstance(
@@ -183,6 +196,10 @@ def _format_version(connection: sql.Connection) -> int | None:
         return None
     version: int | None = connection.scalar(sql.select(FORMAT.c.version))
     return version
+
+
+def _has_our_tables(connection: sql.Connection) -> bool:
+    return {"sources", "pages", "urls", "robots"} <= set(sql.inspect(connection).get_table_names())
 
 
 def _no_store(label: str) -> NotFoundError:
@@ -241,6 +258,19 @@ def _postgres_engine(location: str, label: str) -> sql.Engine:
     defaults = {"connect_timeout": 10, "application_name": "linkvane", "client_encoding": "utf8"}
     # A server that vanishes without closing its connections is noticed within a minute.
     defaults |= {"keepalives_idle": 20, "keepalives_interval": 10, "keepalives_count": 3}
-    return sql.create_engine(
+    engine = sql.create_engine(
         "postgresql+psycopg://", connect_args=defaults | options, pool_pre_ping=True
     )
+    sql.event.listen(engine, "connect", _prepare_only_without_a_pooler, insert=True)
+    return engine
+
+
+def _prepare_only_without_a_pooler(connection: "psycopg.Connection[Any]", _record: object) -> None:
+    """A prepared statement lives in a server process, of which a pooler lends one per transaction.
+
+    A pooler such as PgBouncer is known by the process id that it makes up for each client.
+    """
+    server_process = connection.execute("SELECT pg_backend_pid()").fetchall()[0][0]
+    connection.rollback()
+    if server_process != connection.info.backend_pid:
+        connection.prepare_threshold = None

@@ -1,21 +1,36 @@
 """Questions about the store: why a page is missing, which links are broken, whether it is sound."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass, replace
 from typing import Any
+from urllib.parse import quote
 
 import sqlalchemy as sql
 
 from crawler.errors import LinkvaneError
 from crawler.reasons import CUTTING_SHORT, REMEDIES, Reason
-from crawler.store.canonical import CanonicalPages, canonical_pages
+from crawler.store.canonical import (
+    CanonicalPages,
+    canonical_pages,
+    canonical_pages_around,
+    count_pages,
+    ids_starting_with,
+)
 from crawler.store.database import FILE_NAME, Database
-from crawler.store.pages import decompress, digest_of, key_of, sitemap_key_of, unpack_links
-from crawler.store.schema import PAGES, SOURCES, URLS, Role, State
+from crawler.store.pages import (
+    decompress,
+    digest_of,
+    key_of,
+    sitemap_key_of,
+    storable,
+    unpack_links,
+)
+from crawler.store.schema import FORMAT, PAGES, SAMPLES, SOURCES, TABLES, URLS, Role, State
 from crawler.store.sources import Source, list_sources
-from crawler.urls import folder_form, spellings_of
+from crawler.urls import folder_form, resolve_link, spellings_of
 
 MAX_REFERRERS = 100
+MAX_NAMED_PAGES = 5
+_INDEX_FILES = ("index.", "Index.", "INDEX.", "default.", "Default.", "DEFAULT.")
 _FAILED = (State.FAILED, State.UNAVAILABLE)
 _OPEN = (State.QUEUED, State.LEASED)
 
@@ -60,15 +75,41 @@ class StoreStatus:
 
 
 def why(connection: sql.Connection, typed: str) -> Verdict:
-    canonical = canonical_pages(connection)
-    spellings = spellings_of(typed)
-    for url in reversed(spellings):
-        url_row = _url_row(connection, url)
-        if url in canonical.entries or url in canonical.aliases:
-            return _stored(url, canonical, url_row)
-        if url_row:
-            return _kept_out_at_the_end(connection, url, url_row)
-    return _never_met(connection, spellings[-1] if "://" in typed else typed, canonical)
+    """`typed` is an id, an address with or without its scheme, or the path of a page."""
+    typed = storable(typed)
+    for url in reversed(spellings_of(typed)):
+        if verdict := _verdict_on(connection, url):
+            return verdict
+    if "://" in typed:
+        return _never_met(connection, spellings_of(typed)[-1])
+    verdicts = _verdicts_on_path(connection, typed)
+    if not verdicts:
+        return _never_met(connection, typed)
+    first, *others = sorted(verdicts, key=lambda verdict: not verdict.stored)[:MAX_NAMED_PAGES]
+    also = f" The path also fits {', '.join(other.url for other in others)}" if others else ""
+    return replace(first, explanation=first.explanation + also)
+
+
+def _verdict_on(connection: sql.Connection, url: str) -> Verdict | None:
+    canonical, url_row = canonical_pages_around(connection, [url]), _url_row(connection, url)
+    if url in canonical.entries or url in canonical.aliases:
+        return _stored(url, canonical, url_row)
+    return _kept_out_at_the_end(connection, url, url_row) if url_row else None
+
+
+def _verdicts_on_path(connection: sql.Connection, path: str) -> list[Verdict]:
+    """The path is taken from each crawled site's start or, failing that, as the end of an id."""
+    scopes = connection.scalars(sql.select(SOURCES.c.name).where(~SOURCES.c.imported)).all()
+    relative = path.removeprefix("./").lstrip("/")
+    targets = (resolve_link(scope, href) for scope in scopes for href in (path, f"./{relative}"))
+    urls = sorted({target[0] for target in targets if target})
+    if verdicts := list(filter(None, (_verdict_on(connection, url) for url in urls))):
+        return verdicts
+    end = "/" + quote(relative.partition("#")[0], safe="/%!$&'()*+,;=:@[]?")
+    ending_so = sql.select(PAGES.c.id).where(PAGES.c.id.endswith(end, autoescape=True))
+    shortest = ending_so.order_by(sql.func.length(PAGES.c.id), PAGES.c.id).limit(MAX_NAMED_PAGES)
+    urls = list(dict.fromkeys(connection.scalars(shortest)))
+    return list(filter(None, (_verdict_on(connection, url) for url in urls)))
 
 
 def _url_row(connection: sql.Connection, url: str) -> sql.Row[Any] | None:
@@ -129,28 +170,44 @@ def _cause(url_row: sql.Row[Any]) -> str:
     return f"{url_row.reason} ({url_row.detail})" if url_row.detail else str(url_row.reason)
 
 
-def _never_met(connection: sql.Connection, url: str, canonical: CanonicalPages) -> Verdict:
-    scopes = connection.scalars(sql.select(SOURCES.c.name).where(~SOURCES.c.imported)).all()
-    spellings = spellings_of(url)
-    around = [scope for scope in scopes if any(each.startswith(scope) for each in spellings)]
-    if not around:
-        sites = f" The crawled sites are: {', '.join(sorted(scopes)[:10])}" if scopes else ""
-        explanation = f"It is in no import and below no start URL.{sites}"
-        return Verdict(url, False, None, Reason.OUT_OF_SCOPE.value, explanation)
-    form = folder_form(url)
-    duplicate = next(
-        (page_id for page_id in canonical.entries if folder_form(page_id) == form), None
+def _never_met(connection: sql.Connection, url: str) -> Verdict:
+    sites = list(
+        map(Source.of_row, connection.execute(SOURCES.select().where(~SOURCES.c.imported)))
     )
-    if duplicate:
+    spellings = spellings_of(url)
+    around = [site for site in sites if any(each.startswith(site.name) for each in spellings)]
+    if not around:
+        scopes = ", ".join(sorted(site.name for site in sites)[:10])
+        explanation = "It is in no import and below no start URL."
+        if "://" not in url:
+            explanation = "No page that was crawled or imported has this id, address or path."
+        explanation += f" The crawled sites are: {scopes}" if scopes else ""
+        return Verdict(url, False, None, Reason.OUT_OF_SCOPE.value, explanation)
+    if duplicate := _other_spelling(connection, url):
         explanation = f"Nothing links to this spelling. The page is stored as {duplicate}."
         return Verdict(url, True, duplicate, Reason.DUPLICATE.value, explanation)
-    its_sites = sql.select(SOURCES.c.number).where(SOURCES.c.name.in_(around))
-    unfetched = URLS.c.state.in_(_OPEN) | URLS.c.reason.in_(CUTTING_SHORT)
     remedy = "Link to it, or give it as a start URL."
-    if connection.scalar(sql.select(sql.exists().where(URLS.c.source.in_(its_sites), unfetched))):
+    if any(map(_was_cut_short, around)):
         remedy = "The crawl was cut short, though, so a complete one may find it."
     explanation = f"No crawled page links to it and no sitemap lists it. {remedy}"
     return Verdict(url, False, None, "not linked", explanation)
+
+
+def _other_spelling(connection: sql.Connection, url: str) -> str | None:
+    """The page that is stored as another of `/a`, `/a/` and `/a/index.html`."""
+    form = folder_form(url)
+    folder, separator, query = form.partition("?")
+    ids = [form, folder.removesuffix("/") + separator + query]
+    for name in _INDEX_FILES:
+        ids += ids_starting_with(connection, folder + name)
+    entries = canonical_pages_around(connection, ids).entries
+    return next((page_id for page_id in entries if folder_form(page_id) == form), None)
+
+
+def _was_cut_short(site: Source) -> bool:
+    if site.finished is None or site.report is None:
+        return True
+    return not {*site.report.skipped, *site.report.failed}.isdisjoint(CUTTING_SHORT)
 
 
 def broken_links(connection: sql.Connection) -> list[BrokenLink]:
@@ -180,28 +237,18 @@ def broken_links(connection: sql.Connection) -> list[BrokenLink]:
 
 
 def status(connection: sql.Connection, label: str) -> StoreStatus:
-    entries = canonical_pages(connection).entries.values()
+    counts, size = count_pages(connection)
     queued = connection.scalar(sql.select(sql.func.count()).where(URLS.c.state.in_(_OPEN)))
-    return StoreStatus(
-        label,
-        len(entries),
-        sum(entry.size for entry in entries),
-        queued or 0,
-        list_sources(connection),
-        dict(Counter(entry.source for entry in entries)),
-    )
+    sources = list_sources(connection)
+    return StoreStatus(label, sum(counts.values()), size, queued or 0, sources, counts)
 
 
 def check(database: Database) -> list[str]:
     try:
         with database.snapshot() as connection:
-            if not database.is_postgres:
-                finding = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar_one()
-                if finding != "ok":
-                    return [
-                        f"{FILE_NAME} is damaged ({' '.join(finding.split())}). "
-                        "Restore it from a backup, or delete it and crawl again."
-                    ]
+            if damage := _damage(database, connection):
+                name = database.label if database.is_postgres else FILE_NAME
+                return [f"{name} is damaged ({damage}). {database.remedy_for_damage}"]
             bodies = sql.select(*PAGES.c["id", "content", "body", "links"])
             return [
                 f"The stored copy of {row.id} is damaged. Run `linkvane remove {row.id}`, "
@@ -211,6 +258,23 @@ def check(database: Database) -> list[str]:
             ]
     except LinkvaneError as error:
         return [str(error)]
+
+
+def _damage(database: Database, connection: sql.Connection) -> str | None:
+    """What is wrong with the store as a whole. A missing table or column raises an error."""
+    if not database.is_postgres:
+        finding = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar_one()
+        if finding != "ok":
+            return " ".join(finding.split())
+    version = connection.scalar(sql.select(FORMAT.c.version))
+    for table in TABLES.sorted_tables:
+        if version > 1 or table is not SAMPLES:
+            connection.execute(table.select().limit(0))
+    ownerless = sql.select(sql.func.count()).where(
+        PAGES.c.source.not_in(sql.select(SOURCES.c.number))
+    )
+    count = connection.scalar(ownerless)
+    return f"{count:,} of its pages belong to no source" if count else None
 
 
 def _is_sound(row: sql.Row[Any]) -> bool:

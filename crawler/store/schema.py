@@ -1,17 +1,43 @@
 """The tables of the store."""
 
 from enum import IntEnum
+from typing import Any
 
 import sqlalchemy as sql
 from sqlalchemy import Column, Table, Text
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
 
 FORMAT_VERSION = 2
-"""Format 2 added the table `samples`."""
+"""Format 2 added the table `samples`, and the indexes of addresses."""
 
 TABLES = sql.MetaData()
 
 # In SQLite only a key of type INTEGER numbers itself, and that one has 64 bits.
 _Serial = sql.BigInteger().with_variant(sql.Integer(), "sqlite")
+
+
+INDEXED_CHARACTERS = 500
+
+
+class Bytewise(FunctionElement[str]):
+    """A text that sorts as in Python, whatever the database's locale."""
+
+    type = Text()
+    inherit_cache = True
+
+
+@compiles(Bytewise)
+def _compile_bytewise(text: Bytewise, compiler: SQLCompiler, **options: Any) -> str:
+    collation = '"C"' if compiler.dialect.name == "postgresql" else "BINARY"
+    return f"({compiler.process(text.clauses, **options)} COLLATE {collation})"
+
+
+def head(address: sql.ColumnElement[str]) -> Bytewise:
+    """As much of an address as an index holds, since PostgreSQL limits the size of an entry."""
+    first, last = (sql.literal_column(str(n), sql.Integer) for n in (1, INDEXED_CHARACTERS))
+    return Bytewise(sql.func.substr(address, first, last))
 
 
 class State(IntEnum):
@@ -101,6 +127,16 @@ PAGES = Table(
     sql.Index("pages_by_key", "key"),
     sql.Index("pages_by_content", "source", "content"),
 )
+
+HAS_OWN_URL = PAGES.c.url != PAGES.c.id
+
+sql.Index("pages_by_id", head(PAGES.c.id))
+for _name, _rows in (
+    ("url", HAS_OWN_URL),
+    ("redirect", PAGES.c.redirect.is_not(None)),
+    ("same_as", PAGES.c.same_as.is_not(None)),
+):
+    sql.Index(f"pages_by_{_name}", head(PAGES.c[_name]), sqlite_where=_rows, postgresql_where=_rows)
 
 # Every URL that a source's latest crawl has met: its queue, and afterwards its record.
 URLS = Table(

@@ -10,10 +10,15 @@ from sqlalchemy.engine.interfaces import ReflectedColumn
 from crawler.errors import LinkvaneError, UsageError
 from crawler.report import Progress, Report, no_progress
 from crawler.store import inspection
-from crawler.store.canonical import canonical_pages
+from crawler.store.canonical import (
+    canonical_pages,
+    canonical_pages_around,
+    entries_by_id,
+    ids_starting_with,
+)
 from crawler.store.database import Database
 from crawler.store.inspection import BrokenLink, StoreStatus, Verdict
-from crawler.store.pages import PageEntry, StoredPage, batched, decompress, key_of
+from crawler.store.pages import PageEntry, StoredPage, batched, decompress, key_of, storable
 from crawler.store.schema import FORMAT, PAGES, SOURCES, TABLES, URLS
 from crawler.store.sources import HAS_PAGES, Import, Source, delete_source, list_sources
 from crawler.urls import spellings_of
@@ -56,6 +61,11 @@ class Store:
         """The pages to index, in no promised order."""
         with self.database.reading() as connection:
             return iter(canonical_pages(connection).entries.values())
+
+    def entries_by_id(self) -> Iterator[PageEntry]:
+        """The pages to index in the order of their ids, read as they are asked for."""
+        with self.database.snapshot() as connection:
+            yield from entries_by_id(connection)
 
     def entries_and_aliases(self) -> tuple[list[PageEntry], dict[str, str]]:
         """Both as they were at one moment, for the cost of one."""
@@ -107,8 +117,8 @@ class Store:
         if not prefix.strip():
             raise UsageError("Give the address of a page, or the start of many addresses.")
         with self.database.writing() as connection:
-            before = canonical_pages(connection)
-            prefixes = spellings_of(prefix)
+            prefixes = spellings_of(storable(prefix))
+            before = canonical_pages_around(connection, _named_by(connection, prefixes))
             ids = {
                 entry.id
                 for entry in before.entries.values()
@@ -156,6 +166,13 @@ class Store:
         return inspection.check(self.database)
 
 
+def _named_by(connection: sql.Connection, prefixes: tuple[str, ...]) -> Iterator[str]:
+    named = sql.select(SOURCES.c.number).where(SOURCES.c.name.in_(prefixes))
+    yield from connection.scalars(sql.select(PAGES.c.id).where(PAGES.c.source.in_(named)))
+    for prefix in prefixes:
+        yield from ids_starting_with(connection, prefix)
+
+
 def _forget_emptied(connection: sql.Connection, names: set[str]) -> None:
     """A site with no page left is forgotten, so that no scheduled crawl brings it back."""
     empty = sql.select(*SOURCES.c["number", "name"]).where(~HAS_PAGES)
@@ -179,7 +196,7 @@ def copy_store(origin: str | Path, target: str | Path, progress: Progress = no_p
                 _copy_rows(table, reader, writer, progress)
             if new.database.is_postgres:
                 _advance_sequences(writer)
-        return sum(1 for _ in new.entries())
+        return new.status().pages
 
 
 def _tables(connection: sql.Connection) -> list[sql.Table]:

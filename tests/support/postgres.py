@@ -1,4 +1,4 @@
-"""A real PostgreSQL server on loopback, started by the first test of a process that needs it."""
+"""A real PostgreSQL and PgBouncer on loopback, started by the first test that needs them."""
 
 import atexit
 import contextlib
@@ -9,6 +9,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import psutil
@@ -16,6 +17,18 @@ import pytest
 
 PASSWORD = "open-sesame-4711"
 _OPTIONS = "-c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=off"
+_PGBOUNCER = """[databases]
+* = host=127.0.0.1 port={server}
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = {port}
+unix_socket_dir =
+auth_type = scram-sha-256
+auth_file = users
+pool_mode = transaction
+default_pool_size = 2
+server_round_robin = 1
+"""
 
 
 def find_programs():
@@ -23,6 +36,19 @@ def find_programs():
     on_path = shutil.which("pg_ctl")
     found = [Path(on_path)] if on_path else sorted(Path("/usr/lib/postgresql").glob("*/bin/pg_ctl"))
     return found[-1].resolve().parent if found else None
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for_port(port, process):
+    while process.poll() is None:
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.02)
+    pytest.fail(f"{process.args[0]} ended before it listened")
 
 
 class Postgres:
@@ -35,8 +61,7 @@ class Postgres:
         if self._user:
             shutil.chown(self._folder, self._user)
             shutil.chown(self._folder / "password", self._user)
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         login = ["--username=linkvane", "--pwfile=password", "--auth=password"]
         self._run("initdb", "--no-sync", "--encoding=UTF8", "--locale=C", *login)
         self.start()
@@ -61,6 +86,23 @@ class Postgres:
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{server}/{name}"
+
+    @contextlib.contextmanager
+    def pooled(self, store):
+        """The store's address through a PgBouncer that changes the server connection as often as
+        transaction mode allows.
+        """
+        program = shutil.which("pgbouncer") or shutil.which("/usr/sbin/pgbouncer")
+        port = free_port()
+        (self._folder / "users").write_text(f'"linkvane" "{PASSWORD}"')
+        (self._folder / "pgbouncer.ini").write_text(_PGBOUNCER.format(server=self.port, port=port))
+        command = [program or pytest.skip("needs pgbouncer"), "--quiet", "pgbouncer.ini"]
+        with subprocess.Popen(command, cwd=self._folder, user=self._user) as process:
+            try:
+                wait_for_port(port, process)
+                yield store.replace(f":{self.port}/", f":{port}/")
+            finally:
+                process.kill()
 
     def cpu_seconds(self):
         """The time that the server has worked, with its processes that have ended."""

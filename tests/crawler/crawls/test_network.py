@@ -5,6 +5,7 @@ import datetime
 import ipaddress
 import socket
 import ssl
+import subprocess
 
 import pytest
 from cryptography import x509
@@ -47,6 +48,22 @@ def test_tls_is_verified_unless_the_user_says_otherwise(serve, data, certificate
     assert data.crawl(site.url, insecure=True).unchanged == 3
     data.crawl(serve({"/": redirect(site.url)}).url, ca_file=certificate)
     assert data.ask("status").pages_by_source == {site.url: 3}
+
+
+def test_an_authority_from_a_plain_openssl_command_is_trusted(serve, data, tmp_path):
+    key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    for command in (
+        f"req -x509 {key} -subj /CN=Office -keyout ca.key -out ca.pem",
+        f"req {key} -subj /CN=wiki -addext subjectAltName=IP:127.0.0.1 -keyout key -out request",
+        "x509 -req -in request -CA ca.pem -CAkey ca.key -copy_extensions copy -out site.pem",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, capture_output=True, check=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "site.pem", tmp_path / "key")
+    site, authority = serve(tree(2), tls=tls), str(tmp_path / "ca.pem")
+    assert data.crawl(site.url, ca_file=authority).stored == 2
+    with pytest.raises(LinkvaneError, match="TLS error"):
+        data.crawl(site.url.replace("127.0.0.1", "localhost"), ca_file=authority)
 
 
 def test_mistakes_about_tls_are_explained(serve, data):
