@@ -168,10 +168,34 @@ def faults(folder: DataFolder) -> list[str]:
     except LinkvaneError as error:
         in_store = [str(error)]
     if (data / "index").exists():
-        return [*(in_store or ()), *indexer.check_index(data)]
+        return [*(in_store or ()), *indexer.check_index(data)] or _lost_pages(folder)
     if in_store is None:
         raise LinkvaneError(
             f"There is nothing to check in {data}. "
             "Run `linkvane crawl URL` or `linkvane import PATH` first."
         )
     return in_store
+
+
+def _lost_pages(folder: DataFolder) -> list[str]:
+    """A fault if the store lacks pages of the index, and no later crawl or import explains it."""
+    if folder.store_location == str(folder.data) and not (folder.data / "store.sqlite").exists():
+        return []
+    index = indexer.open_index(folder.data)
+    built = index.folder.stat().st_mtime
+
+    def count_kept(store: crawler.Store) -> int:
+        changed = {source.name for source in store.sources() if (source.finished or 0) > built}
+        entries, aliases = store.entries_and_aliases()
+        held, pages = {entry.id for entry in entries} | aliases.keys(), index.pages
+        return sum(
+            pages.id(page) in held or pages.sources[pages.source[page]] in changed
+            for page in range(index.page_count)
+        )
+
+    lost = index.page_count - (_from_store(folder, count_kept) or 0)
+    fault = (
+        f"The store lacks {lost:,} of the index's {index.page_count:,} pages. Restore it from a "
+        "backup, or crawl or import them again. If they are meant to be gone, run `linkvane index`."
+    )
+    return [fault] if lost else []

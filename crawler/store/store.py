@@ -1,6 +1,6 @@
 """The store as the other packages see it: open it, read it, change it, copy it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -62,7 +62,7 @@ class Store:
         with self.database.reading() as connection:
             return iter(canonical_pages(connection).entries.values())
 
-    def entries_by_id(self) -> Iterator[PageEntry]:
+    def entries_by_id(self) -> Generator[PageEntry, None, None]:
         """The pages to index in the order of their ids, read as they are asked for."""
         with self.database.snapshot() as connection:
             yield from entries_by_id(connection)
@@ -208,8 +208,9 @@ def _tables(connection: sql.Connection) -> list[sql.Table]:
         column["type"] = column["type"].as_generic()
         column["default"], column["autoincrement"] = None, False
 
-    added.reflect(connection, only=lambda name, _: name not in TABLES.tables)
     present = set(sql.inspect(connection).get_table_names()) - {FORMAT.name}
+    for name in present - TABLES.tables.keys():
+        sql.Table(name, added, autoload_with=connection)
     own = [table for table in TABLES.sorted_tables if table.name in present]
     return [*own, *added.sorted_tables]
 

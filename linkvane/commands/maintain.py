@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterable
+from contextlib import closing
 from datetime import datetime
 
 import click
@@ -31,12 +34,13 @@ MAX_REFERRERS = 3
 @with_engine
 def pages(engine: Engine, as_json: bool) -> None:
     """List the pages that the store holds for indexing."""
-    entries = engine.pages()
-    if as_json:
-        rows = [{"id": page.id, "url": page.url, "source": page.source} for page in entries]
-        show_json({"pages": rows})
-    else:
-        show(*(page.id for page in entries))
+    with engine.open_store() as store, closing(store.entries_by_id()) as entries:
+        if as_json:
+            rows = ({"id": page.id, "url": page.url, "source": page.source} for page in entries)
+            _stream_json("pages", rows)
+        else:
+            for page in entries:
+                show(page.id)
 
 
 @click.command()
@@ -52,7 +56,10 @@ def status(engine: Engine, as_json: bool) -> None:
 @json_option
 @with_engine
 def why(engine: Engine, url: str, as_json: bool) -> None:
-    """Say whether a page is indexed and, if not, what kept it out."""
+    """Say whether a page is indexed and, if not, what kept it out.
+
+    URL may also be a page's id, or its path on a site, such as guide/setup.html.
+    """
     show_result(engine.why(url), _show_page_status, as_json)
 
 
@@ -132,6 +139,13 @@ def copy(engine: Engine, target: str, as_json: bool) -> None:
     with shown_progress() as progress:
         copied = engine.copy(target, progress=progress)
     _show_count("copied", copied, as_json)
+
+
+def _stream_json(name: str, rows: Iterable[object]) -> None:
+    print(f'{{"{name}": [', end="")
+    for number, row in enumerate(rows):
+        print(", " * bool(number) + json.dumps(row), end="")
+    print("]}")
 
 
 def _show_count(verb: str, pages: int, as_json: bool) -> None:

@@ -48,9 +48,16 @@ def measure_name(written: str) -> str:
     )
 
 
+def _measure(name: str) -> ir_measures.Measure:
+    """ir-measures' own parser needs parts of `ast` that Python 3.14 has dropped."""
+    family, _, at = name.partition("@")
+    measure: ir_measures.Measure = getattr(ir_measures, family)
+    return measure @ (int(at) if at.isdecimal() else float(at)) if at else measure
+
+
 def per_query(run: Run, judged: Judged, measures: Iterable[str]) -> dict[str, np.ndarray]:
     """Each measure's values in the order of the queries. A query with no hits counts as 0."""
-    names = {ir_measures.parse_measure(name): name for name in measures}
+    names = {_measure(name): name for name in measures}
     rows = {query_id: row for row, query_id in enumerate(judged.queries)}
     values = {name: np.zeros(len(rows)) for name in names.values()}
     # Ranks stand in for scores, because evaluators break ties in an order of their own.

@@ -1,11 +1,13 @@
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import networkx
 import pytest
 
 from linkvane import Engine
-from tests.support.commands import linkvane, linkvane_json, write_collection
+from tests.support.commands import indexed_collection, linkvane, linkvane_json, write_collection
 
 
 def ranking(data, query="flour onions water"):
@@ -63,6 +65,42 @@ def test_check_finds_damage_and_its_remedy_works(own_kitchen):
     assert "linkvane index" in json.loads(out)["faults"][0]
     linkvane_json("index", "--data", own_kitchen)
     assert linkvane("check", "--data", own_kitchen)[:2] == (0, "No fault found.\n")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        None,
+        "DROP TABLE pages",
+        "DROP TABLE urls",
+        "DROP TABLE linkvane_format",
+        "ALTER TABLE hosts DROP COLUMN delay",
+        "DELETE FROM linkvane_format",
+        "DELETE FROM sources",
+        "DELETE FROM pages",
+        "DELETE FROM pages WHERE id = 'soup'",
+    ],
+)
+def test_check_fails_a_hollow_store_beside_a_full_index(own_kitchen, damage):
+    if damage:
+        with closing(sqlite3.connect(own_kitchen / "store.sqlite")) as store, store:
+            store.execute(damage)
+    else:
+        (own_kitchen / "store.sqlite").write_bytes(b"")
+    status, out, _ = linkvane("check", "--data", own_kitchen)
+    assert status == 1
+    assert "from a backup" in out
+
+
+def test_check_passes_an_index_that_is_behind_or_alone_but_not_one_with_the_wrong_store():
+    data = indexed_collection(Path(), {"a": "tea", "b": "milk"})
+    linkvane_json("import", "--data", data, write_collection(Path("collection"), {"a": "tea"}))
+    assert linkvane("check", "--data", data).status == 0
+    (data / "store.sqlite").unlink()
+    assert linkvane("check", "--data", data).status == 0
+    assert "lacks 2 of" in linkvane("check", "--data", data, "--store", "elsewhere").out
+    linkvane_json("import", "--data", data, write_collection(Path("other"), {"c": "jam"}))
+    assert "lacks 2 of" in linkvane("check", "--data", data).out
 
 
 def test_status_and_why_follow_a_page_from_nothing_to_the_index():

@@ -77,6 +77,28 @@ def test_check_names_a_damaged_page_and_its_remedy_works(store):
     assert store.check() == []
 
 
+def test_check_finds_a_missing_table(store):
+    with store.database.writing() as connection:
+        SAMPLES.drop(connection)
+    (fault,) = store.check()
+    assert "samples" in fault
+    assert "backup" in fault
+
+
+def test_statements_are_prepared_unless_a_pooler_lends_the_connection():
+    def prepared_after_many_questions(location):
+        with open_store(location, create=True) as store:
+            for _ in range(10):
+                store.replace_source("notes", [record("a")])
+            with store.database.reading() as connection:
+                return connection.scalar(sql.text("SELECT count(*) FROM pg_prepared_statements"))
+
+    direct = postgres_server().new_store()
+    assert prepared_after_many_questions(direct) > 0
+    with postgres_server().pooled(direct) as pooled:
+        assert prepared_after_many_questions(pooled) == 0
+
+
 def test_a_store_is_created_once_by_many_and_only_when_asked(either):
     with pytest.raises(NotFoundError, match="linkvane crawl"):
         open_store(either.location)
@@ -98,6 +120,7 @@ def test_format_1_is_read_as_it_is_and_upgraded_once_by_the_first_writers(serve,
     either.crawl(site.url)
     with open_store(either.location) as store, store.database.writing() as connection:
         SAMPLES.drop(connection)
+        connection.exec_driver_sql("DROP INDEX pages_by_id")
         connection.execute(FORMAT.update().values(version=1))
     with open_store(either.location, create=True) as store:
         read_only = "SET default_transaction_read_only = on"
@@ -110,6 +133,8 @@ def test_format_1_is_read_as_it_is_and_upgraded_once_by_the_first_writers(serve,
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(write, range(4)))
     assert (version(), either.crawl(site.url).unchanged) == (FORMAT_VERSION, 3)
+    with open_store(either.location) as store, store.database.writing() as connection:
+        connection.exec_driver_sql("DROP INDEX pages_by_id")  # fails unless it is back
 
 
 def test_a_newer_format_is_refused(store):
