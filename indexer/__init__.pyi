@@ -6,6 +6,7 @@ from .analysis.tokeniser import Role
 from .building.build import build_index
 from .check import check_index
 from .document import Document, Field, Link, PageRole, Run, Section
+from .extraction.conventions import LIST_WORDS
 from .extraction.page import read_page
 from .extraction.template import Template, learn_template, template_group, template_sample
 from .graphml import write_graphml
@@ -21,6 +22,7 @@ from .settings import BuildReport, IndexSettings, ReadingSettings
 __all__ = [
     "ANALYSER_VERSION",
     "BLOCK",
+    "LIST_WORDS",
     "LONG_GAP",
     "NO_DATE",
     "SLOTS",

@@ -14,6 +14,7 @@ _OWN_PAGES_FIRST: dict[str, Any] = {
     "comments": 0.2,
     "quoted": 0.05,
     "lists": 0.5,
+    "named_list": 6.0,
     "other_versions": 0.8,
     "other_languages": 0.6,
 }

@@ -24,6 +24,7 @@ from ranker.present.comparison import Comparison, compare
 from ranker.present.results import Results
 from ranker.present.tables import LinkScore, PageVector, link_scores, term_table
 from ranker.query.filters import Filters
+from ranker.query.list_names import lists_by_name, name_in
 from ranker.query.versions import named_version
 from ranker.rewrite.completion import complete
 from ranker.rewrite.lexicon import Lexicon
@@ -67,6 +68,7 @@ class Searcher:
         self._loader = Loader(index)
         self._reader = Reader(index)
         self._tokens = Tokens(Lexicon(index))
+        self._lists = lists_by_name(index.pages)
         self._has_versions = any(index.pages.versions)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._synonyms = lru_cache(maxsize=8)(lambda path: load_synonyms(Path(path)))
@@ -152,6 +154,8 @@ class Searcher:
             request.within = _both(request.within, passing)
         if boosts:
             request.boosts = self._known(boosts)
+        if self._lists and not strict:
+            self._lift_named_lists(query, request, compiled)
         has_feedback = feedback or lookup.space.model.blind_feedback
         added = self._refine(request, feedback, compiled) if has_feedback else []
         if self.steering.pins and (pinned := self._pinned(query, request, passing)):
@@ -203,6 +207,8 @@ class Searcher:
             return Explanation(0.0, "No match: the owner has hidden this page", matches=False)
         settings = self._with_preferences(query, model, settings, None)
         request = self._request(self._lookup(model, settings), query, strict, False, exact, partial)
+        if not strict:
+            self._lift_named_lists(query, request, None)
         self._refine(request, None)
         if page in (pinned := self._pinned(query, request)):
             return PinningCollector(request, None, pinned).explain(page)
@@ -259,6 +265,18 @@ class Searcher:
         if self._has_versions and (version := named_version(query, pages.versions)):
             wishes["version"] = version
         return {**wishes, **(settings or {})} if wishes else settings
+
+    def _lift_named_lists(
+        self, query: str, request: Request, compiled: "CompiledScorer | None"
+    ) -> None:
+        """Lift the lists whose name is the query, unless the best page has that title already."""
+        name, factor = name_in(query), request.space.model.named_list
+        if factor == 1 or name not in self._lists:
+            return
+        best = Collector(request, compiled).slice(0, 1, collapse=False).pages
+        if not any(name_in(self.index.pages.title(page)) == name for page in best):
+            for page in self._lists[name]:
+                request.boosts[page] = request.boosts.get(page, 1.0) * factor
 
     def _steer(self, steering: Steering) -> None:
         self.steering = steering

@@ -141,6 +141,7 @@ class Model:
         choices=("none", "lacking", "all"),
     )
     soft_max: float = _setting(0.0, "Weight of a page's further passages in `semantic`", highest=1)
+    named_list: float = _setting(1.0, "Factor on a list whose name is the query", lowest=1)
 
     def in_use(self) -> dict[str, object]:
         """The settings that differ from the textbook's."""

@@ -39,6 +39,11 @@ LATER_PAGE_ADDRESSES = (
 DISCUSSION_ADDRESSES = r"[/=](?:\w+_)?(?:talk|diskussion|discussion|discusión|обсуждение):"
 
 # Words in headings and lines.
+LIST_WORDS = frozenset(
+    {"tag", "tags", "tagged", "category", "author", "archive", "archives", "posts", "articles"}
+    | {"kategorie", "schlagwort", "catégorie", "étiquette", "categoría", "etiqueta", "categoria"}
+)
+"""In the title of a list, these are no part of its name."""
 COMMENT_WORDS = (
     r"comments?|repl(?:y|ies)|responses?|thoughts?|reviews?|kommentare?|antworten|commentaires?"
     r"|comentarios?|comentários?|commenti|reacties?|komentarz\w*|комментари\w+"

@@ -106,10 +106,11 @@ def learn_template(pages: Sequence[StoredPage], settings: ReadingSettings) -> Te
     common = _repeated_margins(samples) | _repeated_links(samples)
     if not _are_versions_of_one_page(titles):
         common |= _repeated_text(samples)
+    site_names = learn_site_names(titles)
     template = Template(
         common_lines=common,
-        constant_lines=common & _constant_lines(samples),
-        site_names=learn_site_names(titles),
+        constant_lines=common & _constant_lines(samples, site_names),
+        site_names=site_names,
         stock_texts=_shared_texts(titles)
         | _shared_texts([layout.metadata.description for layout in layouts])
         | _shared_texts([layout.metadata.keywords for layout in layouts]),
@@ -186,12 +187,15 @@ def _are_versions_of_one_page(titles: list[str]) -> bool:
     return len(subjects) == 1 and is_numbered and len(titles) < _MIN_PAGES_OF_ONE_TITLE
 
 
-def _constant_lines(samples: list[list[Line]]) -> frozenset[str]:
+def _constant_lines(samples: list[list[Line]], site_names: frozenset[str]) -> frozenset[str]:
     """Links, sentences and main headings that nearly every page has. Labels are not among them."""
+
+    names = tuple(site_names)  # as in "From Our Wiki", below each title
 
     def stands_alone(line: Line) -> bool:
         if line.field in (Field.BODY, Field.ABSTRACT):
-            return line.is_links or len(line.text) >= _MIN_CONSTANT_LENGTH
+            is_long = len(line.text) >= _MIN_CONSTANT_LENGTH
+            return is_long or line.is_links or line.text.endswith(names)
         return line.field is Field.HEADING1
 
     pages = ((key_of(line) for line in lines if stands_alone(line)) for lines in samples)

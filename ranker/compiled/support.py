@@ -40,7 +40,7 @@ _ANY_VALUE = {
     *("relevant", "not_relevant", "blind_feedback", "feedback_pages", "feedback_words"),
     # These make tables of weights and factors, which both paths read.
     *(*FIELD_BOOSTS, *FIELD_WEIGHTS, "anchor", "whole_anchor", "k1", "b"),
-    *(*PAGE_SIGNALS, "half_life", "language", "version", "link_weight"),
+    *(*PAGE_SIGNALS, "half_life", "named_list", "language", "version", "link_weight"),
     # These make the third pass, which follows either path.
     *QUESTION_SIGNALS,
     # These the kernels work out themselves.

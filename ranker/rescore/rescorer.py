@@ -63,7 +63,8 @@ def _with_boosts(scores: Scores, boosts: dict[int, float]) -> Scores:
         if (row := scores.row_of(page)) is not None:
             factors[row] = boost
     return scores.times(
-        factors, lambda page: Explanation(boosts.get(page, 1.0), "marks on this page")
+        factors,
+        lambda page: Explanation(boosts.get(page, 1.0), "marks, or a list asked for by name"),
     )
 
 

@@ -52,6 +52,21 @@ def test_an_article_comes_before_the_list_that_quotes_it(blog, model):
     assert found(blog, "baking", model=model)[0] == "shelf/oven"
 
 
+@pytest.mark.parametrize("query", ["kettles", "category Kettles"])
+def test_a_list_that_is_asked_for_by_name_comes_first(tmp_path, query):
+    names = {f"p{n}": f"Kettles of size {n}" for n in range(5)}
+    pages = {path: page(name, f"<p>{name}. {path} kettles.") for path, name in names.items()}
+    teasers = "".join(f"<h2><a href=/{path}>{name}</a></h2>" for path, name in names.items())
+    pages["c/1"] = page("Shelf: Kettles", teasers)
+    searcher = searcher_of(tmp_path, pages)
+    assert found(searcher, query)[0] == "c/1"
+    assert found(searcher, query, settings={"named_list": 1})[0] != "c/1"
+    explained = searcher.explain(query, SOURCE + "c/1").value
+    assert explained == pytest.approx(searcher.search(query).hits[0].score)
+    with_article = searcher_of(tmp_path, pages | {"a": page("Kettles", "<p>All about kettles.")})
+    assert found(with_article, query)[0] == "a"
+
+
 def test_links_to_and_from_a_list_are_no_votes(blog):
     assert len(blog.index.links) == 6
     assert not blog.index.links.in_content.any()
