@@ -1,5 +1,6 @@
 """Tells public addresses from private ones, so that a public site cannot lead a crawl inside."""
 
+from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 _NAT64 = ip_network("64:ff9b::/96")
@@ -24,6 +25,7 @@ def is_public(address: IPv4Address | IPv6Address) -> bool:
     return address.is_global and not (address.is_multicast or address.is_reserved)
 
 
+@lru_cache(maxsize=1024)
 def is_loopback(host: str) -> bool:
     address = parse_address(host)
     return address.is_loopback if address else f".{host}".endswith(".localhost")

@@ -85,6 +85,7 @@ class Page:
         ]
         bases = (each["href"] for node, each in tags if node.tag == "base" and "href" in each)
         self._base = join(self.url, next(bases, None) or "") or self.url
+        self._folder = folder_of(self._base)
         self._read_anchors()
         for node, attributes in tags:
             if node.tag == "link":
@@ -118,15 +119,14 @@ class Page:
                 hrefs[href] = (
                     "nofollow" in relation.lower() and hrefs.get(href, True) if relation else False
                 )
-        folder = folder_of(self._base)
         for href, nofollow in hrefs.items():
-            # These mean the same from anywhere in a folder, and so are resolved only once.
-            url = (
-                _known_target(folder, href)
-                if _COMMON.fullmatch(href)
-                else _target(self._base, href)
-            )
-            self._add(url, nofollow)
+            self._add(self._resolve(href), nofollow)
+
+    def _resolve(self, href: str) -> str | None:
+        # These mean the same from anywhere in a folder, and so are resolved only once.
+        if _COMMON.fullmatch(href):
+            return _known_target(self._folder, href)
+        return _target(self._base, href)
 
     def _read_link(self, attributes: dict[str, str | None]) -> None:
         href, relations = attributes.get("href"), (attributes.get("rel") or "").lower().split()
@@ -155,7 +155,7 @@ class Page:
         return Refresh(int(parts[1] or 0), url) if parts and url and url != self.url else None
 
     def _follow(self, href: str) -> str | None:
-        url = _target(self._base, href)
+        url = self._resolve(href)
         self._add(url, nofollow=False)
         return url
 
