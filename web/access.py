@@ -147,8 +147,14 @@ def _refuse_other_sites() -> None:
         foreign = fetch_site not in ("same-origin", "none")
     else:
         foreign = bool(request.origin) and str(request.origin).partition("//")[2] != request.host
-    if foreign:
+    if foreign and not _is_click_in_the_dialog():
         raise Forbidden("A page of another site may not change anything here.")
+
+
+def _is_click_in_the_dialog() -> bool:
+    """A site that may show the results may also say which of them was opened."""
+    allowed = current_site().settings.allow_origins
+    return request.endpoint == "search.click_json" and ("*" in allowed or request.origin in allowed)
 
 
 def _has_owner_bearer() -> bool:

@@ -43,7 +43,7 @@ class Theme:
         self.logo = _logo(_file("logo_file", settings.logo_file)) if settings.logo_file else None
         folder = settings.templates_folder
         self.templates = _templates(Path(folder)) if folder else {}
-        options = {"detailsPages": not settings.visitors_only}
+        options = {"detailsPages": not settings.visitors_only, "logsClicks": settings.log_queries}
         script = dialog_script(SERVER_SOURCE.read_text("utf-8"), options, settings)
         self.dialog = Asset.of(script.encode(), "text/javascript")
 

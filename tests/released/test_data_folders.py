@@ -8,10 +8,15 @@ from urllib.parse import urlsplit
 import pytest
 
 from linkvane import Engine
+from linkvane.hosting import backend_of
 from tests.released.freeze import TODAYS_ARCHIVE
 from tests.support.commands import write_collection
+from tests.support.serving import AS_OWNER, TOKEN
+from web.app import create_app
 from web.records.database import Database
 from web.records.judgements import all_grades
+from web.settings import Secrets, WebSettings
+from web.site import Site
 
 ANSWERS = {
     "brews": ["/tea.html"],
@@ -67,3 +72,26 @@ def test_it_takes_more_pages_and_is_indexed_again_with_its_options(engine):
     engine.import_paths(write_collection(Path("more"), {"soup": "Simmer the onions."}))
     assert engine.reindex().pages == 6
     assert_answers(engine)
+
+
+def test_the_store_takes_steering_and_clicks_and_stays_whole(engine, tmp_path):
+    pages = engine.pages()
+    home, *_, tea, _ = (page.id for page in pages)
+    site = Site(backend_of(engine), WebSettings(log_queries=True), Secrets(TOKEN), tmp_path)
+    client = create_app(site).test_client()
+    steering = {
+        "pins": [{"q": "chai", "id": tea}],
+        "synonyms": [{"words": ["java", "beans"]}],
+        "hidden": [{"prefix": f"{home}de"}],
+    }
+    client.post("/api/owner/steering", json=steering, headers=AS_OWNER)
+    client.get("/api/search?q=chai")
+    client.post("/api/click", json={"q": "chai", "id": tea})
+    assert site.query_log.frequent()[0].clicks == 1
+    assert all_grades(site.database) == {"water": {tea: 2}}
+    site.close()
+
+    again = Engine("data")
+    found = [[hit.id for hit in again.search(query).hits] for query in ("chai", "java", "haus")]
+    assert found == [[tea], [f"{home}coffee.html"], []]
+    assert (again.pages(), again.check()) == (pages, [])

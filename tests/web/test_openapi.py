@@ -30,7 +30,7 @@ def closed(schema):
 
 
 def call(client, document, path, method, values):
-    sent = {"json": values} if method == "post" else {"query_string": values}
+    sent = {"json": values} if method != "get" else {"query_string": values}
     response = client.open(path, method=method, headers=AS_OWNER, **sent)
     answers = document["paths"][path][method]["responses"]
     answer = answers.get(str(response.status_code)) or answers["default"]
@@ -62,6 +62,9 @@ def test_every_operation_answers_as_documented(client, document, garden_url):
         "mark": "relevant",
         "grade": "2",
         "url": garden_url,
+        "words": ["bin", "dustbin"],
+        "prefix": garden_url + "de/",
+        "pins": [{"q": "bin", "id": "gone"}],
         **dict.fromkeys(["explain", "facets", "partial"], "1"),
     }
     client.get("/api/search?q=xylophonist")
@@ -78,7 +81,7 @@ def test_every_page_links_to_its_json(client, garden_url):
     values = {"q": "water", "id": garden_url + "plants/kale.html"}
     pages = ["/", "/compare", "/explain", "/similar", "/page", "/help", "/profile", "/links"]
     pages += ["/links/orphans", "/links/broken", "/links/graph", "/owner", "/owner/judge"]
-    for path in [*pages, "/owner/judgements", "/owner/queries"]:
+    for path in [*pages, "/owner/judgements", "/owner/queries", "/owner/steering", "/owner/pin"]:
         text = client.get(path, query_string=values, headers=AS_OWNER).text
         address = text.partition('">This view as JSON')[0].rpartition('"')[2].replace("&amp;", "&")
         assert address.startswith("/api" + path.replace("/", "/search", path == "/")), path

@@ -8,7 +8,16 @@ from selectolax.lexbor import LexborHTMLParser
 from tests.support.serving import AS_OWNER, TOKEN
 
 OPEN = {
-    *("/", "/help", "/api/search", "/api/complete", "/api/help", "/search.atom", "/opensearch.xml"),
+    *(
+        "/",
+        "/help",
+        "/api/search",
+        "/api/complete",
+        "/api/click",
+        "/api/help",
+        "/search.atom",
+        "/opensearch.xml",
+    ),
     *("/dialog.js", "/theme.css", "/logo", "/healthz", "/readyz"),
 }
 

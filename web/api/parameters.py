@@ -29,10 +29,12 @@ class Parameter:
         """The values in the query string, the form or the JSON body."""
         if request.method in ("GET", "HEAD"):
             values = request.args.getlist(self.name)
-        elif request.is_json:
+        elif request.is_json and (request.method != "DELETE" or request.data):
             values = self._in_json_body()
         else:
             values = request.form.getlist(self.name)
+            if request.method == "DELETE":  # some clients and proxies send it with no body
+                values = values or request.args.getlist(self.name)
         if self.required and not values:
             raise UsageError(f"The parameter '{self.name}' is missing. {self.description}.")
         return values
@@ -45,17 +47,32 @@ class Parameter:
         return UsageError(f"The parameter '{self.name}' takes {wanted}, not {repr(value)[:80]}.")
 
     def _in_json_body(self) -> list[str]:
-        try:
-            body = request.get_json(silent=True)
-        except RecursionError:
-            body = None
-        if not isinstance(body, dict):
-            raise UsageError("The request's body is not a JSON object.")
-        value = body.get(self.name)
+        value = _json_body().get(self.name)
         values = [] if value is None else value if isinstance(value, list) else [value]
         if not all(isinstance(item, str | int | float) for item in values):
             raise self.refuse("plain values", value)
         return [_SURROGATE.sub("\ufffd", str(item)) for item in values]
+
+
+def _json_body() -> Json:
+    try:
+        body = request.get_json(silent=True)
+    except RecursionError:
+        body = None
+    if not isinstance(body, dict):
+        raise UsageError("The request's body is not a JSON object.")
+    return body
+
+
+@dataclass(frozen=True)
+class Objects(Parameter):
+    """A list in a JSON body, which its reader has to check."""
+
+    def read(self) -> object:
+        return _json_body().get(self.name)
+
+    def schema(self) -> Json:
+        return {"type": "array", "items": {"type": "object"}}
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,7 @@ def _describe(operation: Operation, endpoint: str, method: str) -> Json:
     }
     if endpoint.startswith("owner."):
         described["security"] = [{"owner": []}]
-    if method == "POST":
+    if method == "POST" or (method == "DELETE" and operation.parameters):
         body = {
             "type": "object",
             "properties": {

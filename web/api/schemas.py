@@ -197,6 +197,14 @@ _LINKS = {
     ),
 }
 
+_STEERING = {
+    "pins": _list(
+        _record(q=TEXT, id=TEXT, title=TEXT, state={"enum": ["shown", "hidden", "gone"]})
+    ),
+    "synonyms": _list(_record(words=_list(TEXT))),
+    "hidden": _list(_record(prefix=TEXT, pages=COUNT)),
+}
+
 _RECORDS = {
     "Profile": _record(
         visitor=_or_null(TEXT),
@@ -237,6 +245,7 @@ _RECORDS = {
     "Why": _record(
         url=TEXT,
         indexed=FLAG,
+        hidden=FLAG,
         stored=FLAG,
         id=_or_null(TEXT),
         reason=TEXT,
@@ -247,10 +256,27 @@ _RECORDS = {
     "Judgements": _record(queries=_list(_record(id=TEXT, query=TEXT, grades=_map(COUNT)))),
     "Evaluation": _record(queries=COUNT, models=_map(_map(NUMBER)))
     | {"additionalProperties": True},
-    "LoggedQuery": _record(query=TEXT, searches=COUNT, total=COUNT, last_asked=TIME),
-    "Queries": _record(
-        logging=FLAG, frequent=_list(ref("LoggedQuery")), unanswered=_list(ref("LoggedQuery"))
+    "LoggedQuery": _record(
+        query=TEXT,
+        searches=COUNT,
+        total=COUNT,
+        last_asked=TIME,
+        clicks=COUNT,
+        mean_rank=_about(_or_null(NUMBER), "Of the hits that were clicked"),
+        most_clicked=_about(_or_null(TEXT), "A page's id"),
+        pinned=_about(FLAG, "Whether a page is pinned to the query"),
     ),
+    "Queries": _record(
+        logging=FLAG,
+        kept_days=COUNT,
+        **dict.fromkeys(
+            ("frequent", "unanswered", "unclicked", "far_down"), _list(ref("LoggedQuery"))
+        ),
+    ),
+    "Click": _record(counted=FLAG),
+    "Candidates": _record(query=TEXT, pages=_list(_record(**_PAGE, **_WORDS))),
+    **{name.title(): _record(**{name: rows}) for name, rows in _STEERING.items()},
+    "Steering": _record(**_STEERING),
 }
 
 SCHEMAS = {

@@ -125,6 +125,7 @@ def owner_tabs() -> list[Entry]:
             "Judge": "owner.judging.pool",
             "Evaluate": "owner.judging.judgements",
             "Queries": "owner.queries.asked",
+            "Steering": "owner.steering.overview",
         }
     )
 

@@ -1,1 +1,1 @@
-"""What the site keeps in the store: judgements, visitors' votes and the query log."""
+"""What the site keeps in the store: steering, judgements, visitors' votes and the query log."""

@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sql
 
 from crawler import Store, open_store
+from web.records import live_steering
 
 _TABLES = sql.MetaData()
 
@@ -39,6 +40,21 @@ QUERY_LOG = sql.Table(
     sql.Column("searches", sql.BigInteger, nullable=False),
     sql.Column("total", sql.BigInteger, nullable=False),
     sql.Column("last_asked", sql.Double, nullable=False),
+)
+
+CLICKS = sql.Table(
+    "clicks",
+    _TABLES,
+    *_query_and_page(),
+    sql.Column("clicks", sql.BigInteger, nullable=False),
+    sql.Column("ranks", sql.BigInteger, nullable=False),  # their sum
+    sql.Column("last_clicked", sql.Double, nullable=False),
+)
+STEERING = sql.Table(  # at most one row, since every search needs all of it
+    live_steering.TABLE,
+    _TABLES,
+    sql.Column("number", sql.Integer, primary_key=True, autoincrement=False),
+    sql.Column("document", sql.Text, nullable=False),
 )
 
 

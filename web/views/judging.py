@@ -1,9 +1,5 @@
 """Blind judging of pooled results, and the evaluation and exports made from the grades."""
 
-import csv
-import io
-import json
-
 from flask import Blueprint, Response, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -14,6 +10,7 @@ from web.api.routes import api, page
 from web.records.database import digest
 from web.records.judgements import GRADES, all_grades, as_judged, query_id, save_grades
 from web.site import current_site
+from web.views.downloads import qrels_file, queries_file
 from web.views.searching import PAGE_ID, QUERY, allowed_model, page_json, page_number
 
 POOL_DEPTH = 10
@@ -41,8 +38,9 @@ def pool() -> Json:
     site, query = current_site(), as_judged(QUERY.read())
     grades = all_grades(site.database).get(query, {})
     pooled: dict[str, Json] = {}
+    searcher = site.searcher().without_pins()
     for model in _chosen_models():
-        for hit in site.searcher().search(query, model, limit=POOL_DEPTH, plain=True).hits:
+        for hit in searcher.search(query, model, limit=POOL_DEPTH, plain=True).hits:
             if hit.id not in pooled:
                 words = {"snippet": hit.snippet, "marks": hit.marks, "title_marks": hit.title_marks}
                 pooled[hit.id] = page_json(hit.page) | words | {"grade": grades.get(hit.id)}
@@ -85,19 +83,12 @@ def evaluation_report() -> Response:
 
 @routes.get("/owner/qrels.tsv")
 def qrels() -> Response:
-    table = io.StringIO()
-    writer = csv.writer(table, delimiter="\t", lineterminator="\n")
-    writer.writerow(["query-id", "corpus-id", "score"])
-    for query, grades in all_grades(current_site().database).items():
-        writer.writerows([query_id(query), *graded] for graded in grades.items())
-    return _download(table.getvalue(), "qrels.tsv", "text/tab-separated-values")
+    return qrels_file(all_grades(current_site().database))
 
 
 @routes.get("/owner/queries.jsonl")
 def queries() -> Response:
-    judged = all_grades(current_site().database)
-    lines = [json.dumps({"_id": query_id(query), "text": query}) + "\n" for query in judged]
-    return _download("".join(lines), "queries.jsonl", "application/jsonl")
+    return queries_file(all_grades(current_site().database))
 
 
 def _chosen_models() -> list[str]:
@@ -129,8 +120,3 @@ def _evaluated() -> Evaluation:
     texts = {query_id(query): query for query in judged}
     grades = {query_id(query): pages for query, pages in judged.items()}
     return evaluate(site.searcher(), texts, grades, _chosen_models())
-
-
-def _download(text: str, name: str, media_type: str) -> Response:
-    headers = {"Content-Disposition": f"attachment; filename={name}"}
-    return Response(text, mimetype=media_type, headers=headers)

@@ -3,8 +3,9 @@
 import heapq
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
+from itertools import filterfalse
 from operator import attrgetter
 from typing import TypeVar
 
@@ -16,8 +17,8 @@ from web.api.parameters import Count, Json, Text
 from web.api.routes import api, page
 from web.records.database import Database
 from web.site import current_site
-from web.views.pages import pageranks, strongest_first
-from web.views.searching import OFFSET, page_json, page_number
+from web.views.pages import pageranks, shown_links, strongest_first
+from web.views.searching import OFFSET, are_shown, page_json, page_number
 
 BY = Text("by", "The score to order by", "pagerank", ("pagerank", "authority", "hub"))
 ROWS = Count("limit", "How many to list", 25, 1, 1000)
@@ -32,7 +33,11 @@ routes = Blueprint("links", __name__)
 @api(routes, "/links", "TopPages", BY, ROWS, OFFSET)
 def top() -> Json:
     """Pages by PageRank, authority or hub score."""
-    scores = current_site().searcher().link_scores()
+    searcher = current_site().searcher()
+    scores = searcher.link_scores()
+    if searcher.visible is not None:
+        hidden = set(map(searcher.index.pages.id, np.flatnonzero(~searcher.visible).tolist()))
+        scores = [score for score in scores if score.id not in hidden]
     best = heapq.nlargest(OFFSET.read() + ROWS.read(), scores, key=attrgetter(BY.read()))
     shown, paging = _paged(best, len(scores))
     pages = [page_json(page_number(score.id)) | asdict(score) for score in shown]
@@ -45,6 +50,7 @@ def orphans() -> Json:
     """Pages that no other page links to."""
     index = current_site().searcher().index
     unlinked = np.flatnonzero(np.bincount(index.links.target, minlength=index.page_count) == 0)
+    unlinked = unlinked[are_shown(unlinked)]
     shown, paging = _paged(unlinked.tolist(), len(unlinked))
     return {"pages": [page_json(number) for number in shown], **paging}
 
@@ -55,6 +61,13 @@ def broken() -> Json:
     """Links that the crawl could not follow. A server with no store answers 404."""
     site = current_site()
     found = _broken_links(site.database, site.searcher().index.generation, int(time.time() // 60))
+    if (steering := site.searcher().steering).hidden:
+        trimmed = (
+            replace(link, linked_from=[*filterfalse(steering.hides, link.linked_from)])
+            for link in found
+            if not steering.hides(link.url)
+        )
+        found = [link for link in trimmed if link.linked_from]
     shown, paging = _paged(found, len(found))
     return {"links": [link.to_json() for link in shown], **paging}
 
@@ -66,12 +79,13 @@ def graph() -> Json:
     links, pagerank = current_site().searcher().index.links, pageranks()
     if centre_id := CENTRE.read():
         centre, each_side = page_number(centre_id), NODES.read() // 2
-        edges = strongest_first(links.into(centre), links.source)[:each_side]
-        edges += strongest_first(links.out_of(centre), links.target)[:each_side]
+        edges = strongest_first(shown_links(links.into(centre)), links.source)[:each_side]
+        edges += strongest_first(shown_links(links.out_of(centre)), links.target)[:each_side]
         ends = [*links.source[edges].tolist(), *links.target[edges].tolist()]
         numbers = list(dict.fromkeys([centre, *ends]))
     else:
-        numbers = np.argsort(-pagerank, kind="stable")[: NODES.read()].tolist()
+        best_first = np.argsort(-pagerank, kind="stable")
+        numbers = best_first[are_shown(best_first)][: NODES.read()].tolist()
         leaving = np.concatenate([np.empty(0, int), *map(links.out_of, numbers)])
         edges = leaving[
             links.in_content[leaving] & np.isin(links.target[leaving], numbers)

@@ -1,4 +1,4 @@
-"""The owner's pages: signing in, crawling sites, and the query log."""
+"""The owner's pages: signing in, and crawling sites."""
 
 import numpy as np
 from flask import Blueprint, redirect, render_template, request, url_for
@@ -6,23 +6,20 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Conflict
 
 from web.access import is_owner_token, require_owner, sign_in, sign_out
-from web.api.parameters import Count, Json, Text
+from web.api.parameters import Json, Text
 from web.api.routes import api, page
 from web.api.schemas import iso_time
 from web.jobs import Jobs
 from web.site import current_site
-from web.views import judging
+from web.views import judging, owner_queries, owner_steering
 
 URL = Text("url", "Where to start; without it, every known site is crawled again")
 ASKED_URL = Text("url", "The address to ask about", required=True)
 
-ROWS = Count("limit", "How many queries in each list", 50, 1, 10_000)
-
 
 routes = Blueprint("owner", __name__)
 site_routes = Blueprint("sites", __name__)
-query_routes = Blueprint("queries", __name__)
-for section in (site_routes, judging.routes, query_routes):
+for section in (site_routes, judging.routes, owner_queries.routes, owner_steering.routes):
     routes.register_blueprint(section)
 
 
@@ -89,7 +86,8 @@ def why() -> Json:
     site = current_site()
     verdict, searcher = site.database.store.why(ASKED_URL.read().strip()), site.index.searcher()
     indexed = searcher is not None and searcher.index.pages.resolve(verdict.id or "") is not None
-    return verdict.to_json() | {"indexed": indexed}
+    is_hidden = site.steering.current().hides(verdict.id or "")
+    return verdict.to_json() | {"indexed": indexed, "hidden": is_hidden}
 
 
 @api(site_routes, "/owner/crawl", "Sites", URL, method="POST")
@@ -124,16 +122,3 @@ def _jobs() -> Jobs:
     if jobs := current_site().jobs:
         return jobs
     raise Conflict("This server is read-only. Run `linkvane crawl` and `linkvane index`.")
-
-
-@page(query_routes, "/owner/queries", "owner/queries.html")
-@api(query_routes, "/owner/queries", "Queries", ROWS)
-def asked() -> Json:
-    """The most frequent queries, and the most frequent of those that found nothing."""
-    log = current_site().query_log
-
-    def listed(only_unanswered: bool) -> list[Json]:
-        entries = log.frequent(ROWS.read(), only_unanswered=only_unanswered) if log else []
-        return [vars(entry) | {"last_asked": iso_time(entry.last_asked)} for entry in entries]
-
-    return {"logging": log is not None, "frequent": listed(False), "unanswered": listed(True)}

@@ -14,6 +14,7 @@ from web.views.searching import (
     OFFSET,
     PAGE_ID,
     SET,
+    are_shown,
     chosen_model,
     chosen_settings,
     page_json,
@@ -35,7 +36,7 @@ def details() -> Json:
     searcher = current_site().searcher()
     number, limit, offset = page_number(PAGE_ID.read()), LINKS.read(), OFFSET.read()
     info, links, pagerank = searcher.index.pages.info(number), searcher.index.links, pageranks()
-    edges_in, edges_out = links.into(number), links.out_of(number)
+    edges_in, edges_out = shown_links(links.into(number)), shown_links(links.out_of(number))
 
     def listed(edges: np.ndarray, far_ends: np.ndarray) -> list[Json]:
         return [
@@ -86,6 +87,12 @@ def pageranks() -> np.ndarray:
     scores = current_site().searcher().index.derived("pagerank")
     assert scores is not None, "every generation is built with the ranker's arrays"
     return scores
+
+
+def shown_links(edges: np.ndarray) -> np.ndarray:
+    """Those of the links that have no hidden page at either end."""
+    links = current_site().searcher().index.links
+    return edges[are_shown(links.source[edges]) & are_shown(links.target[edges])]
 
 
 def strongest_first(edges: np.ndarray, far_ends: np.ndarray) -> list[int]:

@@ -13,6 +13,7 @@ from web.views.searching import (
     LIMIT,
     NOT_RELEVANT,
     OFFSET,
+    PAGE_ID,
     PARTIAL,
     QUERY,
     RANKING,
@@ -25,6 +26,7 @@ from web.views.searching import (
 
 FACETS = Switch("facets", "Add `facets`, the counts for each filter")
 LOG = Switch("log", "Count this search in the query log, if there is one", default=True)
+RANK = Count("rank", "The place of the hit, from 1", 1, 1, 1_000_000)
 COMPLETIONS = Count("limit", "How many completions", 8, 1, 50)
 _FILTER_OF_FACET = {"language": "lang", "kind": "type", "year": "date"}
 
@@ -95,6 +97,16 @@ def search(*, for_page: bool = False) -> Json:
         if site.query_log:
             site.query_log.add(completed or query, found.total)
     return answer
+
+
+@api(routes, "/click", "Click", QUERY, PAGE_ID, RANK, method="POST")
+def click() -> Json:
+    """Tell the query log, if there is one, that a hit of this query was opened."""
+    log, query, rank = current_site().query_log, QUERY.read(), RANK.read()
+    page_id = page_json(page_number(PAGE_ID.read()))["id"]
+    if log and query.strip():
+        log.add_click(query, page_id, rank)
+    return {"counted": bool(log and query.strip())}
 
 
 @api(routes, "/complete", "Completions", QUERY, COMPLETIONS)

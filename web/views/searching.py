@@ -3,6 +3,7 @@
 import re
 from typing import TypedDict
 
+import numpy as np
 from flask import request
 
 from crawler import NotFoundError, UsageError, normalise_url
@@ -121,13 +122,31 @@ def wants_explanations(limit: int) -> bool:
 
 
 def page_number(page_id: str) -> int:
+    """A hidden page is answered for as one that the index lacks."""
+    page = indexed_page(page_id)
+    if not are_shown(np.array(page)):
+        raise _no_page(page_id)
+    return page
+
+
+def are_shown(pages: np.ndarray) -> np.ndarray:
+    """For each of these pages, whether the owner has left it in sight."""
+    visible = current_site().searcher().visible
+    return np.ones(pages.shape, bool) if visible is None else np.asarray(visible[pages])
+
+
+def indexed_page(page_id: str) -> int:
     index = current_site().searcher().index
     page = index.pages.resolve(page_id)
     if page is None:
         page = index.pages.resolve(normalise_url(page_id) or page_id)
     if page is None:
-        raise NotFoundError(f"The index has no page {page_id[:200]!r}.")
+        raise _no_page(page_id)
     return page
+
+
+def _no_page(page_id: str) -> NotFoundError:
+    return NotFoundError(f"The index has no page {page_id[:200]!r}.")
 
 
 def page_json(page: int) -> Json:

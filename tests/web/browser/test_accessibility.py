@@ -13,6 +13,12 @@ DESKTOP = {"width": 1280, "height": 800}
 def test_no_page_has_a_fault_or_overflows(browser, server, garden_url, colours, size, locale):
     kale = garden_url + "plants/kale.html"
     server.json("api/owner/judgements", {"q": "kale", "id": kale, "grade": "1"}, AS_OWNER)
+    steering = {
+        "pins": [{"q": "kale", "id": kale}, {"q": "kale", "id": garden_url + "gone.html"}],
+        "synonyms": [{"words": ["kale", "borecole"]}],
+        "hidden": [{"prefix": garden_url + "private/"}],
+    }
+    server.json("api/owner/steering", steering, AS_OWNER)
     paths = [
         "owner",
         f"owner?token={TOKEN}",
@@ -34,6 +40,8 @@ def test_no_page_has_a_fault_or_overflows(browser, server, garden_url, colours, 
         f"owner/why?url={kale}",
         "owner/judgements",
         "owner/queries",
+        "owner/steering",
+        "owner/pin?q=soil",
     ]
     with tab(browser, color_scheme=colours, viewport=size, locale=locale) as page:
         mark = {"q": "kale", "id": kale, "mark": "relevant"}

@@ -3,10 +3,10 @@
 
 /**
  * @param {HTMLScriptElement} script
- * @param {{detailsPages: boolean}} server What the server lets visitors see.
+ * @param {{detailsPages: boolean, logsClicks: boolean}} server What the server lets visitors see and do.
  * @returns {Source}
  */
-function createSource(script, { detailsPages }) {
+function createSource(script, { detailsPages, logsClicks }) {
   /** @param {string} path @param {Record<string, unknown>} parameters */
   function address(path, parameters) {
     const url = new URL(path, script.src);
@@ -34,6 +34,10 @@ function createSource(script, { detailsPages }) {
     },
     resultsUrl: (text, options) => searchAddress(".", text, options, { limit: undefined }),
     recordUrl: detailsPages ? (hit) => address("page", { id: hit.id }) : undefined,
+    opened(q, id, rank) {
+      const body = new URLSearchParams({ q, id, rank: String(rank) });
+      if (logsClicks) fetch(address("api/click", {}), { method: "POST", body, keepalive: true }).catch(() => {});
+    },
     settled(text, options) {
       fetch(searchAddress("api/search", text, options, { limit: 1 }), { keepalive: true }).catch(() => {});
     },

@@ -10,6 +10,7 @@
  * @property {(hit: Hit) => string} [recordUrl] A page for a hit that has no web address.
  * @property {(text: string, options: SearchOptions) => void} [settled]
  *   Told once of a query that the visitor rests on or follows.
+ * @property {(query: string, id: string, rank: number) => void} [opened] Told of each hit that is opened.
  *
  * @typedef {object} SearchOptions
  * @property {number} limit
@@ -209,6 +210,8 @@ function mountDialog({ source, catalogues, styles, options }) {
   let settling = 0;
   /** @type {?[string, SearchOptions]} */
   let unsettled = null;
+  /** @type {?Answer} */
+  let onShow = null;
 
   const rows = () => [...list.querySelectorAll("a")];
   const selected = () => rows().find((row) => row.ariaSelected === "true");
@@ -276,6 +279,7 @@ function mountDialog({ source, catalogues, styles, options }) {
     shown = turn;
     if (!answer) return show([messages.prompt]);
     if ("error" in answer) return show([messages.unavailable, " ", make("bdi", { lang: "en" }, answer.error)]);
+    onShow = answer;
     show(summaryOf(answer, typed, messages), answer.hits, adviceOn(answer, typed));
     if (source.resultsUrl) all.href = source.resultsUrl(typed, how);
     if (turn < asked) return;
@@ -286,6 +290,13 @@ function mountDialog({ source, catalogues, styles, options }) {
   function settle() {
     if (unsettled) source.settled?.(...unsettled);
     unsettled = null;
+  }
+
+  /** @param {Event} event A click on one of a hit's links. */
+  function report(event) {
+    settle();
+    const row = [...list.children].findIndex((group) => event.composedPath().includes(group));
+    if (onShow) source.opened?.(onShow.query, onShow.hits[row].id, row + 1);
   }
 
   /** The language is chosen anew, because a page can change its own without loading. @param {Event} event */
@@ -325,9 +336,10 @@ function mountDialog({ source, catalogues, styles, options }) {
     selected()?.click();
   });
   list.addEventListener("pointermove", (event) => select(within(event, "a") ?? selected()));
+  list.addEventListener("auxclick", (event) => event.button === 1 && within(event, "a[href]") && report(event));
   list.addEventListener("click", (event) => {
     if (!within(event, "a[href]")) return;
-    settle();
+    report(event);
     if (!event.ctrlKey && !event.metaKey) dialog.close();
   });
   close.addEventListener("click", () => dialog.close());
