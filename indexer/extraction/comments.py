@@ -21,7 +21,12 @@ def mark_comments(layout: Layout) -> str | None:
     if not chosen and not layout.is_literal:
         named = [box for box in boxes if box.purpose is Purpose.COMMENTS]
         guessed = named or _dated_posts(lines, boxes) or _counted(lines)
-        chosen = [box for box in guessed if _follows_article(lines, box)]
+        start = next((n for n, line in enumerate(lines) if _is_text(line)), len(lines))
+        chosen = [
+            box
+            for box in guessed
+            if box.first > start and not any(map(_is_title, lines[box.first : box.stop]))
+        ]
     for box in chosen:
         for line in lines[box.first : box.stop]:
             line.field, line.anchor = Field.COMMENT, None
@@ -48,9 +53,9 @@ def _counted(lines: Sequence[Line]) -> list[Box]:
     return []
 
 
-def _follows_article(lines: Sequence[Line], box: Box) -> bool:
-    inside = lines[box.first : box.stop]
-    if any(line.field is Field.HEADING1 or line.zone is Zone.KEPT for line in inside):
-        return False
-    before = (lines[number] for number in range(box.first - 1, -1, -1))
-    return any(line.zone is not Zone.MENU and line.field is Field.BODY for line in before)
+def _is_text(line: Line) -> bool:
+    return line.zone is not Zone.MENU and line.field is Field.BODY
+
+
+def _is_title(line: Line) -> bool:
+    return line.field is Field.HEADING1

@@ -199,18 +199,19 @@ def _drop_closing_teasers(lines: Sequence[Line], titles: Sequence[int]) -> bool:
 
 def _drop_named_teasers(layout: Layout) -> bool:
     """Take out boxes such as "related-posts", unless they are all that the page has."""
-    dropped = False
-    for box in layout.boxes:
-        if box.purpose is Purpose.TEASERS:
-            inside = layout.lines[box.first : box.stop]
-            shown = outside_zone(inside, Zone.MENU)
-            if any(line.field is Field.HEADING1 and not line.links for line in shown):
-                continue
-            before = (layout.lines[number] for number in range(box.first - 1, -1, -1))
-            has_article = any(line.zone is not Zone.MENU and line.is_prose for line in before)
-            if shown and has_article and any(line.is_links for line in inside):
-                _drop(shown)
-                dropped = True
+    lines = layout.lines
+    boxes = [box for box in layout.boxes if box.purpose is Purpose.TEASERS]
+    if not boxes:
+        return False
+    prose = (n for n, line in enumerate(lines) if line.zone is not Zone.MENU and line.is_prose)
+    start, dropped = next(prose, len(lines)), False
+    for box in boxes:
+        inside = lines[box.first : box.stop]
+        shown = outside_zone(inside, Zone.MENU)
+        has_title = any(line.field is Field.HEADING1 and not line.links for line in shown)
+        if shown and box.first > start and not has_title and any(line.is_links for line in inside):
+            _drop(shown)
+            dropped = True
     return dropped
 
 

@@ -50,6 +50,9 @@ class Facts(TypedDict, total=False):
     kind: list[str]
     site: list[str]
     source: list[str]
+    role: list[str]  # format 1 has none of these three
+    version: list[str]
+    guesses: list[str]
     code: str  # only in a build's cache: the digest of the code that wrote it
 
 

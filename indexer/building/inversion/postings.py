@@ -40,7 +40,7 @@ def _flag_counts() -> np.ndarray:
 
 
 _FLAG_COUNTS = _flag_counts()
-_HAS_POSITION = ~_FLAG_COUNTS[:, [Field.URL, Field.FALLBACK_TITLE]].any(axis=1)
+_HAS_POSITION = ~(_FLAG_COUNTS[:, Field.URL] | _FLAG_COUNTS[:, Field.FALLBACK_TITLE])
 _COLUMN_HASHES = scramble(np.arange(1, SLOTS + 2))
 _FLAG_HASHES = _FLAG_COUNTS.astype(np.uint64) @ _COLUMN_HASHES
 

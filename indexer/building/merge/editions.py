@@ -93,8 +93,8 @@ def _manuals(ids: Sequence[str], group: np.ndarray, names: np.ndarray) -> Iterat
     numbers = {url: page for page, url in enumerate(ids)} if folders else {}
     for start, families in folders.items():
         for rest, family in families.items():
-            if (page := numbers.get(start + rest)) is not None and not rest.startswith("?"):
-                family[_UNNAMED] = page
+            if start + rest in numbers and not rest.startswith("?"):
+                family[_UNNAMED] = numbers[start + rest]
         shared = [family for family in families.values() if len(family) > 1]
         if _are_versions(shared, group, names):
             # Without its version, the address of a manual's first page may be that of a portal.

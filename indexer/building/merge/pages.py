@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from indexer.index.arrays import Arrays
 from indexer.index.strings import dictionary_hashes, join_strings, split_strings
 from indexer.ragged import is_first, narrow, row_numbers
 
-_CATEGORIES = ("language", "kind", "site", "source", "role", "guesses")
+_Category: TypeAlias = Literal["language", "kind", "site", "source", "role", "guesses", "version"]
+_CATEGORIES: tuple[_Category, ...] = ("language", "kind", "site", "source", "role", "guesses")
 _PAGES_PER_COPY = 10_000
 
 # Arrays with one item per page, and arrays with one row per page under the name of their starts.
@@ -80,7 +82,7 @@ def _copy(
             writer.append(name, arrays[name][starts[0] : starts[-1]])
 
 
-def write_category(category: str, values: list[str], index: ArrayWriter) -> None:
+def write_category(category: _Category, values: list[str], index: ArrayWriter) -> None:
     """Write the distinct values once, commonest first, and for each page the number of its own."""
     counts = Counter(values)
     names = sorted(counts, key=lambda name: (-counts[name], name))

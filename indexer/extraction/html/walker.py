@@ -6,6 +6,7 @@ This is the hot loop of indexing: `_walk` runs for every node of every page.
 import re
 from collections.abc import Callable
 from functools import cached_property
+from itertools import islice
 from typing import TypeAlias
 
 from selectolax.lexbor import LexborNode
@@ -290,7 +291,9 @@ def _is_chapter(node: LexborNode, attributes: Attributes) -> bool:
     parent = node.parent
     if heading is None or parent is None or node.css_first(_SIGNS_OF_COMMENTS):
         return False
-    is_below_title = any(each.tag_id in elements.HEADING_FIELDS for each in parent.iter())
+    is_below_title = any(
+        each.tag_id in elements.HEADING_FIELDS for each in islice(parent.iter(), 9)
+    )
     return is_below_title and not _STARTS_WITH_COUNT.match(heading.text())
 
 
