@@ -2,6 +2,7 @@ from .errors import LinkvaneError, NotFoundError, UnreadableError, UsageError, i
 from .exchange.exporting import export_pages
 from .exchange.importing import import_paths
 from .fetch.process import crawl
+from .fetch.recorder import SpiderRecorder
 from .formats.dates import parse_date
 from .formats.encoding import decode_html, decode_text
 from .formats.markup import parse_html
@@ -32,6 +33,7 @@ __all__ = [
     "Report",
     "Row",
     "Source",
+    "SpiderRecorder",
     "Store",
     "StoreStatus",
     "StoredPage",

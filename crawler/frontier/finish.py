@@ -48,16 +48,29 @@ def finish(connection: sql.Connection, source: sql.Row[Any], force: bool, now: f
     connection.execute(SOURCES.update().where(SOURCES.c.number == number), result)
 
 
+def finish_recording(
+    connection: sql.Connection, source: sql.Row[Any], force: bool, now: float
+) -> Report:
+    """End the run of another's spider, which says nothing about the pages it did not visit."""
+    _fail_redirect_loops(connection, source.number)
+    changes = Changes(connection, source, visited_only=True).apply(force)
+    find_duplicates(connection, source.number)
+    report = _counts(connection, source.number) + changes
+    done = {"finished": now, "report": report.to_json()}
+    connection.execute(SOURCES.update().where(SOURCES.c.number == source.number), done)
+    return report
+
+
+def _counts(connection: sql.Connection, source: int) -> Report:
+    return summary.count_pages(connection, source) + summary.count_reasons(connection, source)
+
+
 def _keep(connection: sql.Connection, source: sql.Row[Any], force: bool) -> Report:
     changes = Changes(connection, source).apply(force)
     _copy_sitemap_facts(connection, source.number)
     find_duplicates(connection, source.number)
-    return (
-        summary.count_pages(connection, source.number)
-        + summary.count_reasons(connection, source.number)
-        + changes
-        + Report(notices=summary.notices(connection, source))
-    )
+    notices = Report(notices=summary.notices(connection, source))
+    return _counts(connection, source.number) + changes + notices
 
 
 def _fail_redirect_loops(connection: sql.Connection, source: int) -> None:
@@ -109,8 +122,11 @@ def _working_starts(connection: sql.Connection, source: sql.Row[Any]) -> list[st
 
 
 class Changes:
-    def __init__(self, connection: sql.Connection, source: sql.Row[Any]) -> None:
+    def __init__(
+        self, connection: sql.Connection, source: sql.Row[Any], *, visited_only: bool = False
+    ) -> None:
         self._connection = connection
+        self._visited_only = visited_only
         self._source = source
         self._mine = PAGES.c.source == source.number
         self._current = self._mine & ~PAGES.c.waiting
@@ -143,7 +159,9 @@ class Changes:
         gone = sql.select(*PAGES.c["key", "content"]).where(
             self._current, ~met.where(responded | not_a_page)
         )
-        if summary.lacks_a_sitemap(self._connection, number):
+        if self._visited_only:
+            gone = gone.where(met)
+        elif summary.lacks_a_sitemap(self._connection, number):
             gone = gone.where(met | ~PAGES.c.listed)
         return list(self._connection.execute(gone))
 
