@@ -19,11 +19,13 @@ from benchmarks.peers.lucene_bm25 import lucene_rankings
 from benchmarks.peers.rankings import PEERS, peer_rankings
 from ranker import MODEL_NAMES, SETTINGS, named_models
 from ranker.evaluation.significance import paired_difference
+from ranker.rescore.questions import QUESTION_SIGNALS
 
 NEURAL = ("semantic", "hybrid")
 ANSERINI_CACM_MAP = 0.312
 ORDERED_MODELS = ("classic", "bm25", "vsm", "hits", "linked")
 SIGNALS_TOGETHER = (("heading1", "heading2", "heading3"), ("anchor", "link_weight"))
+WITHOUT_THIRD_PASS = dict.fromkeys(QUESTION_SIGNALS, 0)
 NUMBERING = re.compile(r"^(?:\w+ )?[A-Z\d]+(?:\.\d+)*\.\s+")
 
 Values = Callable[[DataSet], np.ndarray | None]
@@ -142,13 +144,17 @@ def show_instrument(sets: list[DataSet]) -> None:
 
 
 def show_signals(sets: list[DataSet]) -> None:
-    """A signal is a weight that `linked` uses and that is 0 in the textbook's model."""
-    linked, classic = map(named_models({}).get, ("linked", "classic"))
+    """A signal is a weight that `linked` uses and that is 0 in the textbook's model.
+
+    The third pass is off here. The benchmark `questions` measures its signals.
+    """
+    linked, classic = map(named_models({"linked": WITHOUT_THIRD_PASS}).get, ("linked", "classic"))
+    whole = {data: data.values("linked", **WITHOUT_THIRD_PASS) for data in sets}
     alone = [(key,) for key in SETTINGS if getattr(linked, key) and getattr(classic, key) == 0]
 
     def row(keys: tuple[str, ...]) -> list[str]:
-        off = dict.fromkeys(keys, 0)
-        gains = [paired_difference(values_of("linked", d), d.values("linked", **off)) for d in sets]
+        off = WITHOUT_THIRD_PASS | dict.fromkeys(keys, 0)
+        gains = [paired_difference(whole[d], d.values("linked", **off)) for d in sets]
         return [
             ", ".join(f"`{key}`" for key in keys),
             SETTINGS[keys[0]] if len(keys) == 1 else "These together",

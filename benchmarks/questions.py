@@ -14,7 +14,7 @@ from itertools import product
 import numpy as np
 
 from benchmarks.judged_data import COLLECTIONS, SITES, DataSet
-from benchmarks.quality import table
+from benchmarks.quality import WITHOUT_THIRD_PASS, table
 from ranker import named_models
 from ranker.evaluation.significance import paired_difference
 from ranker.rescore.questions import QUESTION_SIGNALS
@@ -22,15 +22,14 @@ from ranker.score.encoder import load_encoder
 from ranker.score.passages import PassageCutter
 
 OTHER_LANGUAGES = ("facqa-id", "xquad-de", "xquad-ru", "xquad-zh")
-SWITCHED_OFF = dict.fromkeys(QUESTION_SIGNALS, 0)
 GRID = {"backoff": (0.2, 0.4, 0.6), "meaning": (1.5, 2.5, 3.5), "agreement": (0.5, 1.5)}
-SAMPLED_PAGES = 12
+SAMPLED_PAGES = 80
 PLAIN_PASSAGE_CHARACTERS = 1000
 
 
 def show_gains(sets: list[DataSet]) -> None:
     def row(data: DataSet) -> list[str]:
-        without, linked = data.values("linked", **SWITCHED_OFF), data.values("linked")
+        without, linked = data.values("linked", **WITHOUT_THIRD_PASS), data.values("linked")
         means = (values.mean() for values in (data.values("bm25"), without, linked))
         lacking = (data.values("linked", **{signal: 0}) for signal in QUESTION_SIGNALS)
         gains = (paired_difference(linked, values) for values in (without, *lacking))
