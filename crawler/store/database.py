@@ -226,7 +226,9 @@ def _sqlite_engine(folder: Path, create: bool) -> sql.Engine:
         ) from error
 
     def connect() -> sqlite3.Connection:
-        connection = sqlite3.connect(path, SECONDS_TO_WAIT_FOR_A_WRITER, check_same_thread=False)
+        connection = sqlite3.connect(
+            path, timeout=SECONDS_TO_WAIT_FOR_A_WRITER, check_same_thread=False
+        )
         # With a write-ahead log this is safe against crashes, and spares a sync for each commit.
         connection.execute("PRAGMA synchronous = NORMAL")
         return connection

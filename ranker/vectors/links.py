@@ -67,18 +67,21 @@ def hubs_and_authorities(
     if not len(sources):
         return np.zeros(page_count), np.zeros(page_count)
     import networkx
+    from scipy.sparse.linalg import svds
 
     graph = networkx.DiGraph()
     graph.add_edges_from(zip(sources.tolist(), targets.tolist(), strict=True))
-    # Where parts of the graph are equally strong, networkx's solver returns any mix of them,
+    # Where parts of the graph are equally strong, the solver returns any mix of them,
     # negative ones too. One extra hub with a faint link to every authority leaves one solution.
     extra_hub = page_count
     graph.add_edges_from(
         ((extra_hub, target) for target in np.unique(targets).tolist()), weight=_FAINT_LINK
     )
-    _, found = networkx.hits(graph, max_iter=10_000, tol=0, nstart=dict.fromkeys(graph, 1.0))
+    # The first singular vector. From 3.7 on `networkx.hits` iterates, and stalls on such ties.
+    matrix = networkx.adjacency_matrix(graph, dtype=float)
+    _, _, (found,) = svds(matrix, k=1, v0=np.ones(len(graph)), maxiter=10_000, tol=0)
     authorities = np.zeros(page_count + 1)
-    authorities[list(found)] = list(found.values())
+    authorities[list(graph)] = found / found.sum()
     authorities = np.abs(authorities[:page_count]).round(9)
     hubs = np.bincount(sources, authorities[targets], minlength=page_count)
     return hubs / hubs.sum(), authorities / authorities.sum()

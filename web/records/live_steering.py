@@ -96,7 +96,7 @@ def _from_sqlite(path: Path) -> str:
     is_frozen = not (os.access(path.parent, os.W_OK) or Path(f"{path}-wal").exists())
     address = path.as_uri() + ("?immutable=1" if is_frozen else "?mode=rw")
     try:
-        with closing(sqlite3.connect(address, PATIENCE_SECONDS, uri=True)) as connection:
+        with closing(sqlite3.connect(address, timeout=PATIENCE_SECONDS, uri=True)) as connection:
             if not connection.execute(f"PRAGMA table_info({TABLE})").fetchall():
                 return ""
             return "".join(document for (document,) in connection.execute(_READ))
