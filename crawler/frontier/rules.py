@@ -190,9 +190,10 @@ class LearntRules:
         own_links = links - their_links
         keys = [key_of(link) for link in sorted(own_links)[:_MAX_LINKS]]
         new = set(connection.scalars(_FOUND_BY, {"of": lease.site.number, "keys": keys, "by": url}))
-        # "Editing Tea" says no more than "Editing Coffee" does.
-        name = set(filter(str.isalpha, words_of(referrer)))
-        name |= set(words_of(theirs.title if theirs else ""))
+        # "Editing Tea" says no more than "Editing Coffee" does, if the page on tea is stored.
+        name = set()
+        if theirs:
+            name = {*filter(str.isalpha, words_of(referrer)), *words_of(theirs.title)}
         lines = _lines(content, name) if content else set()
         own_lines = lines - _lines(theirs, name) if theirs else lines
         return _Sample(url, referrer, bool(content), links, lines, own_links, own_lines, new)
