@@ -98,7 +98,7 @@ def main() -> None:
         scratch, data = Path(name), Path(name, "data")
         store_site(site, data)
         first = cost_of(LINKVANE, "index", "--data", data, "--json")
-        sizes = {name: array.nbytes for name, array in open_index(data).arrays.items()}
+        sizes = open_index(data).arrays.sizes
         text = sum(size for name, size in sizes.items() if name.startswith(STORED_TEXT))
         size = sum(sizes.values()) - text
         show("linkvane", first, f"{size / 1e6:.1f} MB, and {text / 1e6:.1f} MB of stored text")

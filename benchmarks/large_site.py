@@ -88,8 +88,8 @@ def with_tantivy(pages: list[Page], folder: Path) -> Ask:
 
 def report(pages: list[Page], folder: Path, runs: int) -> None:
     peer = with_tantivy(pages, folder / "tantivy")
-    arrays = open_index(folder).arrays.items()
-    size = sum(array.nbytes for name, array in arrays if not name.startswith(STORED_TEXT))
+    sizes = open_index(folder).arrays.sizes
+    size = sum(sizes[name] for name in sizes if not name.startswith(STORED_TEXT))
     peer_size = folder_bytes(folder / "tantivy")
     print(
         f"Size without stored text: {size / 1e6:.1f} MB against {peer_size / 1e6:.1f} MB, ", end=""

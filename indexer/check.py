@@ -44,7 +44,7 @@ def _inconsistencies(index: Index) -> Iterator[str]:
     first = index.sections.first
     if not _are_starts(first, count, len(index.sections.start)) or (first[1:] == first[:-1]).any():
         yield "the sections"
-    if not _are_starts(links.starts, count, len(links)) or not (
+    if not _are_starts(links.starts, count, len(links.target)) or not (
         _are_rows_sorted(links.starts, links.target, count) and (links.source != links.target).all()
     ):
         yield "the links"

@@ -134,6 +134,6 @@ def _report(index: Index, pages: ReadPages, started: float) -> BuildReport:
         links=len(index.links),
         languages=dict(zip(index.languages, pages_by_language, strict=True)),
         unreadable=pages.unreadable,
-        size=sum(array.nbytes for array in index.arrays.values()),
+        size=sum(index.arrays.sizes.values()),
         seconds=round(time.monotonic() - started, 3),
     )

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 import xxhash
+import zstandard
 
 from indexer.index.arrays import (
     FORMAT_VERSION,
@@ -22,6 +23,8 @@ from indexer.index.strings import string_starts
 from indexer.ragged import narrow, starts_of
 
 _MAX_NARROW_START = 1 << 30
+_COMPRESSED = ("text.counts", "anchors.starts", "links.target", "links.text", "links.in_content")
+"""These repeat themselves, and are either small or not read by a search."""
 
 
 class _ArrayFile:
@@ -30,7 +33,7 @@ class _ArrayFile:
         # Parsing the name again turns "<" into the native order, which memoryview requires.
         self.dtype = np.dtype(first_piece.dtype.newbyteorder("<").str)
         self.row_shape = first_piece.shape[1:]
-        self.rows = 0
+        self.rows = self.compressed_size = 0
         self.hash = xxhash.xxh3_64()
 
     def append(self, piece: np.ndarray) -> None:
@@ -40,7 +43,8 @@ class _ArrayFile:
         self.rows += len(piece)
 
     def entry(self) -> ArrayEntry:
-        return ArrayEntry(self.dtype.str, (self.rows, *self.row_shape), self.hash.hexdigest())
+        shape = (self.rows, *self.row_shape)
+        return ArrayEntry(self.dtype.str, shape, self.hash.hexdigest(), self.compressed_size)
 
     def read(self) -> np.ndarray:
         shape = self.entry().shape
@@ -49,6 +53,14 @@ class _ArrayFile:
         self.file.flush()
         mapped = mmap.mmap(self.file.fileno(), 0, access=mmap.ACCESS_READ)
         return np.frombuffer(mapped, self.dtype).reshape(shape)
+
+    def compress(self) -> None:
+        self.file.seek(0)
+        frame = zstandard.compress(self.file.read())
+        self.file.seek(0)
+        self.file.write(frame)
+        self.file.truncate()
+        self.compressed_size, self.hash = len(frame), xxhash.xxh3_64(frame)
 
     def finish(self) -> None:
         with self.file:
@@ -117,8 +129,10 @@ class ArrayWriter:
 
     def finish(self) -> None:
         """Close the arrays and write the manifest. More arrays and another `finish` may follow."""
-        for array in self._files.values():
+        for name, array in self._files.items():
             if not array.file.closed:
+                if name in _COMPRESSED:
+                    array.compress()
                 array.finish()
         entries = {name: array.entry() for name, array in sorted(self._files.items())}
         manifest = {"format": FORMAT_VERSION, "facts": self.facts, "arrays": entries}

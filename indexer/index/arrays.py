@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 import xxhash
+import zstandard
 
 from crawler import LinkvaneError
 
@@ -32,10 +33,11 @@ class ArrayEntry(NamedTuple):
     dtype: str
     shape: tuple[int, ...]
     checksum: str
+    compressed_size: int = 0  # of one Zstandard frame; 0 for an array that is stored as it is
 
     @property
     def size(self) -> int:
-        return math.prod(self.shape) * np.dtype(self.dtype).itemsize
+        return self.compressed_size or math.prod(self.shape) * np.dtype(self.dtype).itemsize
 
 
 class Facts(TypedDict, total=False):
@@ -73,30 +75,43 @@ class ArrayFolder(Mapping[str, np.ndarray]):
         self._maps = {
             name: _map_whole(array_path(path, name), entry) for name, entry in self._entries.items()
         }
-        self._arrays = {
-            name: np.frombuffer(self._maps[name], dtype, math.prod(shape)).reshape(shape)
-            for name, (dtype, shape, _) in self._entries.items()
-        }
+        self._arrays: dict[str, np.ndarray] = {}
+        self.sizes = {name: entry.size for name, entry in self._entries.items()}
+        """The bytes that each array takes on disk."""
 
     def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._arrays:
+            entry = self._entries[name]
+            data = memoryview(self._maps[name])[: entry.size]
+            if entry.compressed_size:
+                if self._is_altered(name):
+                    raise DamagedIndexError(
+                        f"The index in {self.path.parent} is damaged: {name}.bin does not match "
+                        "its checksum. Run `linkvane index` to build it again."
+                    )
+                data = memoryview(zstandard.decompress(data))
+            self._arrays[name] = np.frombuffer(data, entry.dtype).reshape(entry.shape)
         return self._arrays[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._entries
+
     def __iter__(self) -> Iterator[str]:
-        return iter(self._arrays)
+        return iter(self._entries)
 
     def __len__(self) -> int:
-        return len(self._arrays)
+        return len(self._entries)
 
     def altered(self, but: Collection[str] = ()) -> list[str]:
         """Read every file, and name those that do not match their checksum."""
-        names = []
-        for name, array in self._arrays.items():
-            if name in but:
-                continue
-            if xxhash.xxh3_64_hexdigest(array.data) != self._entries[name].checksum:
-                names.append(array_path(self.path, name).name)
-            release(self._maps[name])
-        return names
+        names = (name for name in self._entries if name not in but and self._is_altered(name))
+        return [array_path(self.path, name).name for name in names]
+
+    def _is_altered(self, name: str) -> bool:
+        entry, mapped = self._entries[name], self._maps[name]
+        checksum = xxhash.xxh3_64_hexdigest(memoryview(mapped)[: entry.size])
+        release(mapped)
+        return checksum != entry.checksum
 
     def verify(self, max_bytes: int) -> None:
         """Raise `DamagedIndexError` if a file is altered. Small files come first, up to a total."""

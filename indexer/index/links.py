@@ -14,14 +14,21 @@ class Links:
 
     def __init__(self, arrays: Arrays) -> None:
         self.starts = arrays["links.starts"]  # each page's first edge
-        self.target = arrays["links.target"]
-        self.in_content = arrays["links.in_content"]  # true if any of the pair's links is
-        self._text_numbers = arrays["links.text"]
+        self._arrays = arrays
         self._texts = Strings(arrays, "link_texts")
         self.fragments = LinkedFragments(arrays)
 
     def __len__(self) -> int:
-        return len(self.target)
+        return int(self.starts[-1])
+
+    @property
+    def target(self) -> np.ndarray:
+        return self._arrays["links.target"]
+
+    @property
+    def in_content(self) -> np.ndarray:
+        """Whether any of the pair's links is."""
+        return self._arrays["links.in_content"]
 
     @cached_property
     def source(self) -> np.ndarray:
@@ -32,7 +39,7 @@ class Links:
 
     def text(self, edge: int) -> str:
         """The text of the pair's first link; one in content and one with text are preferred."""
-        return self._texts.key(self._text_numbers[edge])
+        return self._texts.key(self._arrays["links.text"][edge])
 
     def out_of(self, page: int) -> np.ndarray:
         return np.arange(self.starts[page], self.starts[page + 1])
