@@ -23,6 +23,7 @@ from indexer.building.writer import ArrayWriter
 from indexer.index.arrays import Arrays
 from indexer.index.generations import current_generation, index_folder
 from indexer.index.index import DERIVED, Index
+from indexer.index.strings import split_strings
 from indexer.settings import BuildReport, IndexSettings
 
 Derive: TypeAlias = Callable[[Index], Arrays]
@@ -77,7 +78,7 @@ def _read(store: Store, data_folder: Path, job: Job) -> tuple[ReadPages, dict[st
             "There are no pages to index. Run `linkvane crawl URL` or `linkvane import PATH` first."
         )
     pages = read_pages(entries, str(store.location), job)
-    if pages.unreadable and not pages.ids:
+    if pages.unreadable and not pages.count:
         page_id, cause = next(iter(pages.unreadable.items()))
         raise LinkvaneError(f"No page could be read, so nothing was indexed. {page_id}: {cause}")
     return pages, aliases
@@ -90,9 +91,11 @@ def _merge(
     index, cache = job.index, job.cache
     job.progress("Linking pages", 0, None)
     merge_pages(pages.segments, index, cache)
-    write_editions(pages.ids, index, cache)
+    # The entries' own strings would keep all the memory that they lie scattered in.
+    ids = split_strings(index.read("pages.id").data)
+    write_editions(ids, index, cache)
 
-    numbers = {page_id: number for number, page_id in enumerate(pages.ids)}
+    numbers = {page_id: number for number, page_id in enumerate(ids)}
     aliases = {
         url: numbers[page_id]
         for url, page_id in page_ids.items()
@@ -100,9 +103,12 @@ def _merge(
     }
     write_aliases(aliases, index)
     merge_link_texts(pages.segments, index, cache)
-    links = write_graph(numbers | aliases, without_links, index, cache)
-    link_text = read_link_text(links, pages.ids, job)
-    merge_postings(pages.segments, link_text, len(pages.ids), index, job.workers, job.progress)
+    numbers |= aliases
+    links = write_graph(numbers, without_links, index, cache)
+    del numbers
+    link_text = read_link_text(links, ids, job)
+    del links, ids
+    merge_postings(pages.segments, link_text, pages.count, index, job.workers, job.progress)
 
 
 def _publish(draft: Draft, derive: Derive | None, store: Store, job: Job) -> str:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import compress
 
 import numpy as np
 
@@ -54,7 +53,7 @@ class Job:
 
 @dataclass
 class ReadPages:
-    ids: list[str]  # by page number
+    count: int
     segments: list[Segment]
     reused: int
     unreadable: dict[str, str]
@@ -90,7 +89,7 @@ def read_pages(entries: list[PageEntry], store_location: str, job: Job) -> ReadP
         for arrays, read in zip(spool.arrays, reader.entries_read, strict=True)
     ]
     return ReadPages(
-        ids=[entry.id for entry in compress(entries, indexed)],
+        count=int(indexed.sum()),
         segments=segments + job.previous.as_segments(earlier[indexed]),
         reused=len(entries) - len(stale),
         unreadable=reader.unreadable,

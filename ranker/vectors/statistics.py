@@ -38,11 +38,11 @@ class Statistics:
 
     @cached_property
     def page_terms(self) -> np.ndarray:
-        return self._kept("page_terms", lambda: self._over_stems(np.add))
+        return self._kept("page_terms", lambda: self._over_stems[0])
 
     @cached_property
     def largest_counts(self) -> np.ndarray:
-        return self._kept("largest_counts", lambda: self._over_stems(np.maximum))
+        return self._kept("largest_counts", lambda: self._over_stems[1])
 
     @cached_property
     def mean_terms(self) -> float:
@@ -130,17 +130,21 @@ class Statistics:
                 df[span] = np.bincount(terms - terms[0], counts > 0)
         return df
 
-    def _over_stems(self, gather: np.ufunc) -> np.ndarray:
-        totals = np.zeros(self.index.page_count, dtype=np.int64)
+    @cached_property
+    def _over_stems(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each page's total count and its largest, in one pass since unpacking is slow."""
+        totals, largest = np.zeros((2, self.index.page_count), dtype=np.int64)
         for _, pages, counts in self.postings(self.stems):
-            gather.at(totals, pages, counts)
-        return totals.astype(np.int32)
+            np.add.at(totals, pages, counts)
+            np.maximum.at(largest, pages, counts)
+        return totals.astype(np.int32), largest.astype(np.int32)
 
 
 def derive_arrays(index: Index) -> dict[str, np.ndarray]:
     """What the ranker adds to each index generation, so that a search need not compute it."""
     statistics = Statistics(index)
     statistics.lengths(CLASSIC)
+    index.arrays.release()
     return {
         **statistics.arrays,
         "df": statistics.df,

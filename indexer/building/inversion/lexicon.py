@@ -19,7 +19,7 @@ LINE_END = "\0"  # the token that is numbered `BLOCK_BREAK`
 BLOCK_BREAK = 0
 FIELD_BREAK = 1
 FIELD_BREAK_WIDTH = 100
-MAX_LEXICON_TOKENS = 2_000_000  # tokens that a worker remembers between batches
+MAX_LEXICON_TOKENS = 600_000  # that a worker remembers between batches, in about 200 MB
 
 pack = struct.Struct("i").pack
 NUMBER_BYTES = len(pack(0))
@@ -161,7 +161,7 @@ def rank_strings(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The number of each string among the sorted distinct ones, and a string for each number.
 
-    This is a radix sort: each round contexts the strings that are still tied by their next bytes.
+    This is a radix sort: each round orders the strings that are still tied by their next bytes.
     """
     padded = np.append(data, np.zeros(8, np.uint8))
     eight_bytes = np.ndarray(len(data) + 1, ">u8", padded, strides=(1,))
