@@ -12,6 +12,7 @@ from ranker.cache import lazy
 from ranker.collect.collector import Collector
 from ranker.explanation import Explanation
 from ranker.match.matcher import Matcher
+from ranker.match.reader import Reader
 from ranker.query.tree import Words
 from ranker.rewrite.synonyms import Rule, Synonyms, load_synonyms
 from ranker.score.method import Explain, Request, Top
@@ -24,10 +25,12 @@ if TYPE_CHECKING:
 class SteeredIndex:
     def __init__(self, index: Index, steering: Steering) -> None:
         self.index = index
+        self._reader = Reader(index)
         self.visible = ~index.pages.under(steering.hidden) if steering.hidden else None
         """For each page, whether it may be shown. None if nothing is hidden."""
         self.synonyms = lru_cache(maxsize=8)(self._synonyms)
         """The owner's synonyms together with those of a model's file, if it names one."""
+        self._is_hidden_word = lru_cache(maxsize=4096)(self._only_hidden_pages_have)
         self._rules = [Rule(words, words) for words in steering.synonyms]
         self._pins: dict[str, list[str]] = defaultdict(list)
         for pin in steering.pins:
@@ -40,11 +43,13 @@ class SteeredIndex:
 
     def gives_away(self, text: str) -> bool:
         """Whether a text has a word that only hidden pages have."""
+        return any(map(self._is_hidden_word, text.split()))
+
+    def _only_hidden_pages_have(self, word: str) -> bool:
         if self.visible is None:
             return False
-        matcher = Matcher(self.index)
-        having = (matcher.matching(Words(word, every=True)) for word in text.split())
-        return any(len(pages) and not self.visible[pages].any() for pages in having)
+        pages = Matcher(self.index, reader=self._reader).matching(Words(word, every=True))
+        return len(pages) > 0 and not self.visible[pages].any()
 
     def _synonyms(self, path: str) -> Synonyms | None:
         rules = [*self._rules, *(load_synonyms(Path(path)).rules if path else ())]
