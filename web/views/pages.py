@@ -92,7 +92,7 @@ def pageranks() -> np.ndarray:
 def shown_links(edges: np.ndarray) -> np.ndarray:
     """Those of the links that have no hidden page at either end."""
     links = current_site().searcher().index.links
-    return edges[are_shown(links.source[edges]) & are_shown(links.target[edges])]
+    return np.asarray(edges[are_shown(links.source[edges]) & are_shown(links.target[edges])])
 
 
 def strongest_first(edges: np.ndarray, far_ends: np.ndarray) -> list[int]:
