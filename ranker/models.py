@@ -47,7 +47,7 @@ VSM = Model(
     title_match=3.0,
     proximity=4.5,
     backoff=0.4,
-    meaning=2.5,
+    meaning=3.0,
     agreement=1.5,
     **_OWN_PAGES_FIRST,
     repair="all",

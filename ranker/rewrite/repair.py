@@ -146,6 +146,8 @@ class _Repairer:
             if run[1:] and any(token.lacking and token.has_respelling for token in run):
                 return None
             return self._change(typed, run[0].opens, names, run[-1].closes)
+        if run[1:] and all(word.is_stop for word in words):  # "what is" does not mean `whatis`
+            return None
         in_a_row, as_name = speller.use_in_a_row(typed), speller.use(name)
         if in_a_row or not (typed == self._typed.text.strip() or lexicon.is_in_a_heading(name)):
             self._guess_beside(words, names, as_name / (as_name + IN_A_ROW * in_a_row))
