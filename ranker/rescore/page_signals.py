@@ -53,7 +53,8 @@ def lists(index: Index, model: Model) -> PageFactors | None:
     factors = by_role[pages.role]
 
     def explain(page: int) -> Explanation:
-        return Explanation(float(factors[page]), f"kind of page: {pages.roles[pages.role[page]]}")
+        label = f"lists, by the kind of page: {pages.roles[pages.role[page]]}"
+        return Explanation(float(factors[page]), label)
 
     return PageFactors(factors, explain)
 
@@ -75,7 +76,8 @@ def other_versions(index: Index, model: Model) -> PageFactors | None:
     def explain(page: int) -> Explanation:
         name = pages.versions[pages.version[page]] or "none"
         preferred = model.version if wanted.any() else "the current one"
-        return Explanation(float(factors[page]), f"version: {name}, where {preferred} is preferred")
+        label = f"other_versions: its version is {name}, and {preferred} is preferred"
+        return Explanation(float(factors[page]), label)
 
     return PageFactors(factors, explain)
 
@@ -93,7 +95,7 @@ def other_languages(index: Index, model: Model) -> PageFactors | None:
     factors = lowered ** (is_foreign + 2.0 * is_copy)
 
     def explain(page: int) -> Explanation:
-        label = f"language: {pages.languages[pages.language[page]]}"
+        label = f"other_languages: its language is {pages.languages[pages.language[page]]}"
         label += ", an untranslated copy" if is_copy[page] else ""
         label += f", where {model.language} is preferred" if is_foreign[page] else ""
         return Explanation(float(factors[page]), label)

@@ -12,7 +12,7 @@ from ranker.compiled import support
 from ranker.rescore.occurrences import Occurrences, ProximityQuery
 from ranker.rescore.page_signals import PAGE_SIGNALS
 from ranker.rescore.passage_signals import PASSAGE_SIGNALS, PassageSignal
-from ranker.settings import DEFINITIONS, FIELD_BOOSTS
+from ranker.settings import DEFINITIONS, FIELD_BOOSTS, FIELD_WEIGHTS
 from tests.support.random_site import WORDS, random_site
 from tests.support.ranking import assert_explained, page, site_searcher
 
@@ -23,6 +23,11 @@ TYPES = {field.name: field.type for field in dataclasses.fields(Model)}
 
 def site():
     pages = random_site(1) | {"paper": page('<p class="abstract">A summary</p><p>kabix</p>')}
+    teasers = "".join(f'<h2><a href="/p{n}">kabix</a></h2><p>lodop mufum</p>' for n in (1, 2))
+    pages["tag/kabix"] = page(teasers, "Shelf")
+    pages["remarked"] = page('<p>negat</p><div class="comments">kabix pibix</div>', "Remarked")
+    for folders, text in ((("v1", "v2"), "kabix nedop pigat"), (("en", "de"), "lodop kafum mugat")):
+        pages |= {f"{each}/guide": page(f"<p>{text} {text}</p>", "Guide") for each in folders}
     return {
         path: html.replace("<head>", f'<head><meta name="date" content="{2000 + n % 20}-05-01">')
         for n, (path, html) in enumerate(pages.items())
@@ -101,10 +106,12 @@ def test_plain_words_take_the_compiled_path_at_any_depth(searchers, query, model
     assert assert_one_score(searchers, query.replace("--", ""), model, {}, offset)
 
 
-@pytest.mark.parametrize("key", [*FIELD_BOOSTS, *PAGE_SIGNALS, *PASSAGE_SIGNALS])
+@pytest.mark.parametrize("key", [*FIELD_BOOSTS, *FIELD_WEIGHTS, *PAGE_SIGNALS, *PASSAGE_SIGNALS])
 def test_every_signal_changes_a_score_and_has_its_line(searchers, key):
     off, on = (
-        searchers[1].search("kabix lodop paper summary", settings={key: weight}, limit=100).hits
+        searchers[1]
+        .search("kabix lodop paper summary", settings={key: weight}, limit=100, collapse=False)
+        .hits
         for weight in (0, 0.9)
     )
     assert {hit.id: hit.score for hit in off} != {hit.id: hit.score for hit in on}
