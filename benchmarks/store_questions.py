@@ -2,7 +2,8 @@
 
 python -m benchmarks.store_questions [PAGES...] [--postgres]
 
-The peer is the loading of every address, which a build of the index does.
+The peer is the loading of every address, which a build of the index does. Times are CPU times in
+SQLite, and by the clock in PostgreSQL, whose server does part of the work.
 """
 
 import argparse
@@ -36,11 +37,12 @@ def cost(store: Store, ask: Callable[[Store, int], object]) -> str:
     ask(store, 0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    clock = time.perf_counter if store.database.is_postgres else time.process_time
     seconds = []
     for number in (1, 2, 3):
-        started = time.perf_counter()
+        started = clock()
         ask(store, number)
-        seconds.append(time.perf_counter() - started)
+        seconds.append(clock() - started)
     return f"{1000 * min(seconds):9.1f} ms{peak / 1e6:8.2f} MB"
 
 
