@@ -1,6 +1,7 @@
 from .analysis.analyser import ANALYSER_VERSION, Analyser, AnalyserSettings, QueryWord, TokenTerms
 from .analysis.finder import Occurrence
 from .analysis.languages import language_code, stop_words
+from .analysis.portable import portable_analysis
 from .analysis.terms import Layer, fold, term_text
 from .analysis.tokeniser import Role
 from .building.build import build_index
@@ -61,6 +62,7 @@ __all__ = [
     "learn_template",
     "name_key",
     "open_index",
+    "portable_analysis",
     "read_page",
     "stop_words",
     "template_group",

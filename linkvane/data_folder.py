@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,7 @@ STORE_VARIABLE = "LINKVANE_STORE"
 DEFAULT_DATA = "linkvane-data"
 LAST_INDEX_OPTIONS = "index-options.json"
 EXPORT_FORMATS = ("warc", "jsonl", "graphml")
+SITE_FORMAT = "site"
 RELOAD_INTERVAL_SECONDS = 0.01
 
 ModelSettings = Mapping[str, object] | None
@@ -115,7 +116,12 @@ class DataFolder:
         return removed
 
     def export(self, path: Location, format: str | None = None) -> int:
-        """Write the pages as `warc` or `jsonl`, or their links as `graphml`. Counts the pages."""
+        """Write the pages as `warc` or `jsonl`, or their links as `graphml`. Counts the pages.
+
+        The format `site` is `export_site`.
+        """
+        if format == SITE_FORMAT:
+            return self.export_site(path)
         path = Path(path)
         endings = path.name.lower().split(".")[1:]
         format = format or next((name for name in EXPORT_FORMATS if name in endings), None)
@@ -128,6 +134,38 @@ class DataFolder:
             return indexer.write_graphml(indexer.open_index(self.data), path, hidden)
         with self.open_store() as store:
             return crawler.export_pages(store, path, format, hidden)
+
+    def export_site(
+        self,
+        folder: Location,
+        *,
+        from_folder: Location | None = None,
+        base_url: str | None = None,
+        allow_private: bool = False,
+        progress: Progress = no_progress,
+        notify: Callable[[str], None] = lambda notice: None,
+    ) -> int:
+        """Write a static search of the index, or of a built site's folder. Counts the pages."""
+        folder, settings = Path(folder), web.WebSettings(**self.settings.serve)
+        web.check_export_folder(folder)
+        if from_folder is not None:
+            index = self._index_of_files(Path(from_folder), base_url, progress, notify)
+        elif base_url:
+            raise UsageError("--base-url goes with --from. An index has its pages' addresses.")
+        else:
+            index = indexer.open_index(self.data)
+        if index.used_login and not allow_private:
+            raise UsageError(
+                "Pages of this index were crawled with a login, and an export shows their text to "
+                "everyone who can fetch its files. If that is what you want, add --allow-private."
+            )
+        weights = ranker.Searcher(index, models=self.settings.models).precomputed(
+            self.default_model
+        )
+        if weights.model.name != self.default_model:
+            notify(f"A browser cannot rank by {self.default_model}, so the export uses linked.")
+        with index.explaining_damage():
+            return web.export_site(weights, self.steering(), settings, folder, progress)
 
     def copy(self, target: Location, *, progress: Progress = no_progress) -> int:
         """Copy the store into an empty one: a folder or a postgresql:// URL. Counts the pages."""
@@ -182,6 +220,19 @@ class DataFolder:
         with tempfile.TemporaryDirectory(prefix="linkvane-", ignore_cleanup_errors=True) as folder:
             self._build(Path(folder), self._last_index_options(), **more)
             return indexer.open_index(folder)
+
+    def _index_of_files(
+        self, site: Path, base_url: str | None, progress: Progress, notify: Callable[[str], None]
+    ) -> indexer.Index:
+        """Built with this folder's settings, but from a store of its own."""
+        import tempfile
+
+        with tempfile.TemporaryDirectory(prefix="linkvane-", ignore_cleanup_errors=True) as folder:
+            scratch = DataFolder(folder, store=folder)
+            scratch.settings = self.settings
+            for notice in scratch.import_paths(site, base_url=base_url, progress=progress).notices:
+                notify(notice)
+            return scratch._temporary_index(progress=progress)
 
     def _save_index_options(self, options: Table) -> None:
         """A scheduler is left out: it says where one build runs, not what the index holds."""

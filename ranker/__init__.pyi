@@ -6,10 +6,12 @@ from .evaluation.significance import Difference
 from .evaluation.tuning import Tuning, tune
 from .explanation import Explanation
 from .models import DEFAULT_MODEL, MODEL_NAMES, named_models
+from .precomputed import Precomputed
 from .present.comparison import Comparison, Move
 from .present.results import Hit, Results
 from .present.tables import LinkScore, PageVector, TermRow
 from .query.filters import Filters, period
+from .rewrite.lexicon import HEADING_USE, letters_of
 from .searcher import Searcher
 from .settings import SETTINGS, VISITOR_SETTINGS, Model
 from .steering import NO_STEERING, Pin, Steering, pin_key
@@ -18,6 +20,7 @@ from .vectors.statistics import derive_arrays
 
 __all__ = [
     "DEFAULT_MODEL",
+    "HEADING_USE",
     "LINK_BIAS",
     "MODEL_NAMES",
     "NO_STEERING",
@@ -36,6 +39,7 @@ __all__ = [
     "Move",
     "PageVector",
     "Pin",
+    "Precomputed",
     "Results",
     "Searcher",
     "Steering",
@@ -43,6 +47,7 @@ __all__ = [
     "Tuning",
     "derive_arrays",
     "evaluate",
+    "letters_of",
     "measure_name",
     "named_models",
     "period",

@@ -19,7 +19,8 @@ from ranker.explanation import Explanation
 from ranker.match.matcher import Matcher
 from ranker.match.plan import Plan, plan_query, why_not
 from ranker.match.reader import Reader
-from ranker.models import CLASSIC, DEFAULT_MODEL, named_models
+from ranker.models import CLASSIC, DEFAULT_MODEL, LINKED, named_models
+from ranker.precomputed import Precomputed, can_precompute
 from ranker.present.comparison import Comparison, compare
 from ranker.present.results import Results
 from ranker.present.tables import LinkScore, PageVector, link_scores, term_table
@@ -245,6 +246,13 @@ class Searcher:
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
         return complete(prefix, Matcher(self.index, reader=self._reader), limit, self.visible)
+
+    def precomputed(self, model: str = DEFAULT_MODEL) -> Precomputed:
+        """The weights of a model, or those of `linked` if they cannot be known before a query."""
+        chosen = self.model(model)
+        return Precomputed(
+            VectorSpace(self._statistics, chosen if can_precompute(chosen) else LINKED)
+        )
 
     def link_scores(self) -> list[LinkScore]:
         return self._link_scores

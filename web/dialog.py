@@ -12,11 +12,14 @@ _STATIC = Path(__file__).with_name("static")
 SERVER_SOURCE = _STATIC / "js" / "dialog-source.js"
 
 
-def dialog_script(source: str, options: Mapping[str, object], settings: WebSettings) -> str:
+def dialog_script(
+    source: str, options: Mapping[str, object], settings: WebSettings, mount: str = "mountDialog"
+) -> str:
     """A classic script that needs no other file, and no inline style or script in its page.
 
     `source` is JavaScript that declares `createSource(script, options)`. That function gets the
     script's element and `options`, and returns the `Source` that static/js/dialog.js describes.
+    It may also declare another function to `mount` in place of the dialog.
     """
     sheets = (path.read_text("utf-8") for path in (BUILT_IN, _STATIC / "css" / "dialog.css"))
     styles = "".join(sheets) + Colours(settings.colours, settings.dark_colours).css()
@@ -28,7 +31,7 @@ def dialog_script(source: str, options: Mapping[str, object], settings: WebSetti
 {dialog}
 {source}
 const script = document.currentScript;
-mountDialog({{
+{mount}({{
   source: createSource(script, {json.dumps(dict(options))}),
   catalogues: {json.dumps(catalogues)},
   styles: {json.dumps(styles)},
@@ -47,6 +50,7 @@ def _catalogue(language: Language) -> dict[str, object]:
         "search": _("Search"),
         "close": _("Close"),
         "results": _("Results"),
+        "next": _("Next"),
         "allResults": _("All results"),
         "prompt": _("Type to search"),
         "unavailable": _("Search is not available. Try again later."),

@@ -80,7 +80,7 @@ class Analyser:
         self.settings = settings or AnalyserSettings()
         self.version = version
         self.has_variants = version > 1
-        self._unanalysed = ("",) if version > 1 else ("", "uk")  # have no stems or stop words
+        self.unanalysed = ("",) if version > 1 else ("", "uk")  # have no stems or stop words
         self.compounding = COMPOUNDING.keys() if version > 1 and self.settings.stemming else ()
         self.finder = TermFinder(self._unit_keys, self.compounding)
         self._cached_query_token = lru_cache(_CACHED_QUERY_TOKENS)(self._query_token)
@@ -250,7 +250,7 @@ class Analyser:
     def _stems(self, word: str, language: str) -> list[str]:
         """Keys without their layer: the word's stem, then its stem when typed without accents."""
         bare = strip_accents(word)
-        if language in self._unanalysed or not self.settings.stemming:
+        if language in self.unanalysed or not self.settings.stemming:
             return [stem_key("", "", bare)]
         stem = stemmer(language)
         stems = [strip_accents(stem(word)) or bare]
@@ -259,7 +259,7 @@ class Analyser:
         return [stem_key("", language, text) for text in stems]
 
     def _is_stop(self, word: str, language: str) -> bool:
-        is_listed = word in stop_words(language) and language not in self._unanalysed
+        is_listed = word in stop_words(language) and language not in self.unanalysed
         return is_listed and self.settings.stopwords
 
 

@@ -12,7 +12,7 @@ import regex
 _INVISIBLE = regex.compile(r"[\p{Default_Ignorable_Code_Point}\N{ARABIC TATWEEL}]")
 # Word processors turn the two hyphens of an option into one en dash.
 _OPTION_DASH = regex.compile(r"^–(?=[a-z]{2})")
-_TYPOGRAPHY = str.maketrans(
+TYPOGRAPHY = str.maketrans(
     dict.fromkeys("‘’‚‛′ʼ´׳", "'")
     | dict.fromkeys("“”„‟″«»", '"')
     | dict.fromkeys("‐‑‒–−־", "-")
@@ -26,7 +26,7 @@ _VOWEL_POINTS = regex.compile(r"[\p{Mn}&&[\u0591-\u05c7\u0610-\u06ed\u08d3-\u08f
 # The breve stays on й, a letter of its own.
 _ACCENTS = regex.compile(r"(?!(?<=и)\u0306)[\u0300-\u036f\u0653-\u0655\u093c\u1dc0-\u1dff]")
 _DIGIT = regex.compile(r"(?![0-9])\d")
-_PLAIN_LETTERS = str.maketrans(
+PLAIN_LETTERS = str.maketrans(
     dict(zip("ıøđðłħŧ", "ioddlht", strict=True))
     | {"æ": "ae", "œ": "oe", "þ": "th", "·": ""}
     | dict(zip("ٱىیکةۀە", "اييكههه", strict=True))
@@ -60,7 +60,7 @@ def normalise(text: str) -> str:
     if text.isascii():
         return text
     visible = _OPTION_DASH.sub("--", _INVISIBLE.sub("", text))
-    return unicodedata.normalize("NFKC", visible.translate(_TYPOGRAPHY)).translate(_TYPOGRAPHY)
+    return unicodedata.normalize("NFKC", visible.translate(TYPOGRAPHY)).translate(TYPOGRAPHY)
 
 
 def lower(word: str) -> str:
@@ -76,7 +76,7 @@ def strip_accents(lowered: str) -> str:
         return lowered
     bare = _ACCENTS.sub("", unicodedata.normalize("NFD", lowered))
     bare = _DIGIT.sub(lambda digit: str(unicodedata.decimal(digit[0], 0)), bare)
-    return unicodedata.normalize("NFC", bare).translate(_PLAIN_LETTERS)
+    return unicodedata.normalize("NFC", bare).translate(PLAIN_LETTERS)
 
 
 def fold(text: str) -> str:

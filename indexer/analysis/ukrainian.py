@@ -12,15 +12,16 @@ _VERB = "еш єш иш ємо єте ють уть"
 _ENDINGS = "|".join(f"{_NOUN} {_ADJECTIVE} {_VERB}".split())
 # Removed in this order. What looks like an ending in one form of a noun (`програм`, `кімнати`)
 # is removed from its other forms by the last step, so that they all agree.
-_STEPS = [
-    re.compile("(?<=....)с[яь]$"),
-    re.compile(f"(?<=...)(?:{_ENDINGS})$"),
-    re.compile("(?<=...)(?:[аеиіоуюя']|[ую]ва[втл]|[аеиоя]м)$|(?<=....)[аиія][втл]$"),
+STEPS = [
+    ("ї", "і"),  # the index drops its dots, as it does every accent
+    ("(?<=....)с[яь]$", ""),
+    (f"(?<=...)(?:{_ENDINGS})$", ""),
+    ("(?<=...)(?:[аеиіоуюя']|[ую]ва[втл]|[аеиоя]м)$|(?<=....)[аиія][втл]$", ""),
 ]
+_COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in STEPS]
 
 
 def stem(word: str) -> str:
-    word = word.replace("ї", "і")  # the index drops its dots, as it does every accent
-    for step in _STEPS:
-        word = step.sub("", word)
+    for pattern, replacement in _COMPILED:
+        word = pattern.sub(replacement, word)
     return word

@@ -50,7 +50,7 @@ class Variants:
 
 @cache
 def variants_in(language: str) -> Variants | None:
-    entry = _entries().get(language)
+    entry = variant_entries().get(language)
     return Variants(entry, language) if entry else None
 
 
@@ -65,5 +65,5 @@ def _pairs(groups: str) -> list[tuple[str, ...]]:
 
 
 @cache
-def _entries() -> dict[str, _Entry]:
+def variant_entries() -> dict[str, _Entry]:
     return tomllib.loads(Path(__file__).with_name("variants.toml").read_text(encoding="utf-8"))

@@ -6,13 +6,15 @@ import json
 from collections.abc import Iterable
 from contextlib import closing
 from datetime import datetime
+from pathlib import Path
+from typing import Any
 
 import click
 
 import crawler
 from crawler import LinkvaneError
 from linkvane.commands.options import json_option, with_engine
-from linkvane.data_folder import EXPORT_FORMATS
+from linkvane.data_folder import EXPORT_FORMATS, SITE_FORMAT
 from linkvane.engine import Engine
 from linkvane.inspection import IndexStatus, LinkReport, PageStatus, Status
 from linkvane.terminal import (
@@ -111,20 +113,47 @@ def check(engine: Engine, as_json: bool) -> None:
 
 
 @click.command()
-@click.argument("path", type=click.Path(dir_okay=False))
+@click.argument("path", type=click.Path())
 @click.option(
     "--format",
-    type=click.Choice(EXPORT_FORMATS, case_sensitive=False),
+    type=click.Choice((*EXPORT_FORMATS, SITE_FORMAT), case_sensitive=False),
     help="By default, the one that PATH's ending names.",
+)
+@click.option(
+    "--from",
+    "from_folder",
+    type=click.Path(exists=True, file_okay=False),
+    metavar="FOLDER",
+    help="With site: read this built site instead of the index.",
+)
+@click.option(
+    "--base-url", metavar="URL", help="With --from: the address at which it is published."
+)
+@click.option(
+    "--allow-private", is_flag=True, help="With site: publish pages that were crawled with a login."
 )
 @json_option
 @with_engine
-def export(engine: Engine, path: str, format: str | None, as_json: bool) -> None:
-    """Write the pages or the link graph to a file.
+def export(engine: Engine, path: str, format: str | None, as_json: bool, **options: Any) -> None:
+    """Write the pages, the link graph or a static search.
 
     `import` reads WARC and JSON Lines back to the same rankings. GraphML holds the link graph.
+    `site` writes a folder from which any file host can serve the search.
     """
-    _show_count("exported", engine.export(path, format), as_json)
+    if format == SITE_FORMAT:
+        with shown_progress() as progress:
+            count = engine.export_site(path, progress=progress, notify=tell, **options)
+        _show_count("exported", count, as_json)
+        tell(
+            f"Publish {path} with your site. Its index.html is the search page, "
+            "and a page that loads its dialog.js opens the search on Ctrl-K."
+        )
+    elif any(options.values()):
+        raise click.UsageError("--from, --base-url and --allow-private go with --format site.")
+    elif Path(path).is_dir():
+        raise click.UsageError(f"{path} is a folder. Name a file, or give --format site.")
+    else:
+        _show_count("exported", engine.export(path, format), as_json)
 
 
 @click.command()

@@ -19,7 +19,7 @@ MAX_CANDIDATES = 32
 HEADING_USE = 20.0
 """A page that has a word in a heading counts as this many that only mention it."""
 
-_HEADINGS = [Field.TITLE, Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION]
+HEADINGS = [Field.TITLE, Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION]
 _NUMBER = re.compile(r"\d+")
 _EXACT, _STOP = Layer.EXACT.value, Layer.STOP.value
 _END_OF_ALPHABETS = "\u2e80"  # the ideographs start here, and they are too many to try
@@ -153,7 +153,7 @@ _shelves: Callable[[Index], dict[str, _Shelf]] = once_each(lambda _: {})
 
 @once_each
 def _use_of_code(index: Index) -> np.ndarray:
-    in_heading = index.text.counts[:, _HEADINGS].any(axis=1)
+    in_heading = index.text.counts[:, HEADINGS].any(axis=1)
     return np.where(in_heading, np.float32(HEADING_USE), np.float32(1))
 
 

@@ -24,12 +24,14 @@
  * @property {string} [type]
  *
  * @typedef {{error: string}} Refusal
+ * @typedef {(text: string, exact: boolean) => void} SearchFor
  * @typedef {[start: number, end: number][]} Marks
  *
  * @typedef {object} Answer
  * @property {string} query
  * @property {number} total
  * @property {Hit[]} hits
+ * @property {boolean} [has_more]
  * @property {?string} [corrected]
  * @property {?string} [suggestion]
  * @property {string[]} [also_searched]
@@ -50,7 +52,7 @@
  * @property {boolean} [pinned]
  *
  * @typedef {Partial<Record<Intl.LDMLPluralRule, string>>} Plurals
- * @typedef {"direction" | "search" | "close" | "results" | "allResults" | "prompt" | "unavailable" | "nothing"
+ * @typedef {"direction" | "search" | "close" | "next" | "results" | "allResults" | "prompt" | "unavailable" | "nothing"
  *   | "didYouMean" | "corrected" | "instead" | "alsoSearched" | "unknownWord" | "pinned" | "versions"} MessageName
  * @typedef {Record<MessageName, string> & {pages: Plurals, pagesFor: Plurals}} Catalogue
  * @typedef {Catalogue & {code: string, tag: string}} Messages
@@ -180,6 +182,34 @@ function summaryOf({ query, total, corrected }, typed, messages) {
   return filled(form, { count: total.toLocaleString(messages.code), query: isolated(query) });
 }
 
+/** @param {Answer} answer @param {string} typed @param {Messages} messages @param {SearchFor} searchFor */
+function adviceOn(answer, typed, messages, searchFor) {
+  const { also_searched: added = [], unknown_words: unknown = [] } = answer;
+  const lines = [
+    spellingAdvice(answer, typed, messages, searchFor),
+    added.length ? filled(messages.alsoSearched, { words: isolated(added.join(", ")) }) : [],
+    ...unknown.slice(0, MAX_UNKNOWN_WORDS).map((word) => filled(messages.unknownWord, { word: make("b", {}, isolated(word)) })),
+  ];
+  return lines.filter((line) => line.length).map((line) => make("span", {}, ...line));
+}
+
+/** @param {Answer} answer @param {string} typed @param {Messages} messages @param {SearchFor} searchFor */
+function spellingAdvice({ corrected, suggestion, query }, typed, messages, searchFor) {
+  /** @param {string} text @param {boolean} exact @param {(Node | string)[]} label */
+  function searchButton(text, exact, ...label) {
+    const button = make("button", { type: "button" }, ...label);
+    button.addEventListener("click", () => searchFor(text, exact));
+    return button;
+  }
+
+  if (corrected) {
+    const instead = searchButton(typed, true, ...filled(messages.instead, { query: isolated(typed) }));
+    return [...filled(messages.corrected, { query: make("b", {}, isolated(corrected)) }), " ", instead];
+  }
+  if (!suggestion || suggestion === query) return [];
+  return filled(messages.didYouMean, { query: searchButton(suggestion, false, isolated(suggestion)) });
+}
+
 /** @param {Setup} setup */
 function mountDialog({ source, catalogues, styles, options }) {
   const filters = Object.fromEntries(FILTERS.filter((key) => options[key]).map((key) => [key, options[key]]));
@@ -236,36 +266,11 @@ function mountDialog({ source, catalogues, styles, options }) {
     all.hidden = !(hits.length && source.resultsUrl);
   }
 
-  /** @param {string} text @param {boolean} exact @param {(Node | string)[]} label */
-  function searchButton(text, exact, ...label) {
-    const button = make("button", { type: "button" }, ...label);
-    button.addEventListener("click", () => {
-      input.value = text;
-      input.focus();
-      searching = search(exact);
-    });
-    return button;
-  }
-
-  /** @param {Answer} answer @param {string} typed */
-  function adviceOn(answer, typed) {
-    const { also_searched: added = [], unknown_words: unknown = [] } = answer;
-    const lines = [
-      spellingAdvice(answer, typed),
-      added.length ? filled(messages.alsoSearched, { words: isolated(added.join(", ")) }) : [],
-      ...unknown.slice(0, MAX_UNKNOWN_WORDS).map((word) => filled(messages.unknownWord, { word: make("b", {}, isolated(word)) })),
-    ];
-    return lines.filter((line) => line.length).map((line) => make("span", {}, ...line));
-  }
-
-  /** @param {Answer} answer @param {string} typed */
-  function spellingAdvice({ corrected, suggestion, query }, typed) {
-    if (corrected) {
-      const instead = searchButton(typed, true, ...filled(messages.instead, { query: isolated(typed) }));
-      return [...filled(messages.corrected, { query: make("b", {}, isolated(corrected)) }), " ", instead];
-    }
-    if (!suggestion || suggestion === query) return [];
-    return filled(messages.didYouMean, { query: searchButton(suggestion, false, isolated(suggestion)) });
+  /** @type {SearchFor} */
+  function searchFor(text, exact) {
+    input.value = text;
+    input.focus();
+    searching = search(exact);
   }
 
   async function search(exact = false) {
@@ -280,7 +285,7 @@ function mountDialog({ source, catalogues, styles, options }) {
     if (!answer) return show([messages.prompt]);
     if ("error" in answer) return show([messages.unavailable, " ", make("bdi", { lang: "en" }, answer.error)]);
     onShow = answer;
-    show(summaryOf(answer, typed, messages), answer.hits, adviceOn(answer, typed));
+    show(summaryOf(answer, typed, messages), answer.hits, adviceOn(answer, typed, messages, searchFor));
     if (source.resultsUrl) all.href = source.resultsUrl(typed, how);
     if (turn < asked) return;
     unsettled = [typed, how];

@@ -1,0 +1,147 @@
+// Makes a hit of a page: the place at which it opens, its snippet and its marks.
+
+import { termText } from "./analyser.js";
+import { placeOf } from "./pieces.js";
+
+/**
+ * @typedef {import("./site.js").Site} Site
+ * @typedef {import("./site.js").Passage} Passage
+ * @typedef {import("./site.js").Chunk} Chunk
+ * @typedef {{start: number, end: number, word: import("./vector.js").Word}} Match
+ * @typedef {{passage: Passage, offset: number}} Place An offset of -1 is the heading.
+ */
+
+const [LENGTH, LEAD, MAX_HEADING_LENGTH, MAX_SECTIONS] = [220, 70, 120, 3];
+const [JUST_BELOW, ON_SCREEN, FRAGMENT_WORDS] = [300, 1000, 8];
+const [WHOLE_QUERY, MIN_PART_LENGTH] = [0.5, 3];
+const ELLIPSIS = "\u2026";
+
+/** @param {string} text */
+const spaced = (text) => text.replace(/\s+/g, " ").trim();
+
+/** Serves one query. */
+export class Presenter {
+  /** @param {Site} site @param {import("./vector.js").Vector} vector @param {import("./rank.js").Occurrences} found @param {Map<number, number>} named */
+  constructor(site, { words }, found, named) {
+    this.site = site;
+    this.found = found;
+    this.named = named;
+    this.wordOf = new Map(words.flatMap((word) => word.terms.map(({ term }) => [term.key, word])));
+    const hasCompounds = site.analyser.data.languages.some((language) => language.hasCompounds);
+    const parts = [...this.wordOf].filter(([key]) => /^.:\P{ASCII}$/u.test(key) || (hasCompounds && key[0] === "p" && termText(key).length >= MIN_PART_LENGTH));
+    // These are found inside longer words: single ideographs, and the parts of compounds.
+    this.parts = parts.map(([key, word]) => ({ text: termText(key), word }));
+  }
+
+  /** @param {number} page */
+  async hit(page) {
+    const { site, found } = this;
+    const headings = found.headings(page);
+    const [heading, densest] = [headings[0], found.densest(page)];
+    const isHeaded = heading && heading.fit >= WHOLE_QUERY * densest.fit ** 2 / (found.steps.length > 1 ? 1 : Infinity);
+    const location = this.named.get(page) ?? (isHeaded ? heading.location : densest.location);
+    const chunk = await site.chunkAt(location);
+    const { card, passages } = chunk;
+    const passageAt = (/** @type {number} */ at) => passages[placeOf(passages.map(([start]) => start), at)];
+    const passage = location === site.starts[page] && heading ? undefined : passageAt(location);
+    const place = passage && { passage, offset: passage[0] === location && passage[1] && passage[4] ? -1 : this.#bestOffset(passage[2]) };
+
+    const address = site.resolve(card.url);
+    const urlOf = (/** @type {Place | undefined} */ at) => (at && !address.includes("#") ? address + fragmentOf(at, card.type) : address);
+    const others = passages.filter(([start, , , , isFirst]) => isFirst && headings.some((each) => each.location === start && each.fit > heading.fit / 2));
+    const sections = [...(place ? [place] : []), ...others.map((other) => ({ passage: other, offset: -1 }))]
+      .map((each) => ({ heading: each.passage[1], url: urlOf(each) }))
+      .filter((link, n, all) => link.heading && link.heading !== card.title && link.url !== address && all.findIndex((other) => other.url === link.url || other.heading === link.heading) === n);
+    const snippet = place ? this.#snippetAt(place, chunk) : this.#opening(chunk);
+    return {
+      ...card,
+      id: site.resolve(card.id),
+      url: urlOf(place),
+      snippet,
+      marks: this.#marks(snippet),
+      title_marks: this.#marks(card.title),
+      sections: sections.slice(0, MAX_SECTIONS),
+      duplicates: card.duplicates.map((other) => ({ ...other, id: site.resolve(other.id), url: site.resolve(other.url) })),
+    };
+  }
+
+  /** Where a text has the query's terms, in its order. @param {string} text @returns {Match[]} */
+  #matches(text) {
+    const { analyser } = this.site;
+    return [...text.matchAll(/\S+/g)].flatMap(({ 0: token, index }) => {
+      const isAligned = analyser.normalise(token).length === token.length;
+      return analyser.queryWords(token).flatMap(({ keys, form, role, start, end, unspaced }) => {
+        const whole = keys.map((key) => this.wordOf.get(key)).find(Boolean);
+        const part = whole || role !== "word" ? undefined : this.parts.find((each) => form.includes(each.text));
+        const word = whole ?? part?.word;
+        const first = start + (part && unspaced ? form.indexOf(part.text) : 0);
+        const last = part && unspaced ? first + part.text.length : end;
+        return word ? [{ start: index + (isAligned ? first : 0), end: index + (isAligned ? last : token.length), word }] : [];
+      });
+    }).sort((a, b) => a.start - b.start);
+  }
+
+  /** Marks count code points, as the server's do. @param {string} text */
+  #marks(text) {
+    /** @type {[number, number][]} */
+    const marks = [];
+    for (const { start, end } of this.#matches(text)) {
+      const last = marks.at(-1);
+      if (last && start <= last[1]) last[1] = Math.max(last[1], end);
+      else marks.push([start, end]);
+    }
+    return marks.map((mark) => mark.map((offset) => [...text.slice(0, offset)].length));
+  }
+
+  /** The first match from which a snippet shows the greatest share of the query. @param {string} text */
+  #bestOffset(text) {
+    const matches = this.#matches(text);
+    const shares = matches.map(({ start }) => {
+      const near = matches.filter((other) => other.start >= start && other.end <= start + LENGTH - LEAD);
+      const opensLine = !start || text[start - 1] === "\n";
+      return [...new Set(near.map(({ word }) => word))].reduce((sum, { share }) => sum + share, opensLine ? 0.01 : 0);
+    });
+    return matches[shares.findIndex((share) => share > Math.max(...shares) - 1e-9)]?.start ?? 0;
+  }
+
+  /** @param {Place} place @param {Chunk} chunk */
+  #snippetAt({ passage, offset }, { card, passages }) {
+    const [, heading, , , isFirst] = passage;
+    if (offset > LEAD || !isFirst) return excerpt(passage[2], offset);
+    // Terms that share one definition, and a heading above its first subheading, have no text.
+    const text = passages.slice(passages.indexOf(passage)).find((each) => each[2].trim())?.[2] ?? "";
+    const short = heading.length > MAX_HEADING_LENGTH ? heading.slice(0, MAX_HEADING_LENGTH).replace(/ \S*$/, "") + ELLIPSIS : heading;
+    return excerpt([card.title.includes(heading) ? "" : short, text].filter(Boolean).join(" \u2013 "), 0) || heading;
+  }
+
+  /** For the page as a whole: the first of its openings that has a word of the query. @param {Chunk} chunk */
+  #opening({ description, passages }) {
+    const texts = [description, ...passages.slice(0, MAX_SECTIONS).map(([, , text]) => text)].map((text) => spaced(text.slice(0, LENGTH + LEAD))).filter(Boolean);
+    const matching = texts.find((text) => this.#matches(text).length);
+    return matching ? excerpt(matching, this.#bestOffset(matching)) : excerpt(texts[0] ?? passages[0]?.[1] ?? "", 0);
+  }
+}
+
+/** From the start of the sentence at an offset if that is near, and else from a word before it. @param {string} text @param {number} offset */
+function excerpt(text, offset) {
+  const earliest = Math.max(offset - LEAD, 0);
+  const before = text.slice(earliest, Math.max(offset, 0));
+  const start = earliest && earliest + ((/^[^]*(?:[.?!\u0964] |[\n\u3002\uff1f\uff01])/.exec(before) ?? /^\S*\s/.exec(before))?.[0].length ?? 0);
+  const rest = spaced(text.slice(start, start + 2 * LENGTH));
+  const shown = rest.length > LENGTH ? rest.slice(0, LENGTH + 1).replace(/ \S{0,35}$/, "") + ELLIPSIS : rest;
+  return ((start ? ELLIPSIS : "") + shown).replace(/\p{Surrogate}/gu, "");
+}
+
+/** The nearest anchor, and a text fragment if the place is not on the screen that it opens. @param {Place} place @param {string} type */
+function fragmentOf({ passage: [, heading, text, anchors, isFirst], offset }, type) {
+  const own = isFirst && offset < JUST_BELOW && anchors[0]?.[1] && !anchors.some(([at]) => at === offset && at > 0);
+  const nearest = anchors.findLast(([at]) => at <= offset)?.[0];
+  const [at, id] = (own ? anchors[0] : anchors.find(([each, name]) => each === nearest && name)) ?? [nearest ?? 0, ""];
+  let fragment = encodeURI(id).replaceAll("#", "%23");
+  if (offset - at > ON_SCREEN && ["html", "text"].includes(type)) {
+    const line = offset < 0 ? heading : (/\S*$/.exec(text.slice(Math.max(offset - LEAD, 0), offset))?.[0] ?? "") + text.slice(offset).split("\n", 1)[0];
+    const words = line.split(/[\u3001\u3002\uff0c]/, 1)[0].split(" ", FRAGMENT_WORDS).join(" ");
+    if (words.length < LENGTH) fragment += `:~:text=${encodeURIComponent(words.replace(/\p{Surrogate}/gu, "")).replaceAll("-", "%2D")}`;
+  }
+  return fragment && `#${fragment}`;
+}
