@@ -56,7 +56,7 @@ class PackedArray(NamedTuple):
         """Quickest where the indexes ascend."""
         blocks = indexes // BLOCK
         is_new = np.diff(blocks, prepend=-1) != 0
-        return self.blocks(blocks[is_new])[is_new.cumsum() - 1, indexes % BLOCK]
+        return self.blocks(blocks[is_new]).take((is_new.cumsum() - 1) * BLOCK + indexes % BLOCK)
 
     def _read(
         self, words: np.ndarray, step: int, bits: np.ndarray, width: np.ndarray

@@ -149,13 +149,13 @@ class Postings:
         def numbers(key: str) -> PackedArray:
             return PackedArray(arrays[key], arrays[f"{key}.headers"])
 
-        codes = numbers(f"{name}.codes")
+        nothing = PackedArray(np.zeros(0, np.uint32), np.zeros(0, np.uint64))
         return PackedPostings(
             self.starts,
             numbers(f"{name}.pages"),
-            codes,
+            numbers(f"{name}.codes"),
             arrays[f"{name}.last_pages"],
-            numbers("gaps") if self.has_gaps else PackedArray(codes.words[:0], codes.headers[:0]),
+            numbers("gaps") if self.has_gaps else nothing,
             self.gap_starts,
             arrays["gaps.blocks"] if self.has_gaps else self.starts[:0].astype(np.int64),
         )
@@ -174,7 +174,7 @@ class Postings:
         if isinstance(self._pages, PlainArray):
             return stored
         if len(lengths) == 1:
-            return (stored + 1).cumsum(dtype=np.uint32) - 1
+            return np.asarray((stored + 1).cumsum(dtype=np.uint32) - 1)
         running = starts_of(stored + 1)
         before = np.repeat(running[starts_of(lengths)[:-1]] + 1, lengths)
         return np.asarray(running[1:] - before, np.uint32)

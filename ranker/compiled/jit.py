@@ -9,13 +9,15 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba import extending
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _numba: Any = numba  # its stubs lack the options
+_intrinsic: Any = extending.intrinsic
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+_KERNEL_FILES = ("jit.py", "blocks.py", "first_pass.py", "second_pass.py")
+_SOURCES = crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in _KERNEL_FILES))
 
 
 integer = cast(Callable[[Any], int], np.int64)
@@ -90,9 +92,9 @@ def _unpack_four(
     return types.void(words, types.int64, types.int64, types.int64, out, types.int64), emit
 
 
-lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)
+lowest_bit: Callable[[int], int] = _intrinsic(_lowest_bit)
 """The number of the lowest bit that is set."""
-count_bits: Callable[[int], int] = intrinsic(_count_bits)
-unpack_four: Callable[[np.ndarray, int, int, int, np.ndarray, int], None] = intrinsic(_unpack_four)
+count_bits: Callable[[int], int] = _intrinsic(_count_bits)
+unpack_four: Callable[[np.ndarray, int, int, int, np.ndarray, int], None] = _intrinsic(_unpack_four)
 """One vector operation: for each of four lanes, out[to + lane] becomes the 64 bits of
 words[at + 4 + lane] and words[at + lane], shifted right and masked."""

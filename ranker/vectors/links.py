@@ -93,7 +93,7 @@ def neighbourhood_authority(index: Index, roots: np.ndarray, pagerank: np.ndarra
 
     def content(edges: np.ndarray | range) -> np.ndarray:
         numbers = np.asarray(edges, dtype=np.int64)
-        return numbers[links.in_content[numbers]]
+        return numbers.compress(links.in_content[numbers])
 
     def best_known(pages: np.ndarray) -> np.ndarray:
         return pages[np.argsort(-pagerank[pages], kind="stable")[:NEIGHBOURS]]

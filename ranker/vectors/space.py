@@ -47,7 +47,8 @@ class Source:
     @cached_property
     def weighed_codes(self) -> np.ndarray:
         """For each row of the count table, whether a page matches by it."""
-        return np.greater(self.weigh(self.postings.counts, 0), 0)
+        weights = self.weigh(self.postings.counts, 0) if self.table is None else self.table
+        return weights > 0
 
     def weights(self, term: int) -> tuple[np.ndarray, np.ndarray]:
         """The pages that hold the term where it counts, and its weight in each, before idf."""
