@@ -36,7 +36,7 @@ class IndexStatus:
             index.page_count,
             len(index.terms),
             len(index.links),
-            sum(array.nbytes for array in index.arrays.values()),
+            sum(index.arrays.sizes.values()),
             index.languages,
             index.analyser.settings,
         )
