@@ -186,6 +186,12 @@ def _show_evaluation(evaluation: ranker.Evaluation) -> None:
         ]
         if rows:
             show_table([evaluation.baseline, model, "queries that moved most"], rows)
+    if evaluation.order:
+        show("", evaluation.order)
+    for model, gains in evaluation.link_gains.items():
+        show("", f"What links add to {model}:")
+        for gain in gains.values():
+            show(gain.verdict, f"  {_evidence(gain.difference)}")
 
 
 def _show_by_model(figures: Mapping[str, Mapping[str, float]]) -> None:

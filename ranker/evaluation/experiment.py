@@ -1,16 +1,18 @@
 """Measures several models on the same judged queries, and compares each with the first."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from crawler import Progress, UsageError, no_progress
+from ranker.display import data_frame
 from ranker.evaluation.files import write_trec_files
 from ranker.evaluation.judgements import Judged, match_judgements
+from ranker.evaluation.link_gains import LinkGain, link_gains
 from ranker.evaluation.measures import (
     RECALL_LEVELS,
     STANDARD_MEASURES,
@@ -24,10 +26,13 @@ from ranker.evaluation.measures import (
     precision_curve,
 )
 from ranker.evaluation.mistyping import Mistyped, measure_mistyped
-from ranker.evaluation.report import Curves, render_report
-from ranker.evaluation.significance import TIE, Difference, paired_difference, verdict
+from ranker.evaluation.report import Curves, render_cell, render_report
+from ranker.evaluation.significance import TIE, Difference, order_verdict, paired_difference, verdict
 from ranker.models import DEFAULT_MODEL
 from ranker.searcher import Searcher
+
+if TYPE_CHECKING:
+    import pandas
 
 MAX_MOVED = 5
 LINK_WEIGHTS = (0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1)
@@ -107,6 +112,22 @@ class Evaluation:
     def contrasts(self) -> dict[str, Contrast]:
         return {name: self._contrast(name) for name in self.runs if name != self.baseline}
 
+    @property
+    def order(self) -> str | None:
+        """A verdict on the order of three models or more. Of two, the contrast says it all."""
+        values = {name: each[self.measure] for name, each in self.values.items()}
+        return order_verdict(values, self.measure) if len(values) > 2 else None
+
+    @cached_property
+    def link_gains(self) -> dict[str, dict[str, LinkGain]]:
+        """For each model that uses links, what each kind adds. It runs the queries without them."""
+        measure = self.measure
+        return {
+            name: gains
+            for name, values in self.values.items()
+            if (gains := link_gains(self.runner, name, self.settings, measure, values[measure]))
+        }
+
     def to_json(self) -> dict[str, Any]:
         return {
             "queries": len(self.judged.queries),
@@ -116,26 +137,50 @@ class Evaluation:
             "baseline": self.baseline,
             "measure": self.measure,
             "comparisons": {name: each.to_json() for name, each in self.contrasts.items()},
+            "order": self.order,
+            "link_gains": {
+                name: {kind: gain.to_json() for kind, gain in gains.items()}
+                for name, gains in self.link_gains.items()
+            },
             "mistyped": self.mistyped.to_json() if self.mistyped else None,
             "unmatched": self.judged.unmatched,
             "notices": self.notices,
         }
 
+    def to_frame(self, per_query: bool = False) -> "pandas.DataFrame":
+        """The measures, in one row for each model or for each model and query."""
+        measures = dict.fromkeys(self.measures, "float64")
+        if not per_query:
+            means = ([model, *row.values()] for model, row in self.models.items())
+            return data_frame(means, {"model": None, **measures})
+        rows = (
+            [model, *query, *row]
+            for model, values in self.values.items()
+            for query, *row in zip(self.judged.queries.items(), *values.values(), strict=True)
+        )
+        return data_frame(rows, {"model": None, "query_id": None, "query": None, **measures})
+
+    def _repr_html_(self) -> str:
+        return render_cell(self.to_json(), self._precision_curves())
+
     def html(self) -> str:
         """A self-contained page with no scripts. It runs the queries at further link weights."""
-        precision = {model: precision_curve(run, self.judged) for model, run in self.runs.items()}
         return render_report(
             self.to_json(),
             cutoff=str(self.cutoff),
             queries=list(self.judged.queries.values()),
             values={model: each[self.measure].tolist() for model, each in self.values.items()},
-            precision=Curves(RECALL_LEVELS, precision),
+            precision=self._precision_curves(),
             link_weights=self._link_weight_curves(),
         )
 
     def write_runs(self, folder: str | Path) -> None:
         """Write MODEL.run for each model, and qrels.txt with the same page ids."""
         write_trec_files(Path(folder), self.runs, self.judged.qrels)
+
+    def _precision_curves(self) -> Curves:
+        curves = {model: precision_curve(run, self.judged) for model, run in self.runs.items()}
+        return Curves(RECALL_LEVELS, curves)
 
     def _link_weight_curves(self) -> Curves:
         """For each model that uses a link score or, if none does, for the default model."""
@@ -173,17 +218,22 @@ def evaluate(
     cutoff: Cutoff | None = None,
     progress: Progress = no_progress,
     mistype: bool = False,
+    ignored: Mapping[str, Collection[str]] | None = None,
 ) -> Evaluation:
-    """Score the models on `measures` and the standard ones. Queries are read as plain text."""
+    """Score the models on `measures` and the standard ones. Queries are read as plain text.
+
+    `ignored` names, by query id, pages that count as neither right nor wrong.
+    """
     settings = settings or {}
     names = list(dict.fromkeys([*map(measure_name, measures), *STANDARD_MEASURES]))
     if not models:
         raise UsageError("Name at least one model to evaluate, such as linked.")
     for model in models:
         searcher.model(model, settings)
-    runner = Runner(searcher, match_judgements(searcher.index, queries, qrels))
+    judged = replace(match_judgements(searcher.index, queries, qrels), ignored=ignored or {})
+    runner = Runner(searcher, judged)
     runs = {name: runner.run(name, settings, progress=progress) for name in dict.fromkeys(models)}
-    judged, mistyped = runner.judged, None
+    mistyped = None
     if mistype:
         mistyped = measure_mistyped(searcher, judged, [*runs], settings=settings, progress=progress)
     return Evaluation(

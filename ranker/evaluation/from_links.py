@@ -1,8 +1,9 @@
 """Judgements for a site that has none: a link's text is a query, and its target the answer."""
 
 import re
-import zlib
 from collections import defaultdict
+from hashlib import blake2b
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,14 @@ from indexer import Index
 from ranker.evaluation.judgements import Qrels, Queries
 
 MAX_QUERIES = 500
-MAX_SHARE = 0.2
+HELD_OUT_SHARE = 0.2
 MAX_TARGETS = 3
 MAX_WORDS = 12
 
 LINK_BIAS = (
-    "These queries are the text of withheld links, so every answer is a page that somebody "
-    "links to. That favours models that use links, and says nothing of pages without any. "
-    "But where a page's links all have one text, such as its title, it loses them all while its "
-    "rivals keep theirs, which counts against those models. Settle a close call with judgements."
+    "These queries are the text of withheld links. Every answer is a page that somebody links to, "
+    "and authors word their links more alike than visitors word their queries. "
+    "That favours models that use links, so settle a close call with judgements."
 )
 
 
@@ -30,34 +30,68 @@ class LinkSample(NamedTuple):
     withheld: list[tuple[str, str]]
 
 
-def sample_links(index: Index, size: int = MAX_QUERIES) -> LinkSample:
-    """Choose up to a fifth of the distinct link texts as queries, the same ones on every call.
+class HeldOutLinks(NamedTuple):
+    sample: LinkSample
+    sources: dict[str, set[str]]
+    """By query, the pages that it was taken from. They hold its words, and are no rivals."""
 
-    Every link with a chosen text is withheld: one left in the index would give the answer away.
+
+def hold_out_links(index: Index, size: int = MAX_QUERIES) -> HeldOutLinks:
+    """Withhold all links of a fifth of the linking pages, and take queries from their texts.
+
+    The pages are chosen by their ids alone, so an answer is as likely to lose a link as its rivals
+    are. They take turns to give a query, or one table of contents would give them all.
     """
     links, page_id = index.links, index.pages.id
+    by_source = _usable_links(index)
+    shuffled = sorted(by_source, key=lambda page: _shuffling_key(page_id(page)))
+    held_out = shuffled[: max(1, round(len(shuffled) * HELD_OUT_SHARE))]
+    texts = [sorted(by_source[page], key=_shuffling_key) for page in held_out]
     edges_by_text = defaultdict(list)
+    for page in held_out:
+        for text, edge_numbers in by_source[page].items():
+            edges_by_text[text] += edge_numbers
+    in_turns = dict.fromkeys(filter(None, chain.from_iterable(zip_longest(*texts))))
+
+    withheld = [
+        (page_id(page), page_id(links.target[edge]))
+        for page in sorted(held_out)
+        for edge in links.out_of(page)
+    ]
+    sample, sources = LinkSample({}, {}, withheld), {}
+    for number, text in enumerate(list(in_turns)[:size]):
+        key, edges = f"link-{number}", edges_by_text[text]
+        sample.queries[key] = links.text(edges[0])
+        sample.qrels[key] = {page_id(links.target[edge]): 1 for edge in edges}
+        sources[key] = {page_id(links.source[edge]) for edge in edges} - sample.qrels[key].keys()
+    return HeldOutLinks(sample, sources)
+
+
+def sample_links(index: Index, size: int = MAX_QUERIES) -> LinkSample:
+    """The queries, answers and withheld links of `hold_out_links`, the same on every call."""
+    return hold_out_links(index, size).sample
+
+
+def _usable_links(index: Index) -> dict[int, dict[str, list[int]]]:
+    """By source page and text, the content links whose text could be a query."""
+    links, edges_by_text = index.links, defaultdict(list)
     for edge in np.flatnonzero(links.in_content).tolist():
         edges_by_text[" ".join(links.text(edge).casefold().split())].append(edge)
-    usable = [
-        text
-        for text, edges in edges_by_text.items()
-        if len(set(links.target[edges].tolist())) <= MAX_TARGETS and _could_be_a_query(text, index)
-    ]
+    usable: dict[int, dict[str, list[int]]] = {}
+    for text, edges in edges_by_text.items():
+        if len(set(links.target[edges].tolist())) <= MAX_TARGETS and _could_be_a_query(text, index):
+            for edge in edges:
+                usable.setdefault(int(links.source[edge]), {}).setdefault(text, []).append(edge)
     if not usable:
         raise LinkvaneError(
             "No link in the content of these pages has text that could serve as a query. "
             "Give judgements with --queries and --qrels."
         )
-    usable.sort(key=lambda text: (zlib.crc32(text.encode()), text))
-    sample = LinkSample({}, {}, [])
-    for number, text in enumerate(usable[: min(size, max(1, int(len(usable) * MAX_SHARE)))]):
-        edges = edges_by_text[text]
-        pairs = [(page_id(links.source[edge]), page_id(links.target[edge])) for edge in edges]
-        sample.queries[f"link-{number}"] = links.text(edges[0])
-        sample.qrels[f"link-{number}"] = {target: 1 for _, target in pairs}
-        sample.withheld.extend(pairs)
-    return sample
+    return usable
+
+
+def _shuffling_key(text: str) -> bytes:
+    return blake2b(ascii(text).encode(), digest_size=8).digest()
 
 
 def _could_be_a_query(text: str, index: Index) -> bool:

@@ -1,8 +1,8 @@
 """Pairs queries with their judgements, and judgements with the pages of an index."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from urllib.parse import unquote, urldefrag
 
@@ -28,6 +28,8 @@ class Judged:
     qrels: Qrels
     unmatched: list[str]
     notices: list[str]
+    ignored: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By query id, the pages that are taken out of its hits before they are measured."""
 
 
 def match_judgements(

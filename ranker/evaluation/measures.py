@@ -187,12 +187,13 @@ class Runner:
         self, query_id: str, model: str, settings: Mapping[str, object], depth: int
     ) -> list[tuple[str, float]]:
         """A hit that stands for a group of near-duplicates counts as its best-graded page."""
+        ignored = self.judged.ignored.get(query_id, ())
         try:
             results = self._unpinned.search(
                 self.judged.queries[query_id],
                 model,
                 settings=settings,
-                limit=depth,
+                limit=depth + len(ignored),
                 plain=not self.while_typing,
                 partial=self.while_typing,
             )
@@ -205,7 +206,8 @@ class Runner:
             for page_id in sorted(grades, key=grades.__getitem__)
             if (page := pages.number(page_id)) is not None
         }
-        return [
+        hits = [
             (best_of_group.get(pages.group[hit.page]) or hit.id, float(hit.score))
             for hit in results.hits
         ]
+        return [hit for hit in hits if hit[0] not in ignored][:depth]

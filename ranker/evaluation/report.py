@@ -1,11 +1,10 @@
-"""An evaluation as one HTML page. Charts are laid out here, and the template draws them as SVG."""
+"""An evaluation as HTML. Charts are laid out here, and the templates draw them as SVG."""
 
 import math
 from collections.abc import Mapping, Sequence
-from importlib.resources import files
 from typing import NamedTuple
 
-import jinja2
+from ranker.display import notebook_html, render
 
 WIDTH, HEIGHT = 480, 240
 
@@ -26,6 +25,7 @@ class Chart(NamedTuple):
     x: Axis
     y: Axis
     series: dict[str, list[tuple[float, float]]]
+    size: tuple[int, int] = (WIDTH, HEIGHT)
 
 
 def render_report(
@@ -38,12 +38,9 @@ def render_report(
     link_weights: Curves,
 ) -> str:
     """`summary` is the evaluation's JSON. `values` holds each model's measure on each query."""
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = files("ranker.evaluation").joinpath("report.html").read_text("utf-8")
     measure, baseline = str(summary["measure"]), values[str(summary["baseline"])]
-    return environment.from_string(template).render(
+    return render(
+        "report.html",
         summary=summary,
         cutoff=cutoff,
         queries=queries,
@@ -51,9 +48,13 @@ def render_report(
         precision=_line_chart(precision, "Recall", "Precision"),
         link_weights=_line_chart(link_weights, "link_weight", measure),
         gains={model: _gain_chart(model, values[model], baseline, measure) for model in values},
-        width=WIDTH,
-        height=HEIGHT,
     )
+
+
+def render_cell(summary: Mapping[str, object], precision: Curves) -> str:
+    """The short form that a notebook shows."""
+    chart = _line_chart(precision, "Recall", "Precision")
+    return notebook_html("evaluation", summary, precision=chart)
 
 
 def _line_chart(curves: Curves, x_label: str, y_label: str) -> Chart:

@@ -1,7 +1,9 @@
 """Whether one ranking is better than another, or the gap could be chance."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -48,11 +50,28 @@ def paired_difference(values: np.ndarray, baseline: np.ndarray, tests: int = 1) 
     return Difference(mean, low, high, p, wins, count - wins - losses, losses)
 
 
+def order_verdict(values: Mapping[str, np.ndarray], measure: str) -> str:
+    """The models from best to worst, and the neighbours whose order could be chance."""
+    order = sorted(values, key=lambda model: -values[model].mean())
+    close = [
+        f"{better} from {worse}"
+        for better, worse in pairwise(order)
+        if not paired_difference(values[better], values[worse], len(order) - 1).significant
+    ]
+    doubt = f"These queries cannot tell {', or '.join(close)}."
+    certainty = "No step of that order is likely to be chance."
+    return f"From best to worst by {measure}: {', '.join(order)}. {doubt if close else certainty}"
+
+
+def p_value(difference: Difference) -> str:
+    return "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.3f}"
+
+
 def verdict(model: str, baseline: str, measure: str, difference: Difference) -> str:
     """The result of the test in one plain sentence."""
     if not difference.wins and not difference.losses:
         return f"{model} and {baseline} have the same {measure} on every query."
-    p = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.3f}"
+    p = p_value(difference)
     if not difference.significant:
         return (
             f"These queries cannot tell {model} from {baseline}: "

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from statistics import median
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from ranker.display import data_frame, notebook_html
 from ranker.present.results import Hit, Results
+
+if TYPE_CHECKING:
+    import pandas
 
 DEPTH = 200
 """How far down a page is looked for in the other model's ranking."""
@@ -41,6 +44,18 @@ class Comparison:
             "moves": [move.to_json() for move in self.moves],
         }
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row for each page that either model shows."""
+        ranks = dict.fromkeys(("first_rank", "second_rank", "moved"), "Int64")
+        rows = (
+            (*move.ranks, move.moved, move.id, move.url, move.title, move.reason)
+            for move in self.moves
+        )
+        return data_frame(rows, {**ranks, **dict.fromkeys(("id", "url", "title", "reason"))})
+
+    def _repr_html_(self) -> str:
+        return notebook_html("comparison", self)
+
 
 def compare(first: Results, second: Results, inlinks: Callable[[int], int]) -> Comparison:
     both = (first, second)
@@ -49,13 +64,12 @@ def compare(first: Results, second: Results, inlinks: Callable[[int], int]) -> C
     shown = {hit.page: hit for hit in (*second.hits, *first.hits)}
     pairs = {page: (before.get(page), after.get(page)) for page in shown}
     gains = {page: _gains(old, new) for page, (old, new) in pairs.items() if old and new}
-    usual = {kind: np.median([gain[kind] for gain in gains.values()]) for kind in _REASONS if gains}
+    usual = {kind: median(gain[kind] for gain in gains.values()) for kind in _REASONS if gains}
     moves = []
     for page, (old, new) in pairs.items():
         if old and new:
             moved = old.rank - new.rank
-            relative = {kind: gain / usual[kind] for kind, gain in gains[page].items()}
-            reason = _reason(moved, relative, inlinks(page))
+            reason = _reason(moved, gains[page], usual, inlinks(page))
         else:
             moved = None
             reason = f"Not among the first {depth} under {both[new is None].model}."
@@ -97,15 +111,24 @@ def _factors(hit: Hit) -> dict[str, float]:
     }
 
 
-def _reason(moved: int, relative: dict[str, float], inlinks: int) -> str:
+def _reason(moved: int, gains: dict[str, float], usual: dict[str, float], inlinks: int) -> str:
+    """Names the evidence whose gain differs most from the usual one, in the way the page moved."""
     if not moved:
         return "Same place under both."
     direction = math.copysign(1, moved)
+    relative = {kind: gain / usual[kind] for kind, gain in gains.items()}
     kind = max(relative, key=lambda kind: relative[kind] ** direction)
     if relative[kind] ** direction < _NOTABLE:
-        return f"The pages around it gained {'less' if moved > 0 else 'more'}."
-    size = "more" if moved > 0 else "less"
+        others = "fell behind" if moved > 0 else "passed"
+        return f"Its score changed much like the others, but pages near it {others} it."
+    evidence, gain = _REASONS[kind], round(gains[kind], 9)
+    # A page with an unchanged score rises if the others lose, and falls if they gain.
+    if gain > 1 or (gain == 1 and moved < 0):
+        change = f"{evidence} added {'more' if moved > 0 else 'less'} than for the other results"
+    else:
+        size = "less" if moved > 0 else "more"
+        change = f"It lost {size} than the other results on {evidence.lower()}"
     linked = f"{inlinks} page{'' if inlinks == 1 else 's'} link{'s' * (inlinks == 1)} to it"
     detail = f" ({linked})" if kind in ("pagerank", "anchor") else ""
     factor = f"{relative[kind]:.2f}×" if relative[kind] < 100 else "over 100×"
-    return f"{_REASONS[kind]} added {size} than for the other results: {factor}{detail}."
+    return f"{change}: {factor}{detail}."

@@ -41,6 +41,8 @@ def test_eval_for_a_person_with_its_files(topics):
     out = linkvane("eval", *judging(topics, "b"), "--cutoff", 1, *files).out
     assert "linked ranks better than vsm" in out
     assert "12 wins, 0 ties, 0 losses" in out
+    assert "PageRank adds 0.3" in out
+    assert "Link text adds nothing on this site" in out
     assert "cut off at rank 1:" in out
     written = {path.name for path in Path("out").rglob("*.*")}
     assert written == {"report.html", "vsm.run", "linked.run", "qrels.txt"}
@@ -74,6 +76,7 @@ def test_from_links_scores_without_the_links_and_leaves_the_index_alone():
     generation = engine.index().generation
     answer = linkvane_json("eval", "--from-links")
     assert (answer["queries"], answer["models"]["linked"]["R@100"]) == (1, 0)
+    assert answer["sets"]["linked"]["FP"] == 0, "the page that the query came from is no rival"
     assert "favours models that use links" in answer["notices"][-1]
     assert engine.status().index.generation == generation
     assert engine.search("zebra").total == 2

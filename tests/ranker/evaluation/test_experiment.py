@@ -42,6 +42,13 @@ def test_more_models_make_the_test_stricter(searcher):
     assert three.difference.p == pytest.approx(2 * two.difference.p)
 
 
+def test_an_ignored_page_takes_no_rank(searcher):
+    judged = {"1": "topicb"}, {"1": {"topicb b": 1}}
+    evaluation = evaluate(searcher, *judged, ["vsm"], ignored={"1": ["topicb a"]})
+    assert evaluation.models["vsm"]["RR@10"] == 1
+    assert evaluation.runner.values("vsm", {}, "P@1").tolist() == [1]
+
+
 def test_queries_are_plain_text(searcher):
     evaluation = evaluate(searcher, {"1": 'NOT -topicb ("'}, {"1": {"topicb b": 1}}, ["linked"])
     assert evaluation.models["linked"]["RR@10"] == 1
@@ -68,7 +75,7 @@ def test_a_collapsed_hit_counts_as_its_judged_near_duplicate(tmp_path):
         )
 
 
-@pytest.mark.parametrize(("models", "charts"), [(["vsm", "linked"], 3), (["bm25"], 2)])
+@pytest.mark.parametrize(("models", "charts"), [(["vsm", "linked"], 4), (["bm25"], 2)])
 def test_the_report_stands_alone_and_keeps_queries_as_text(searcher, models, charts):
     evaluation = evaluate(searcher, QUERIES, QRELS, models)
     page = LexborHTMLParser(evaluation.html())
@@ -78,6 +85,6 @@ def test_the_report_stands_alone_and_keeps_queries_as_text(searcher, models, cha
     assert f"{evaluation.models[models[-1]]['nDCG@10']:.3f}" in page.text()
     without_links, with_links, *_ = (
         float(point.partition(",")[2])
-        for point in page.css("figure")[1].css_first("polyline").attributes["points"].split()
+        for point in page.css("figure:has(polyline)")[1].css_first("polyline").attributes["points"].split()
     )
     assert with_links < without_links, "higher on the page"

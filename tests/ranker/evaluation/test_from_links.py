@@ -1,7 +1,7 @@
 import pytest
 
 from crawler import LinkvaneError
-from ranker import sample_links
+from ranker import hold_out_links, sample_links
 from tests.support.corpus import index_of
 
 SITE = "https://example.org/"
@@ -16,18 +16,23 @@ def site_with_links(folder, *links_of_pages):
     return index_of(folder, pages)
 
 
-def test_every_link_with_a_chosen_text_is_withheld(tmp_path):
-    index = site_with_links(tmp_path, [("Green tea", 5)], [("green  TEA", 5)], [("Green tea", 6)])
-    queries, qrels, withheld = sample_links(index)
-    assert queries == {"link-0": "Green tea"}
-    assert qrels == {"link-0": {f"{SITE}5": 1, f"{SITE}6": 1}}
-    assert withheld == [(f"{SITE}{a}", f"{SITE}{b}") for a, b in [(0, 5), (1, 5), (2, 6)]]
+def test_a_fifth_of_the_pages_lose_all_their_links_and_the_others_none(tmp_path):
+    links = ([("Green tea", 25), (f"topic{n}", 26), ("here", 27)] for n in range(20))
+    index = site_with_links(tmp_path, *links)
+    (queries, qrels, withheld), sources = hold_out_links(index)
+    held_out = {source for source, _ in withheld}
+    assert len(held_out) == 4
+    assert set(withheld) == {(page, f"{SITE}{n}") for page in held_out for n in (25, 26, 27)}
+    keys = {text: key for key, text in queries.items()}
+    assert keys.keys() == {"Green tea", *(f"topic{page.removeprefix(SITE)}" for page in held_out)}
+    assert (qrels[keys["Green tea"]], sources[keys["Green tea"]]) == ({f"{SITE}25": 1}, held_out)
+    assert sample_links(index) == (queries, qrels, withheld)
 
 
-def test_takes_a_fifth_of_the_texts_up_to_a_size(tmp_path):
-    index = site_with_links(tmp_path, [(f"topic{n}", n) for n in range(1, 26)])
-    assert len(sample_links(index).queries) == 5
-    assert len(sample_links(index, size=2).queries) == 2
+def test_the_pages_take_turns_to_give_a_query(tmp_path):
+    links = ([(f"topic{n}x{to}", to) for to in range(20, 30)] for n in range(15))
+    sources = hold_out_links(site_with_links(tmp_path, *links), size=3).sources
+    assert len(sources) == len(set().union(*sources.values())) == 3
 
 
 def test_texts_that_nobody_would_search_for_are_passed_over(tmp_path):
