@@ -155,9 +155,9 @@ class Engine(DataFolder):
         """Score models on judgements, or on withheld links. The first model is the baseline."""
         if (queries is None, qrels is None) != (from_links, from_links):
             raise UsageError("Give both --queries and --qrels, or else --from-links.")
-        searcher = self.open_searcher(progress)
+        searcher, sources = self.open_searcher(progress), None
         if queries is None or qrels is None:
-            queries, qrels, withheld = ranker.sample_links(searcher.index)
+            (queries, qrels, withheld), sources = ranker.hold_out_links(searcher.index)
             index = self._temporary_index(without_links=withheld, progress=progress)
             searcher = ranker.Searcher(index, models=self.settings.models, progress=progress)
         evaluation = ranker.evaluate(
@@ -168,6 +168,7 @@ class Engine(DataFolder):
             measures=flatten([measures]),
             cutoff=ranker.Cutoff(cutoff, min_score),
             mistype=mistype,
+            ignored=sources,
             progress=progress,
         )
         if from_links:

@@ -1,6 +1,6 @@
 from .evaluation.experiment import Evaluation, evaluate
 from .evaluation.files import read_qrels, read_queries
-from .evaluation.from_links import LINK_BIAS, sample_links
+from .evaluation.from_links import LINK_BIAS, hold_out_links, sample_links
 from .evaluation.measures import Cutoff, measure_name
 from .evaluation.significance import Difference
 from .evaluation.tuning import Tuning, tune
@@ -47,6 +47,7 @@ __all__ = [
     "Tuning",
     "derive_arrays",
     "evaluate",
+    "hold_out_links",
     "letters_of",
     "measure_name",
     "named_models",

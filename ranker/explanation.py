@@ -3,7 +3,12 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+from ranker.display import data_frame, notebook_html
+
+if TYPE_CHECKING:
+    import pandas
 
 Combine = Literal["sum", "product", "max", "min", "difference", "power"]
 Evidence = Literal["text", "fields", "anchor", "links"]
@@ -58,11 +63,24 @@ class Explanation:
         text = self.without({"links", "anchor", "fields"})
         return {"text": text, "fields": unlinked - text, "links": self.value - unlinked}
 
-    def lines(self, depth: int = 0) -> Iterator[str]:
-        how = f", {self.combine} of:" if self.parts else ""
-        yield f"{'  ' * depth}{self.value:.6g}  {self.description}{how}"
+    def walk(self, depth: int = 0) -> Iterator[tuple[int, "Explanation"]]:
+        """This node and all below it, each with its depth and followed by its parts."""
+        yield depth, self
         for part in self.parts:
-            yield from part.lines(depth + 1)
+            yield from part.walk(depth + 1)
+
+    def lines(self, depth: int = 0) -> Iterator[str]:
+        for level, node in self.walk(depth):
+            how = f", {node.combine} of:" if node.parts else ""
+            yield f"{'  ' * level}{node.value:.6g}  {node.description}{how}"
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row for each of `lines`."""
+        rows = ((depth, node.value, node.description, node.combine) for depth, node in self.walk())
+        return data_frame(rows, dict.fromkeys(("depth", "value", "description", "combine")))
+
+    def _repr_html_(self) -> str:
+        return notebook_html("explanation", self)
 
     def to_json(self) -> dict[str, Any]:
         return {

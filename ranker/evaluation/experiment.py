@@ -27,7 +27,13 @@ from ranker.evaluation.measures import (
 )
 from ranker.evaluation.mistyping import Mistyped, measure_mistyped
 from ranker.evaluation.report import Curves, render_cell, render_report
-from ranker.evaluation.significance import TIE, Difference, order_verdict, paired_difference, verdict
+from ranker.evaluation.significance import (
+    TIE,
+    Difference,
+    order_verdict,
+    paired_difference,
+    verdict,
+)
 from ranker.models import DEFAULT_MODEL
 from ranker.searcher import Searcher
 

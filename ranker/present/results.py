@@ -2,22 +2,32 @@
 
 from datetime import UTC, datetime, timedelta
 from itertools import count, repeat
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from indexer import NO_DATE, PageInfo
 from ranker.cache import lazy
 from ranker.collect.collector import Collector
 from ranker.collect.facets import facet_counts
 from ranker.collect.steered import SteeredIndex
+from ranker.display import data_frame, notebook_html
 from ranker.explanation import Explanation
 from ranker.present.places import Place, Places
 from ranker.present.snippets import Snippet, make_snippet, mark_text
 from ranker.rewrite.repair import Repairs
 from ranker.rewrite.spelling import suggest
 
+if TYPE_CHECKING:
+    import pandas
+
 MAX_SECTIONS = 3
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NO_REPAIRS = Repairs()
+_FRAME_COLUMNS = {
+    "rank": "int64",
+    "score": "float64",
+    **dict.fromkeys(("id", "url", "title", "snippet", "date", "language", "type")),
+    "pinned": "bool",
+}
 
 
 class _Shown:
@@ -250,6 +260,14 @@ class Results:
             "added_words": self.added_words,
             "hits": [hit.to_json(explain) for hit in self.hits],
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row for each hit."""
+        rows = ([getattr(hit, column) for column in _FRAME_COLUMNS] for hit in self.hits)
+        return data_frame(rows, _FRAME_COLUMNS)
+
+    def _repr_html_(self) -> str:
+        return notebook_html("results", self)
 
     def _hits(self, pages: list[int], scores: list[float], offset: int) -> list[Hit]:
         shown = _Shown(self._collector, pages, self._steered)

@@ -85,6 +85,9 @@ def test_the_report_stands_alone_and_keeps_queries_as_text(searcher, models, cha
     assert f"{evaluation.models[models[-1]]['nDCG@10']:.3f}" in page.text()
     without_links, with_links, *_ = (
         float(point.partition(",")[2])
-        for point in page.css("figure:has(polyline)")[1].css_first("polyline").attributes["points"].split()
+        for point in page.css("figure:has(polyline)")[1]
+        .css_first("polyline")
+        .attributes["points"]
+        .split()
     )
     assert with_links < without_links, "higher on the page"
