@@ -8,6 +8,7 @@ from .building.build import build_index
 from .check import check_index
 from .document import Document, Field, Link, PageRole, Run, Section
 from .extraction.conventions import LIST_WORDS
+from .extraction.html.markup import TERM_LEVEL, PageMarkup
 from .extraction.page import read_page
 from .extraction.template import Template, learn_template, template_group, template_sample
 from .graphml import write_graphml
@@ -27,6 +28,7 @@ __all__ = [
     "LONG_GAP",
     "NO_DATE",
     "SLOTS",
+    "TERM_LEVEL",
     "Analyser",
     "AnalyserSettings",
     "BuildReport",
@@ -40,6 +42,7 @@ __all__ = [
     "PackedArray",
     "PackedPostings",
     "PageInfo",
+    "PageMarkup",
     "PageRole",
     "Pages",
     "Postings",

@@ -23,6 +23,7 @@ COMMANDS = {
     "import": "ingest:import_",
     "index": "ingest:index",
     "serve": "serve:serve",
+    "mcp": "mcp:mcp",
     "search": "search:search",
     "compare": "search:compare",
     "similar": "search:similar",

@@ -178,6 +178,11 @@ class DataFolder:
         """The owner's pins, synonyms and hidden folders, as they are now."""
         return self.live_steering.refresh()
 
+    @property
+    def reading_settings(self) -> indexer.ReadingSettings:
+        """The selectors with which `reindex` would read the pages."""
+        return _reading_settings(IndexOptions(**self.settings.index | self._last_index_options()))
+
     def open_searcher(self, progress: Progress = no_progress) -> ranker.Searcher:
         """A searcher of the index as it is now. It needs no store, and writes nothing."""
         return ranker.Searcher(
@@ -203,9 +208,7 @@ class DataFolder:
         chosen = IndexOptions(**self.settings.index | options)
         settings = indexer.IndexSettings(
             indexer.AnalyserSettings(chosen.language, chosen.stemming, chosen.stopwords),
-            indexer.ReadingSettings(
-                **{key.name: getattr(chosen, key.name) for key in fields(indexer.ReadingSettings)}
-            ),
+            _reading_settings(chosen),
         )
         derive = ranker.derive_arrays
         with self.open_store() as store:
@@ -247,6 +250,11 @@ class DataFolder:
             return dict(json.loads((self.data / LAST_INDEX_OPTIONS).read_bytes()))
         except (FileNotFoundError, ValueError):
             return {}
+
+
+def _reading_settings(chosen: IndexOptions) -> indexer.ReadingSettings:
+    keys = (key.name for key in fields(indexer.ReadingSettings))
+    return indexer.ReadingSettings(**{key: getattr(chosen, key) for key in keys})
 
 
 def flatten(items: Iterable[Location | Iterable[Location]]) -> list[str]:

@@ -1,6 +1,7 @@
 """One page's HTML as lines in zones, before anything is known about the rest of its site."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 from selectolax.lexbor import LexborNode
 
@@ -21,6 +22,7 @@ _MIN_HIDDEN_LENGTH = 200
 _KEPT_WHEN_DEEP = (
     elements.tag_ids("a svg math noscript") | elements.UNRENDERED | {*elements.HEADING_FIELDS}
 )
+_Walker = TypeVar("_Walker", bound=Walker)
 
 
 @dataclass(frozen=True)
@@ -38,20 +40,7 @@ class Layout:
 def lay_out(html: str, settings: ReadingSettings) -> Layout:
     root = parse_html(html).root
     assert root is not None  # the parser supplies a missing <html>
-    for attribute, selectors in (
-        (KEEP_ATTRIBUTE, settings.keep),
-        (DROP_ATTRIBUTE, settings.drop),
-        (COMMENTS_ATTRIBUTE, settings.comments),
-    ):
-        for selector in selectors:
-            for element in root.css(selector):
-                element.attrs[attribute] = ""
-    try:
-        walker = _walk(root)
-    except RecursionError:
-        _flatten(root)
-        walker = _walk(root)
-    _finish_zones(walker)
+    walker = walk_page(root, settings, Walker)
     return Layout(
         walker.lines,
         walker.menu_links,
@@ -64,6 +53,25 @@ def lay_out(html: str, settings: ReadingSettings) -> Layout:
     )
 
 
+def walk_page(root: LexborNode, settings: ReadingSettings, walker_type: type[_Walker]) -> _Walker:
+    """Walk the tree with the owner's selectors applied, and put each line in its zone."""
+    for attribute, selectors in (
+        (KEEP_ATTRIBUTE, settings.keep),
+        (DROP_ATTRIBUTE, settings.drop),
+        (COMMENTS_ATTRIBUTE, settings.comments),
+    ):
+        for selector in selectors:
+            for element in root.css(selector):
+                element.attrs[attribute] = ""
+    try:
+        walker = _walk(root, walker_type)
+    except RecursionError:
+        _flatten(root)
+        walker = _walk(root, walker_type)
+    _finish_zones(walker)
+    return walker
+
+
 def _selected_value(root: LexborNode, selectors: tuple[str, ...]) -> str:
     for selector in selectors:
         if (node := root.css_first(selector)) is not None:
@@ -72,11 +80,11 @@ def _selected_value(root: LexborNode, selectors: tuple[str, ...]) -> str:
     return ""
 
 
-def _walk(root: LexborNode) -> Walker:
+def _walk(root: LexborNode, walker_type: type[_Walker]) -> _Walker:
     """A page that shows nothing until its scripts have run is read as they would reveal it."""
-    walker = Walker(root)
+    walker = walker_type(root)
     if walker.hid_something and not any(map(_is_shown, walker.lines)):
-        revealed = Walker(root, show_hidden=True)
+        revealed = walker_type(root, show_hidden=True)
         if sum(len(line.text) for line in filter(_is_shown, revealed.lines)) > _MIN_HIDDEN_LENGTH:
             return revealed
     return walker
