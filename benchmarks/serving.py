@@ -1,6 +1,7 @@
 """Searches a second, with snippets, from 16 clients, also while the index is replaced.
 
     python -m benchmarks.serving [--site python] [--workers 1 2] [--seconds 10]
+                                 [--data DIR] [--queries FILE] [--short]
 
 The peer is the same server's /api/help, which costs only what HTTP and Flask cost. The clients
 run on the same machine, and so do the builds that replace the index. One more search is timed
@@ -13,6 +14,7 @@ import itertools
 import json
 import random
 import resource
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -136,7 +138,7 @@ def after(seconds: float) -> Callable[[], bool]:
     return lambda: time.perf_counter() > end
 
 
-def compare(data: Path, queries: list[str], workers: int, seconds: float) -> int:
+def compare(data: Path, queries: list[str], workers: int, seconds: float, short: bool) -> int:
     searches = ["/api/search?" + urlencode({"q": query}) for query in queries]
     pages = [path.removeprefix("/api/search").replace("?", "/?", 1) for path in searches]
     print(f"{workers} worker(s){'a second':>27}  median ms  99th ms   CPU ms  errors  generations")
@@ -144,8 +146,10 @@ def compare(data: Path, queries: list[str], workers: int, seconds: float) -> int
         rows = [
             measure("peer: no search", *running, ["/api/help"], after(seconds / 2)),
             measure("JSON search", *running, searches, after(seconds)),
-            measure("HTML search, with filters", *running, pages, after(seconds / 2)),
+            measure("HTML search, with filters", *running, pages, after(seconds)),
         ]
+        if short:
+            return sum(errors for _, errors in rows)
         among_idle = search_among_idle(running[1], searches[0])
         replacing = pool.submit(replace_index, data)
         rows.append(measure("JSON search, index replaced", *running, searches, replacing.done))
@@ -155,22 +159,42 @@ def compare(data: Path, queries: list[str], workers: int, seconds: float) -> int
     return sum(errors for _, errors in rows)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+def add_site_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--site", default="python", choices=["python", "postgresql"])
-    parser.add_argument("--workers", type=int, nargs="+", default=[2])
-    parser.add_argument("--seconds", type=float, default=10)
-    options = parser.parse_args()
-    site = docsite(options.site)
-    queries = list(read_queries(site.parent / "queries.jsonl").values())
+    parser.add_argument("--data", type=Path, help="serve a copy of this folder, and crawl nothing")
+    parser.add_argument("--queries", type=Path, help="in place of the site's judged queries")
+
+
+@contextmanager
+def chosen_site(options: argparse.Namespace) -> Iterator[tuple[Path, list[str]]]:
+    """An indexed data folder that may be changed, and the queries in a fixed random order."""
+    judged = options.queries or docsite(options.site).parent / "queries.jsonl"
+    queries = list(read_queries(judged).values())
     random.Random(0).shuffle(queries)
     with tempfile.TemporaryDirectory() as scratch:
         data = Path(scratch, "data")
-        engine = Engine(data, store=data)
-        with nginx(site) as url:
-            engine.crawl(url)
-        engine.index()
-        errors = sum(compare(data, queries, count, options.seconds) for count in options.workers)
+        if options.data:
+            shutil.copytree(options.data, data)
+        else:
+            engine = Engine(data, store=data)
+            with nginx(docsite(options.site)) as url:
+                engine.crawl(url)
+            engine.index()
+        yield data, queries
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    add_site_options(parser)
+    parser.add_argument("--workers", type=int, nargs="+", default=[2])
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--short", action="store_true", help="no idle connections, no new index")
+    options = parser.parse_args()
+    with chosen_site(options) as (data, queries):
+        errors = sum(
+            compare(data, queries, count, options.seconds, options.short)
+            for count in options.workers
+        )
     if errors:
         raise SystemExit(f"{errors} requests failed.")
 

@@ -46,23 +46,27 @@ def docsite(name: str) -> Path:
 def nginx(root: Path) -> Iterator[str]:
     """Serve a folder and give its address."""
     program = shutil.which("nginx") or sys.exit("The benchmarks need nginx. Install nginx-light.")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "nginx.conf").write_text(_NGINX_SETTINGS.format(port=port, root=root))
         server = subprocess.Popen([program, "-p", folder, "-c", "nginx.conf", "-e", "stderr"])
         try:
-            _wait_until_listening(server, port)
+            wait_until_listening(server, port)
             yield f"http://127.0.0.1:{port}/"
         finally:
             server.terminate()
             server.wait()
 
 
-def _wait_until_listening(server: subprocess.Popen, port: int) -> None:
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_until_listening(server: subprocess.Popen, port: int) -> None:
     while server.poll() is None:
         try:
             return socket.create_connection(("127.0.0.1", port)).close()
         except ConnectionRefusedError:
             time.sleep(0.02)
-    sys.exit("nginx did not start.")
+    sys.exit(f"{server.args[0]} did not start.")
