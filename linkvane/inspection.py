@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
+from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -185,7 +186,7 @@ def _lost_pages(folder: DataFolder) -> list[str]:
     built = index.folder.stat().st_mtime
 
     def count_kept(store: crawler.Store) -> int:
-        changed = {source.name for source in store.sources() if (source.finished or 0) > built}
+        changed = {source.name for source in store.sources() if (source.finished or inf) > built}
         entries, aliases = store.entries_and_aliases()
         held, pages = {entry.id for entry in entries} | aliases.keys(), index.pages
         return sum(

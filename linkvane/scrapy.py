@@ -8,6 +8,7 @@ import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Self
 
 from scrapy import Request, Spider, signals
@@ -27,8 +28,8 @@ class StoreResponses:
     def __init__(self, crawler: Crawler) -> None:
         self._crawler = crawler
         folder = DataFolder(crawler.settings.get("LINKVANE_DATA"))
-        force = {"force": True} if crawler.settings.getbool("LINKVANE_FORCE") else {}
-        self._settings = CrawlSettings(**folder.settings.crawl | force)
+        force = crawler.settings.getbool("LINKVANE_FORCE")
+        self._settings = replace(CrawlSettings(**folder.settings.crawl), force=force)
         self._store = folder.open_store(create=True)
         self._recorder: SpiderRecorder | None = None
 

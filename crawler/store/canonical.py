@@ -15,6 +15,7 @@ from crawler.store.pages import PageEntry, batched, key_of
 from crawler.store.schema import HAS_OWN_URL, INDEXED_CHARACTERS, PAGES, SOURCES, Bytewise, head
 from crawler.urls import folder_form, origin_of
 
+_Row = sql.Row[*tuple[Any, ...]]
 _BATCH = 500
 _STREAMED_ROWS = 2_000
 _LAST_CHARACTER = chr(0x10FFFF)
@@ -99,7 +100,7 @@ def count_pages(connection: sql.Connection) -> tuple[dict[str, int], int]:
     return {name: n for name, n in counts.items() if n}, sum(int(size) for _, _, size in terms)
 
 
-def _contested_rows(connection: sql.Connection) -> list[sql.Row[Any]]:
+def _contested_rows(connection: sql.Connection) -> list[_Row]:
     """The rows that may not be a page each, as they share an id or a text with another."""
     one_of_them = sql.select(sql.func.min(PAGES.c.id)).where(_IS_PAGE).having(sql.func.count() > 1)
     ids = sql.union_all(
@@ -110,9 +111,9 @@ def _contested_rows(connection: sql.Connection) -> list[sql.Row[Any]]:
     return _related_rows(connection, connection.scalars(ids).all())
 
 
-def _related_rows(connection: sql.Connection, ids: Iterable[str]) -> list[sql.Row[Any]]:
+def _related_rows(connection: sql.Connection, ids: Iterable[str]) -> list[_Row]:
     """The rows of these addresses, and all that redirects or equal texts join to them."""
-    rows: list[sql.Row[Any]] = []
+    rows: list[_Row] = []
     new = set(ids)
     seen: set[str] = set()
     seen_contents: set[str] = set()
@@ -132,7 +133,7 @@ def _related_rows(connection: sql.Connection, ids: Iterable[str]) -> list[sql.Ro
 
 
 def _leading_to(
-    connection: sql.Connection, rows: Iterable[sql.Row[Any]], contents: set[str]
+    connection: sql.Connection, rows: Iterable[_Row], contents: set[str]
 ) -> Iterable[str]:
     """The addresses that redirect to these rows, repeat their text, or have these contents."""
     heads = list({row.id[:INDEXED_CHARACTERS] for row in rows})
@@ -155,7 +156,7 @@ def _entry(
     return PageEntry(name, url, source, digest, size, imported)
 
 
-def _canonical(rows: Iterable[sql.Row[Any]]) -> CanonicalPages:
+def _canonical(rows: Iterable[_Row]) -> CanonicalPages:
     """Where two sources hold one id, the later row counts."""
     entries: dict[str, PageEntry] = {}
     crawled: dict[str, _Crawled] = {}
