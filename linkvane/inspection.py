@@ -74,7 +74,7 @@ class PageStatus:
     guesses: tuple[str, ...] = ()  # what the index takes the page for, and why
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"guesses": list(self.guesses)}
 
 
 @dataclass(frozen=True)

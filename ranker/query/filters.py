@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import Literal
 from urllib.parse import unquote
 
 import numpy as np
@@ -85,8 +86,8 @@ def period(text: str) -> tuple[int, int]:
         start = datetime(int(year), int(month or 1), int(day or 1), tzinfo=UTC)
     except (ValueError, OverflowError):
         raise UsageError(f"{text!r} is not a date. Write 2024, 2024-05 or 2024-05-31.") from None
-    unit = "D" if day else "M" if month else "Y"
-    following = np.datetime64(start.date()).astype(f"datetime64[{unit}]") + 1
+    unit: Literal["D", "M", "Y"] = "D" if day else "M" if month else "Y"
+    following = np.datetime64(start.date()).astype(f"datetime64[{unit}]") + np.timedelta64(1, unit)
     return int(start.timestamp()), int(following.astype("datetime64[s]").astype(np.int64))
 
 

@@ -1,5 +1,6 @@
 import ir_measures
 import pytest
+from ir_measures import AP, RR, P, R, nDCG
 from selectolax.lexbor import LexborHTMLParser
 
 from ranker import Searcher, derive_arrays, evaluate
@@ -60,7 +61,7 @@ def test_run_files_score_the_same_in_a_standard_evaluator_despite_ties(searcher,
     qrels = list(ir_measures.read_trec_qrels(str(tmp_path / "runs/qrels.txt")))
     for model, means in evaluation.models.items():
         run = list(ir_measures.read_trec_run(str(tmp_path / f"runs/{model}.run")))
-        again = ir_measures.calc_aggregate(list(map(ir_measures.parse_measure, means)), qrels, run)
+        again = ir_measures.calc_aggregate([nDCG @ 10, RR @ 10, AP, P @ 10, R @ 100], qrels, run)
         assert {str(measure): value for measure, value in again.items()} == pytest.approx(means)
 
 
