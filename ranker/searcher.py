@@ -245,7 +245,8 @@ class Searcher:
         return term_table(self._lookup(model, settings).space, self._page(id))
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
-        return complete(prefix, Matcher(self.index, reader=self._reader), limit, self.visible)
+        reader = self._loader.for_next_query() or self._reader
+        return complete(prefix, Matcher(self.index, reader=reader), limit, self.visible)
 
     def precomputed(self, model: str = DEFAULT_MODEL) -> Precomputed:
         """The weights of a model, or those of `linked` if they cannot be known before a query."""

@@ -73,6 +73,9 @@ class _Sections(Sequence[StoredSection]):
         self.text = _Read(texts, bytes.decode).__getitem__
         self._anchors = [label.partition(b"\0")[0] for label in labels]
         self._passed = [0, *accumulate(map(add, map(len, headings), map(len, texts)))]
+        # Read backwards, so that the first section with an anchor is the one that stays.
+        self._anchor_starts = dict(zip(self._anchors[::-1], self._passed[-2::-1], strict=True))
+        self._anchor_starts[b""] = 0
 
     def __len__(self) -> int:
         return len(self._anchors)
@@ -86,9 +89,11 @@ class _Sections(Sequence[StoredSection]):
         if isinstance(which, slice):
             return [self[number] for number in numbers[which]]
         number = numbers[which]
-        return StoredSection(
-            self._anchors[number].decode(), self.heading(number), self.text(number)
-        )
+        return StoredSection(self.anchor(number), self.heading(number), self.text(number))
+
+    def anchor(self, number: int) -> str:
+        """The section's own, without reading those within it."""
+        return self._anchors[number].decode()
 
     def start(self, number: int) -> int:
         """The bytes of headings and text that stand before a section."""
@@ -96,8 +101,7 @@ class _Sections(Sequence[StoredSection]):
 
     def anchor_start(self, number: int) -> int:
         """The `start` to which a section's anchor leads: it may be a higher heading's."""
-        anchor = self._anchors[number]
-        return self._passed[self._anchors.index(anchor)] if anchor else 0
+        return self._anchor_starts[self._anchors[number]]
 
 
 class StoredText:

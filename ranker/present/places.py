@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from indexer import Field, StoredText, anchor_hash
+from indexer import Field, Index, StoredText, anchor_hash
 from ranker.cache import lazy
 from ranker.collect.collector import Collector
 from ranker.present.names import Name
@@ -26,6 +26,7 @@ NEAR = 1000
 _JUST_BELOW = 300  # a place so near its heading is opened with the heading
 _REACH = 150  # characters within which the query's words count as standing together
 _HEADED_FIT = 1.0  # a section's text alone cannot fit better than this
+_COMMENT = Field.COMMENT.value  # NumPy is slow to compare with an enum's member
 _COMMENT_WEIGHT = 1e-6
 _LEAST_FIT = 0.05  # as a share of the best on the page
 _CLOSE_FIT = 0.7
@@ -83,7 +84,7 @@ class Places:
         counts = ends - index.sections.first[pages] + 1
         stops = counts.cumsum()
         starts = stops - counts
-        fit[stops[index.sections.heading_field[ends - 1] == Field.COMMENT] - 1] *= _COMMENT_WEIGHT
+        fit[stops[index.sections.heading_field[ends - 1] == _COMMENT] - 1] *= _COMMENT_WEIGHT
         good = (fit > (np.maximum.reduceat(fit, starts) * _LEAST_FIT).repeat(counts)).nonzero()[0]
         rows = starts.searchsorted(good, "right") - 1
         good = good[np.lexsort([-fit[good], rows])]
@@ -100,7 +101,7 @@ class Places:
         place = self._named(stored, title, url) or self._linked(page, stored)
         if place is None and fits and fits[0].value <= _HEADED_FIT:
             place = _defining_line(stored, fits, self._name.text)
-        if place is None or self._is_comment(page, place.section):
+        if place is None or is_comment(self._index, page, place.section):
             place = self._fitting(page, stored, fits)
         return place
 
@@ -124,7 +125,7 @@ class Places:
             for number, value in fits
             if number not in (TITLE, place.section)
             and value > fits[0].value / 2
-            and (anchor := sections.anchors(number)[0].id)
+            and (anchor := sections.anchor(number))
             and sections.start(number) - sections.anchor_start(number) <= NEAR
         ]
 
@@ -201,11 +202,12 @@ class Places:
                         return Place(number)
         return None
 
-    def _is_comment(self, page: int, section: int) -> bool:
-        sections = self._index.sections
-        return section != TITLE and bool(
-            sections.heading_field[sections.first[page] + section] == Field.COMMENT
-        )
+
+def is_comment(index: Index, page: int, section: int) -> bool:
+    if section == TITLE:
+        return False
+    field: int = index.sections.heading_field.item(index.sections.first.item(page) + section)
+    return field == _COMMENT
 
 
 def _at_line(stored: StoredText, section: int, line: int) -> Place:
@@ -252,10 +254,10 @@ def _lines_starting(text: str, start: str, first_occurrence: int) -> Iterator[in
 def _anchor_before(stored: StoredText, place: Place) -> tuple[str, int]:
     """The nearest anchor, and about how many characters lie between it and the place."""
     sections, section, offset = stored.sections, place.section, place.offset or 0
-    anchors = sections.anchors(section)
-    own = anchors[0].id
+    own = sections.anchor(section)
     distance = offset + sections.start(section) - sections.anchor_start(section)
-    if len(anchors) > 1 and (distance > _JUST_BELOW or (offset and place.is_start) or not own):
+    wants_nearer = distance > _JUST_BELOW or (offset and place.is_start) or not own
+    if wants_nearer and len(anchors := sections.anchors(section)) > 1:
         line = 0 if place.offset is None else sections.text(section).count("\n", 0, offset) + 1
         if last := bisect_right(anchors, line, key=_LINE) - 1:
             line = anchors[last].line

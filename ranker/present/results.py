@@ -1,6 +1,7 @@
 """The hits of a search. Snippets, sections and explanations are made when first read."""
 
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from itertools import count, repeat
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,11 @@ _FRAME_COLUMNS = {
     **dict.fromkeys(("id", "url", "title", "snippet", "date", "language", "type")),
     "pinned": "bool",
 }
+
+
+@lru_cache(maxsize=4096)
+def _iso_date(seconds: int) -> str:
+    return (_EPOCH + timedelta(seconds=seconds)).isoformat()
 
 
 class _Shown:
@@ -87,7 +93,7 @@ class Hit:
     def date(self) -> str | None:
         """When the page last changed, in ISO 8601."""
         seconds = self._shown.index.pages.date.item(self.page)
-        return None if seconds == NO_DATE else (_EPOCH + timedelta(seconds=seconds)).isoformat()
+        return None if seconds == NO_DATE else _iso_date(seconds)
 
     @property
     def language(self) -> str | None:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from indexer import Field, Index, Occurrence, StoredText
-from ranker.present.places import NEAR, TITLE, Place
+from indexer import Index, Occurrence, StoredText
+from ranker.present.places import NEAR, TITLE, Place, is_comment
 from ranker.query.vocabulary import page_language
 
 LENGTH = 220  # characters
@@ -59,11 +59,10 @@ def mark_text(index: Index, page: int, text: str, keys: Mapping[str, float]) -> 
 
 def _openings(index: Index, page: int, title: str) -> Iterator[str]:
     """What may stand for the page as a whole, in order: all of it is on the first screen."""
-    stored, first = index.stored(page), index.sections.first[page]
+    stored = index.stored(page)
     yield stored.description
     for number in range(len(stored.sections)):
-        is_comment = index.sections.heading_field[first + number] == Field.COMMENT
-        if is_comment or stored.sections.start(number) > NEAR:
+        if is_comment(index, page, number) or stored.sections.start(number) > NEAR:
             break
         yield _headed(stored, number, title, stored.sections.text(number)[:NEAR])
 

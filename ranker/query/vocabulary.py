@@ -85,7 +85,10 @@ def nearest(index: Index, word: str, edits: int) -> list[tuple[int, int]]:
 def written_form(index: Index, term: int) -> str:
     """An exact term in lower case, with the accents that the index has folded away."""
     key = index.terms.key(term)
-    word, pages = term_text(key), index.text.of(term)[0]
+    word = term_text(key)
+    if word.isascii() and index.languages == ("en",):
+        return word
+    pages = index.text.of(term)[0]
     if not len(pages) or (word.isascii() and page_language(index, int(pages[0])) == "en"):
         return word
     page = int(pages[0])
@@ -95,8 +98,19 @@ def written_form(index: Index, term: int) -> str:
     return found.lower().replace("i\N{COMBINING DOT ABOVE}", "i") if found else word
 
 
+def commonest(index: Index, start: str, limit: int) -> list[tuple[int, int]]:
+    """The exact terms with this start that most pages hold, each with its number of pages."""
+    terms = index.terms.prefix_range(Layer.EXACT + start)
+    starts = index.text.starts[terms.start : terms.stop + 1].astype(np.int64)
+    counts = starts[1:] - starts[:-1]
+    least = np.partition(counts, -limit)[-limit] if len(counts) > limit else 0
+    rows = (counts >= least).nonzero()[0]
+    rows = rows[(-counts[rows]).argsort(kind="stable")[:limit]]
+    return [*zip((rows + terms.start).tolist(), counts[rows].tolist(), strict=True)]
+
+
 def page_language(index: Index, page: int) -> str:
-    return index.languages[int(index.pages.language[page])]
+    return index.languages[index.pages.language.item(page)]
 
 
 def _starting_with(index: Index, layer: Layer, prefix: str) -> tuple[range, list[str]]:

@@ -1,13 +1,14 @@
 """Completes the word being typed from the site's own vocabulary."""
 
 import re
+from bisect import insort
 
 import numpy as np
 
-from indexer import Index, Layer, fold
+from indexer import Index, fold
 from ranker.query.limits import check_length
 from ranker.query.tree import FIELD_COLUMNS, Site, Words
-from ranker.query.vocabulary import written_form
+from ranker.query.vocabulary import commonest, written_form
 
 _CANDIDATES = 200
 _CONTEXT_WORDS = 3
@@ -28,27 +29,30 @@ def complete(prefix: str, site: Site, limit: int, visible: np.ndarray | None = N
     begun = last[syntax.end() :] if syntax else last
     if not fold(begun):
         return []
-    terms, counts = _commonest(index, fold(begun))
-    if visible is not None:
-        counts = _counts_among(index, terms, visible)
-        terms, counts = terms[counts > 0], counts[counts > 0]
-    if earlier and len(terms):
+    candidates = [each for each in commonest(index, fold(begun), _CANDIDATES) if each[1]]
+    best = []
+    if earlier and candidates:
         context = site.pages(Words(" ".join(earlier[-_CONTEXT_WORDS:]), every=True))
-        shared = _counts_among(index, terms, context if visible is None else context & visible)
-        if shared.any():
-            terms, counts = terms[shared > 0], shared[shared > 0]
-    best = terms[np.argsort(-counts, kind="stable")[:limit]]
-    return [prefix[: -len(begun)] + written_form(index, term) for term in best.tolist()]
+        flagged = context if visible is None else context & visible
+        best = _commonest_among(index, candidates, flagged, limit)
+    if not best and visible is not None:
+        best = _commonest_among(index, candidates, visible, limit)
+    elif not best:
+        best = [term for term, _ in candidates[:limit]]
+    return [prefix[: -len(begun)] + written_form(index, term) for term in best]
 
 
-def _counts_among(index: Index, terms: np.ndarray, flagged: np.ndarray) -> np.ndarray:
-    return np.array([np.count_nonzero(flagged[index.text.of(t)[0]]) for t in terms.tolist()], int)
-
-
-def _commonest(index: Index, start: str) -> tuple[np.ndarray, np.ndarray]:
-    """The terms with this start that most pages hold, and how many hold each."""
-    terms = index.terms.prefix_range(Layer.EXACT + start)
-    counts = np.diff(index.text.starts[terms.start : terms.stop + 1].astype(np.int64))
-    rows = np.argsort(-counts, kind="stable")[:_CANDIDATES]
-    rows = rows[counts[rows] > 0]
-    return rows + terms.start, counts[rows]
+def _commonest_among(
+    index: Index, candidates: list[tuple[int, int]], flagged: np.ndarray, limit: int
+) -> list[int]:
+    """The terms on most flagged pages. They come commonest first, so the rarest need no reading."""
+    best: list[tuple[int, int]] = []
+    flagged_count = np.count_nonzero(flagged)
+    for term, count in candidates:
+        to_beat = best[-1][1] if len(best) == limit else 0
+        if min(count, flagged_count) <= to_beat:
+            break
+        if (shared := int(np.count_nonzero(flagged.take(index.text.of(term)[0])))) > to_beat:
+            insort(best, (term, shared), key=lambda each: -each[1])
+            del best[limit:]
+    return [term for term, _ in best]

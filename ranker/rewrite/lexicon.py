@@ -6,12 +6,13 @@ It is read one initial at a time, so that a single search reads little of it.
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from indexer import Field, Index, Layer, QueryWord, Role
 from ranker.cache import once_each
-from ranker.query.vocabulary import NearWords, is_word
+from ranker.query.vocabulary import NearWords, commonest, is_word
 
 SEPARATORS = "_-."
 MAX_CANDIDATES = 32
@@ -58,6 +59,8 @@ class Lexicon:
     def __init__(self, index: Index) -> None:
         self.index = index
         self._shelves = _shelves(index)
+        self._stop_terms = _stop_terms(index)
+        self._total_uses = _total_uses(index)
 
     def words(self, text: str) -> list[QueryWord]:
         """The words of a text, without its names and their pieces."""
@@ -67,7 +70,7 @@ class Lexicon:
     def term(self, form: str) -> int:
         """The term of a word or name that the site writes just so, or -1."""
         exact = self.index.terms.find(_EXACT + form)
-        return exact if exact >= 0 else self.index.terms.find(_STOP + form)
+        return exact if exact >= 0 else self._stop_terms.get(form, -1)
 
     def lacks(self, word: QueryWord) -> bool:
         """Whether a search for it finds nothing, with any ending and as part of any name."""
@@ -94,20 +97,23 @@ class Lexicon:
 
     def starting_with(self, start: str) -> list[str]:
         """Longer words, or longer names if the start is that of a name such as `os.path`."""
-        terms = self.index.terms.prefix_range(_EXACT + start)
-        pages = np.diff(self.index.text.starts[terms.start : terms.stop + 1].astype(np.int64))
-        rows = np.argsort(-pages, kind="stable")[: 2 * MAX_CANDIDATES].tolist()
-        forms = (self.index.terms.key(terms.start + row)[1:] for row in rows)
-        found = [form for form in forms if form != start and (is_word(form) or not is_word(start))]
-        return found[:MAX_CANDIDATES]
+        terms, is_name = commonest(self.index, start, 2 * MAX_CANDIDATES), not is_word(start)
+        forms = (self.index.terms.key(term)[1:] for term, _ in terms)
+        found = (form for form in forms if form != start and (is_name or is_word(form)))
+        return [*islice(found, MAX_CANDIDATES)]
 
     def use(self, form: str, context: np.ndarray | None = None) -> float:
         """How much the site uses a word or name, on all pages or on those of a `context`."""
         if (term := self.term(form)) < 0:
             return 0.0
+        if context is None and (total := self._total_uses.item(term)):
+            return float(total)
         pages, codes = self.index.text.of(term)
         uses = _use_of_code(self.index).take(codes)
-        return float(uses.sum() if context is None else uses @ context.take(pages))
+        if context is not None:
+            return float(uses @ context.take(pages))
+        total = self._total_uses[term] = uses.sum()
+        return float(total)
 
     def uses(self, words: Sequence[QueryWord]) -> np.ndarray | None:
         """Each page's use of the one of these words that it uses least, with any ending.
@@ -155,6 +161,18 @@ _shelves: Callable[[Index], dict[str, _Shelf]] = once_each(lambda _: {})
 def _use_of_code(index: Index) -> np.ndarray:
     in_heading = index.text.counts[:, HEADINGS].any(axis=1)
     return np.where(in_heading, np.float32(HEADING_USE), np.float32(1))
+
+
+@once_each
+def _total_uses(index: Index) -> np.ndarray:
+    """By term, filled in as each is first asked for."""
+    return np.zeros(len(index.terms), np.float32)
+
+
+@once_each
+def _stop_terms(index: Index) -> dict[str, int]:
+    terms = index.terms.prefix_range(_STOP)
+    return {key[1:]: term for term, key in zip(terms, index.terms.keys(terms), strict=True)}
 
 
 @once_each
