@@ -12,6 +12,7 @@ from werkzeug import Response
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
+from web.proxies import unproxied
 from web.records.profiles import VOTE_LIFETIME_SECONDS
 from web.settings import PASSWORD_VARIABLE
 from web.site import current_site
@@ -59,10 +60,10 @@ def require_owner() -> None:
 
 def sees_everything() -> bool:
     """Whether the research tools are open to this request."""
-    if "sees_everything" not in g:
-        g.sees_everything = False  # for the error page, if too many wrong tokens end the request
-        g.sees_everything = not current_site().settings.visitors_only or is_owner()
-    return bool(g.sees_everything)
+    if "sees_everything" not in (kept := unproxied(g)):
+        kept.sees_everything = False  # for the error page, if too many wrong tokens end the request
+        kept.sees_everything = not current_site().settings.visitors_only or is_owner()
+    return bool(kept.sees_everything)
 
 
 def is_owner() -> bool:

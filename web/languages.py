@@ -16,6 +16,8 @@ from flask import Flask, g, request
 from flask_babel import Babel, Domain
 from werkzeug.http import parse_accept_header
 
+from web.proxies import unproxied
+
 CATALOGUES = Path(__file__).with_name("translations")
 SOURCE_LANGUAGE = "en"
 LANGUAGE_PARAMETER = "ui"
@@ -72,7 +74,7 @@ def negotiate(accept_language: str) -> Language:
 def current_language() -> Language:
     """The language of this request's page."""
     try:
-        language: Language = g.language
+        language: Language = unproxied(g).language
     except AttributeError:
         is_translated = request.blueprint in _TRANSLATED_AREAS
         language = g.language = negotiate(_accept_language() if is_translated else "")
@@ -87,6 +89,10 @@ def preferred_language() -> str | None:
 def _accept_language() -> str:
     wishes = (request.args.get(LANGUAGE_PARAMETER), request.headers.get("Accept-Language"))
     return ",".join(filter(None, wishes))
+
+
+def gettext(message: str) -> str:
+    return current_language().translations.gettext(message)
 
 
 def translatable(message: str) -> str:

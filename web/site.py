@@ -13,6 +13,7 @@ from ranker import Searcher
 from web.jobs import Jobs, OwnerActions
 from web.live_index import LiveIndex
 from web.metrics import Metrics
+from web.proxies import unproxied
 from web.rate_limit import RateLimit
 from web.records.database import Database
 from web.records.live_steering import LiveSteering
@@ -94,9 +95,9 @@ class Site:
 
     def searcher(self) -> Searcher:
         """The same one for the whole of a request, whatever is published meanwhile."""
-        if "searcher" not in g:
-            g.searcher = self._steered_searcher()
-        searcher: Searcher | None = g.searcher
+        if "searcher" not in (kept := unproxied(g)):
+            kept.searcher = self._steered_searcher()
+        searcher: Searcher | None = kept.searcher
         if searcher is None:
             raise ServiceUnavailable(
                 "There is no index to search yet. The site's owner has to add a site, "
@@ -122,5 +123,5 @@ class Site:
 
 
 def current_site() -> Site:
-    site: Site = current_app.extensions["site"]
+    site: Site = unproxied(current_app).extensions["site"]
     return site

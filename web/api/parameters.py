@@ -7,6 +7,7 @@ from typing import Any
 from flask import request
 
 from crawler import UsageError
+from web.proxies import unproxied
 
 Json = dict[str, Any]
 
@@ -27,8 +28,8 @@ class Parameter:
 
     def given(self) -> list[str]:
         """The values in the query string, the form or the JSON body."""
-        if request.method in ("GET", "HEAD"):
-            values = request.args.getlist(self.name)
+        if (asked := unproxied(request)).method in ("GET", "HEAD"):
+            values = asked.args.getlist(self.name) if self.name in asked.args else []
         elif request.is_json and (request.method != "DELETE" or request.data):
             values = self._in_json_body()
         else:
@@ -114,7 +115,8 @@ class Count(Parameter):
     maximum: int
 
     def read(self) -> int:
-        text = self.last().strip() or str(self.default)
+        if not (text := self.last().strip()):
+            return self.default
         if not re.fullmatch("[0-9]{1,18}", text) or not self.minimum <= int(text) <= self.maximum:
             raise self.refuse(f"a whole number from {self.minimum} to {self.maximum}", text)
         return int(text)

@@ -4,11 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from flask_babel import gettext
-
 from web.access import sees_everything
 from web.api.parameters import Json
-from web.languages import current_language
+from web.languages import current_language, gettext
 from web.presentation.navigation import link
 
 _WEB_SCHEME = re.compile(r"https?://", re.IGNORECASE)

@@ -6,16 +6,16 @@ from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from flask import current_app, g, request, url_for
-from flask_babel import gettext
 
 from web.access import has_owner_session, sees_everything
 from web.api.parameters import Json
 from web.api.routes import JSON_SUFFIX
-from web.languages import LANGUAGE_PARAMETER, current_language, translatable
+from web.languages import LANGUAGE_PARAMETER, current_language, gettext, translatable
+from web.proxies import unproxied
 from web.site import current_site
 from web.views.searching import EXACT, NOT_RELEVANT, PARTIAL, RANKING, RELEVANT
 
-_quoted = lru_cache(maxsize=256)(partial(quote_plus, safe=":/,="))
+_quoted = lru_cache(maxsize=1024)(partial(quote_plus, safe=":/,="))
 FILTER_LABELS = {
     "site": translatable("Site"),
     "path": translatable("Folder"),
@@ -39,15 +39,15 @@ class Entry(NamedTuple):
 
 def link(endpoint: str, /, **parameters: object) -> str:
     """What url_for gives for a path with no variable, faster. A page of results has fifty links."""
-    return _path_of(endpoint, request.script_root) + _query_string(parameters)
+    return _path_of(endpoint, unproxied(request).script_root) + _query_string(parameters)
 
 
 def here(endpoint: str | None = None, /, **changes: object) -> str:
     """The current address with changed parameters and no offset. None drops a parameter."""
-    if "here" not in g:
+    if "here" not in (kept := unproxied(g)):
         given = dict(request.args.lists()) | {"log": None, "offset": None}
-        g.here = request.endpoint, request.script_root, given
-    own_endpoint, root, given = g.here
+        kept.here = request.endpoint, request.script_root, given
+    own_endpoint, root, given = kept.here
     return _path_of(endpoint or own_endpoint, root) + _query_string(given | changes)
 
 
@@ -136,10 +136,11 @@ def _tabs(endpoints: dict[str, str]) -> list[Entry]:
 
 def active_filters() -> list[tuple[str, str, str]]:
     """Each filter's label and value, and the address without it."""
+    given = request.args
     return [
-        (gettext(label), _filter_value(name, request.args[name]), here(**{name: None}))
+        (gettext(label), _filter_value(name, given[name]), here(**{name: None}))
         for name, label in FILTER_LABELS.items()
-        if request.args.get(name)
+        if given.get(name)
     ]
 
 
@@ -166,6 +167,7 @@ class HitLinks:
 
     def __init__(self, query: str) -> None:
         self._feedback = {kind: kind.read() for kind in (RELEVANT, NOT_RELEVANT)}
+        self._has_feedback = any(self._feedback.values())
         self._search = here(q=query, relevant=None, not_relevant=None)
         self._similar = link("pages.similar")
         self._explain = here("compare.explain", q=query, id=None)
@@ -173,6 +175,8 @@ class HitLinks:
     def feedback(self, page_id: str, chosen: str | None) -> str:
         """This search with the page added to the `chosen` kind of feedback, or removed if None."""
         url = self._search
+        if chosen and not self._has_feedback:
+            return f"{url}&{chosen}={_quoted(page_id)}"
         for kind, given in self._feedback.items():
             pages = [other for other in given if other != page_id]
             if kind.name == chosen:
@@ -181,11 +185,17 @@ class HitLinks:
                 url += f"&{kind.name}={_quoted(page)}"
         return url
 
-    def similar(self, page_id: str) -> str:
-        return f"{self._similar}?id={_quoted(page_id)}"
+    def of(self, hits: list[Json]) -> dict[str, dict[str, str]]:
+        """By each hit's id, the address of each kind of feedback, `similar` and `explain`."""
+        return {hit["id"]: self._of(hit["id"]) for hit in hits}
 
-    def explain(self, page_id: str) -> str:
-        return f"{self._explain}&id={_quoted(page_id)}"
+    def _of(self, page_id: str) -> dict[str, str]:
+        return {
+            RELEVANT.name: self.feedback(page_id, RELEVANT.name),
+            NOT_RELEVANT.name: self.feedback(page_id, NOT_RELEVANT.name),
+            "similar": f"{self._similar}?id={_quoted(page_id)}",
+            "explain": f"{self._explain}&id={_quoted(page_id)}",
+        }
 
 
 def new_search_url(query: str) -> str:

@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from crawler import UsageError
 from web.access import csrf_token, has_owner_session, sees_everything
-from web.languages import current_language, prepare_languages
+from web.languages import current_language, gettext, prepare_languages
 from web.presentation import comparison, graph, navigation
 from web.presentation.hits import destination, facts_of, is_web_address, versions_and_copies
 from web.records.judgements import GRADES
@@ -50,12 +50,19 @@ _FUNCTIONS = (
 )
 _RIGHT_TO_LEFT_SCRIPT = re.compile("[\u0590-\u08ff\ufb1d-\ufefc\U00010800-\U0001efff]")
 _DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")
+_DICT_ATTRIBUTES = frozenset(dir(dict))
 
 
 class _Templates(Environment):
     def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
         """Jinja's own ChainMap is slow to copy, and it is copied for each include and import."""
         return {**self.globals, **(d or {})}
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """Jinja finds `answer.total` only after a search for an attribute has raised."""
+        if type(obj) is dict and attribute in obj and attribute not in _DICT_ATTRIBUTES:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
 
 
 def prepare_templates(app: Flask, replacements: Mapping[str, str]) -> None:
@@ -110,7 +117,7 @@ def _replace_templates(app: Flask, replacements: Mapping[str, str]) -> None:
 
 def translated(message: str, **values: object) -> Markup:
     """What Jinja's own `_` gives, without its three layers of calls."""
-    text = Markup(current_language().translations.gettext(message))
+    text = Markup(gettext(message))
     return text % values if values else text
 
 
