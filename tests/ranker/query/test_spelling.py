@@ -1,6 +1,11 @@
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from indexer import Layer
 from ranker.match.matcher import Matcher
+from ranker.query.vocabulary import written_form
 from ranker.rewrite.completion import complete
 from ranker.rewrite.spelling import suggest
 
@@ -53,3 +58,14 @@ def test_completions(index, prefix, completions):
 
 def test_the_commonest_completion_comes_first(index):
     assert complete("s", Matcher(index), 1) == ["sale"]
+
+
+@given(start=st.sampled_from("abcpst"), limit=st.integers(1, 6), data=st.data())
+def test_completions_are_those_that_counting_every_word_gives(index, start, limit, data):
+    flags = st.lists(st.booleans(), min_size=index.page_count, max_size=index.page_count)
+    visible = np.array(data.draw(flags))
+    pages = {term: index.text.of(term)[0] for term in index.terms.prefix_range(Layer.EXACT + start)}
+    seen = [term for term in pages if visible[pages[term]].any()]
+    seen.sort(key=lambda term: (-visible[pages[term]].sum(), -len(pages[term])))
+    expected = [written_form(index, term) for term in seen[:limit]]
+    assert complete(start, Matcher(index), limit, visible) == expected
