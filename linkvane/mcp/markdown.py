@@ -38,6 +38,13 @@ class _Converter(MarkdownConverter):
     def convert_br(self, el: Tag, text: str, parent_tags: set[str]) -> str:
         return "\n" if "pre" in parent_tags else " " if "_inline" in parent_tags else "  \n"
 
+    def convert_sup(self, el: Tag, text: str, parent_tags: set[str]) -> str:
+        """Without a sign, 2 to the power of 31 would read as 231."""
+        power = text.strip()
+        if not power or el.a or el.find_parent("a"):  # a footnote's link is set apart already
+            return text
+        return f"^{power}" if power.isalnum() else f"^({power})"
+
     def convert_td(self, el: Tag, text: str, parent_tags: set[str]) -> str:
         return " " + " ".join(text.split()).replace("|", "\\|") + " |"
 
@@ -67,7 +74,8 @@ def to_markdown(html: str) -> str:
     converter = _Converter(
         heading_style="atx", bullets="-", table_infer_header=True, wrap=True, wrap_width=None
     )
-    return str(converter.convert_soup(soup)).strip()
+    markdown = str(converter.convert_soup(soup)).strip()
+    return markdown.removeprefix("---\n\n").removesuffix("\n\n---")  # rules beside the menus
 
 
 def _language(code: Tag) -> str:

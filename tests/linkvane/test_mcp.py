@@ -185,6 +185,7 @@ def test_a_missing_extra_is_named(monkeypatch):
     ("html", "markdown"),
     [
         ("<p>__init__ a_b *c* &lt;div&gt;</p>", r"\_\_init\_\_ a_b \*c\* \<div>"),
+        ("<hr><p>2<sup>31</sup> or 2<sup>n-1</sup></p><hr>", "2^31 or 2^(n-1)"),
         ("<pre>```\na<br>b</pre>", "````\n```\na\nb\n````"),
         ("<table><tr><td><h2>A</h2></td><td>b</td></tr></table>", "## A\n\nb"),
         (
