@@ -44,9 +44,7 @@ class LinkGain:
                 f"The setting {self.setting}=0 switches it off."
             )
         if not gain.wins and not gain.losses:
-            return (
-                f"{nothing}, as far as these queries show: it changes the {self.measure} of none."
-            )
+            return f"{nothing}, as far as these queries show: it changes no query's {self.measure}."
         chance = f"the change of {gain.mean:+.3f} {self.measure} could be chance ({p})"
         if self.adds_nothing:
             return f"{nothing}, as far as these queries show: {chance}."
