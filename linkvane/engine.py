@@ -168,7 +168,7 @@ class Engine(DataFolder):
             measures=flatten([measures]),
             cutoff=ranker.Cutoff(cutoff, min_score),
             mistype=mistype,
-            ignored=sources,
+            link_sources=sources,
             progress=progress,
         )
         if from_links:

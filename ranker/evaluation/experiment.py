@@ -224,11 +224,11 @@ def evaluate(
     cutoff: Cutoff | None = None,
     progress: Progress = no_progress,
     mistype: bool = False,
-    ignored: Mapping[str, Collection[str]] | None = None,
+    link_sources: Mapping[str, Collection[str]] | None = None,
 ) -> Evaluation:
     """Score the models on `measures` and the standard ones. Queries are read as plain text.
 
-    `ignored` names, by query id, pages that count as neither right nor wrong.
+    `link_sources` marks them as link texts, and gives the `sources` of `hold_out_links`.
     """
     settings = settings or {}
     names = list(dict.fromkeys([*map(measure_name, measures), *STANDARD_MEASURES]))
@@ -236,7 +236,9 @@ def evaluate(
         raise UsageError("Name at least one model to evaluate, such as linked.")
     for model in models:
         searcher.model(model, settings)
-    judged = replace(match_judgements(searcher.index, queries, qrels), ignored=ignored or {})
+    judged = replace(
+        match_judgements(searcher.index, queries, qrels), link_sources=link_sources or {}
+    )
     runner = Runner(searcher, judged)
     runs = {name: runner.run(name, settings, progress=progress) for name in dict.fromkeys(models)}
     mistyped = None

@@ -16,6 +16,7 @@ MAX_QUERIES = 500
 HELD_OUT_SHARE = 0.2
 MAX_TARGETS = 3
 MAX_WORDS = 12
+_ORIGIN = re.compile(r"^\w+://[^/]*")  # left out, so that a mirror of a site gets the same sample
 
 LINK_BIAS = (
     "These queries are the text of withheld links. Every answer is a page that somebody links to, "
@@ -39,15 +40,15 @@ class HeldOutLinks(NamedTuple):
 def hold_out_links(index: Index, size: int = MAX_QUERIES) -> HeldOutLinks:
     """Withhold all links of a fifth of the linking pages, and take queries from their texts.
 
-    The pages are chosen by their ids alone, so an answer is as likely to lose a link as its rivals
+    The pages are chosen by path alone, so an answer is as likely to lose a link as its rivals
     are. They take turns to give a query, or one table of contents would give them all.
     """
     links, page_id = index.links, index.pages.id
     by_source = _usable_links(index)
-    shuffled = sorted(by_source, key=lambda page: _shuffling_key(page_id(page)))
+    shuffled = sorted(by_source, key=lambda page: _shuffling_key(_ORIGIN.sub("", page_id(page))))
     held_out = shuffled[: max(1, round(len(shuffled) * HELD_OUT_SHARE))]
     texts = [sorted(by_source[page], key=_shuffling_key) for page in held_out]
-    edges_by_text = defaultdict(list)
+    edges_by_text: dict[str, list[int]] = defaultdict(list)
     for page in held_out:
         for text, edge_numbers in by_source[page].items():
             edges_by_text[text] += edge_numbers

@@ -28,8 +28,8 @@ class Judged:
     qrels: Qrels
     unmatched: list[str]
     notices: list[str]
-    ignored: Mapping[str, Collection[str]] = field(default_factory=dict)
-    """By query id, the pages that are taken out of its hits before they are measured."""
+    link_sources: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """For queries that are link texts, the pages that each came from. They leave its hits."""
 
 
 def match_judgements(

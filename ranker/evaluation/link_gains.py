@@ -25,6 +25,7 @@ class LinkGain:
     before: float
     after: float
     difference: Difference
+    from_links: bool = False  # the queries are link texts, which cannot speak for the site
 
     @property
     def adds_nothing(self) -> bool:
@@ -34,21 +35,27 @@ class LinkGain:
 
     @property
     def verdict(self) -> str:
-        gain, nothing = self.difference, f"{self.name} adds nothing on this site"
+        gain = self.difference
         size, p = f"{abs(gain.mean):.3f} {self.measure}", p_value(gain)
         if gain.is_real_gain:
             return f"{self.name} adds {size}, which is unlikely to be chance ({p})."
         if gain.significant:
+            finding = f"it costs {size}, which is unlikely to be chance ({p})"
+        elif gain.wins or gain.losses:
+            finding = f"the change of {gain.mean:+.3f} {self.measure} could be chance ({p})"
+        else:
+            finding = f"it changes no query's {self.measure}"
+        if not self.adds_nothing:
+            return f"{self.name} may help, but these queries cannot tell: {finding}."
+        nothing = f"{self.name} adds nothing on this site"
+        if self.from_links:
             return (
-                f"{nothing}: it costs {size}, which is unlikely to be chance ({p}). "
-                f"The setting {self.setting}=0 switches it off."
+                f"{nothing}'s link texts: {finding}. "
+                "They cannot tell whether it helps visitors, whose queries are vaguer."
             )
-        if not gain.wins and not gain.losses:
-            return f"{nothing}, as far as these queries show: it changes no query's {self.measure}."
-        chance = f"the change of {gain.mean:+.3f} {self.measure} could be chance ({p})"
-        if self.adds_nothing:
-            return f"{nothing}, as far as these queries show: {chance}."
-        return f"{self.name} may help, but these queries cannot tell: {chance}."
+        if gain.significant:
+            return f"{nothing}: {finding}. The setting {self.setting}=0 switches it off."
+        return f"{nothing}, as far as these queries show: {finding}."
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -75,12 +82,14 @@ def link_gains(
         model.link_score: (_LINK_SCORES[model.link_score], "link_weight"),
         "link_text": ("Link text", "anchor"),
     }
+    from_links = bool(runner.judged.link_sources)
     gains, after = {}, values
     for key, (title, setting) in last_first.items():
         if getattr(model, setting):
             settings = {**settings, setting: 0}
             before = runner.values(name, settings, measure)
             means = float(before.mean()), float(after.mean())
-            gains[key] = LinkGain(title, setting, measure, *means, paired_difference(after, before))
+            difference = paired_difference(after, before)
+            gains[key] = LinkGain(title, setting, measure, *means, difference, from_links)
             after = before
     return dict(reversed(gains.items()))

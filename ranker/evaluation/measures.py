@@ -187,7 +187,7 @@ class Runner:
         self, query_id: str, model: str, settings: Mapping[str, object], depth: int
     ) -> list[tuple[str, float]]:
         """A hit that stands for a group of near-duplicates counts as its best-graded page."""
-        ignored = self.judged.ignored.get(query_id, ())
+        ignored = self.judged.link_sources.get(query_id, ())
         try:
             results = self._unpinned.search(
                 self.judged.queries[query_id],

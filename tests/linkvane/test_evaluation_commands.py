@@ -77,6 +77,7 @@ def test_from_links_scores_without_the_links_and_leaves_the_index_alone():
     answer = linkvane_json("eval", "--from-links")
     assert (answer["queries"], answer["models"]["linked"]["R@100"]) == (1, 0)
     assert answer["sets"]["linked"]["FP"] == 0, "the page that the query came from is no rival"
+    assert "cannot tell whether it helps" in answer["link_gains"]["linked"]["pagerank"]["verdict"]
     assert "favours models that use links" in answer["notices"][-1]
     assert engine.status().index.generation == generation
     assert engine.search("zebra").total == 2

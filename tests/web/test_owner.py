@@ -50,7 +50,7 @@ def test_exported_judgements_give_the_same_evaluation_on_the_command_line(
         owner_get(client, "/api/owner/evaluation", models="vsm,linked").json["models"] == expected
     )
     assert expected["vsm"]["RR@10"] > 0
-    assert "PageRank adds nothing on this site" in owner_get(client, "/owner/evaluation").text
+    assert "What links add to linked" in owner_get(client, "/owner/evaluation").text
 
 
 def test_the_log_counts_questions_but_not_keystrokes_or_paging(make_client):

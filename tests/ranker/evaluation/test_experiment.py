@@ -43,9 +43,9 @@ def test_more_models_make_the_test_stricter(searcher):
     assert three.difference.p == pytest.approx(2 * two.difference.p)
 
 
-def test_an_ignored_page_takes_no_rank(searcher):
+def test_the_page_that_a_query_came_from_takes_no_rank(searcher):
     judged = {"1": "topicb"}, {"1": {"topicb b": 1}}
-    evaluation = evaluate(searcher, *judged, ["vsm"], ignored={"1": ["topicb a"]})
+    evaluation = evaluate(searcher, *judged, ["vsm"], link_sources={"1": ["topicb a"]})
     assert evaluation.models["vsm"]["RR@10"] == 1
     assert evaluation.runner.values("vsm", {}, "P@1").tolist() == [1]
 
