@@ -10,6 +10,7 @@ VENV ?= .venv
 BENCH ?= crawl_speed index_speed query_speed command_speed
 BIN := $(VENV)/bin
 INSTALL ?= $(BIN)/pip install -qq --no-compile
+TSC := node_modules/.bin/tsc --strict --allowJs --checkJs --noEmit --target es2023 --module es2022
 PRECOMPILE ?= $(VENV)/lib crawler indexer ranker web linkvane
 
 # The URL reaches the shell as a variable, so that & ? and $ in it stay text.
@@ -20,7 +21,7 @@ EXTRAS_run := files
 EXTRAS_dev := all,dev
 EXTRAS_bench := all,bench
 
-.PHONY: run install test lint bench docs freeze constraints
+.PHONY: run install test lint lint-js bench docs freeze constraints
 .PRECIOUS: $(VENV)/.installed-%
 
 run: $(VENV)/.installed-run
@@ -31,11 +32,23 @@ install: $(VENV)/.installed-dev
 test: install
 	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-lint: install
+lint: install lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The dialog's files share one scope with one source of results, so each source is checked apart.
+lint-js: node_modules/.installed
+	node_modules/.bin/oxlint --deny-warnings web benchmarks
+	$(TSC) $(filter-out web/static/js/dialog%,$(wildcard web/static/js/*.js)) web/static_site/js/*
+	$(TSC) web/static/js/dialog*.js
+	$(TSC) web/static/js/dialog.js web/static_site/entry/*.js
+	$(TSC) --types node benchmarks/peers/*.mjs
+
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 bench: $(VENV)/.installed-bench
 	set -e; for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(ARGS); done

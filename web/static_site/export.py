@@ -15,6 +15,7 @@ from ranker import Precomputed, Steering
 from web.dialog import dialog_script
 from web.settings import WebSettings
 from web.static_site import snowball
+from web.static_site.names import Names
 from web.static_site.pages import PublishedPages
 from web.static_site.pieces import FOLDER, Pieces, replace_file
 from web.static_site.terms import (
@@ -61,12 +62,13 @@ def export_site(
     (folder / MARKER).write_text("`linkvane export --format site` may write this folder again.\n")
     pieces = Pieces(folder)
     analysis = portable_analysis(weights.index.analyser, weights.index.languages)
-    terms = read_terms(weights, pages, progress)
+    terms, names = read_terms(weights, pages, progress), Names()
     manifest = {
         "analysis": analysis,
         "terms": write_terms(terms, pieces),
         "words": write_words(terms, written_forms(pages), pieces),
-        "texts": write_texts(pages, pieces, progress),
+        "texts": write_texts(pages, names, pieces, progress),
+        "names": names.write(pieces),
         "facts": pieces.add(pages.facts()),
         **_ranking(weights, pages),
         **_steering(weights, steering, pages),

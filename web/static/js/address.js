@@ -2,11 +2,13 @@
 
 // Browsers refuse more than a few changes of address a second.
 const PAUSE_MS = 300;
+/** @type {?URL} */
 let pending = null;
 let shown = location.search;
 // Back returns to the search that the page opened with, and not to each keystroke since.
 let worthKeeping = new URLSearchParams(shown).has("q");
 
+/** @param {URL} url */
 export function showAddress(url) {
   if (!pending) setTimeout(flush, PAUSE_MS);
   pending = url;

@@ -1,11 +1,13 @@
 // Tells the query log which result was opened. The link itself leads straight to its page.
+import { around, one } from "./elements.js";
 
-function report({ target, button }) {
-  const hit = target.closest("a[href]:not(.actions *)")?.closest("[data-hit]");
+/** @param {MouseEvent} event */
+function report(event) {
+  const hit = around(event, "a[href]:not(.actions *)") && around(event, "[data-hit]");
   const isQuiet = new URLSearchParams(location.search).get("log") === "0";
-  if (!hit || button > 1 || isQuiet) return;
-  const { clicks, query } = document.getElementById("results").dataset;
-  const body = new URLSearchParams({ q: query, id: hit.dataset.hit, rank: hit.dataset.rank });
+  if (!hit || event.button > 1 || isQuiet) return;
+  const { clicks, query = "" } = one("#results", HTMLElement).dataset;
+  const body = new URLSearchParams({ q: query, id: hit.dataset.hit ?? "", rank: hit.dataset.rank ?? "" });
   if (clicks) fetch(clicks, { method: "POST", body, keepalive: true }).catch(() => {});
 }
 

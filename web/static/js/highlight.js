@@ -1,10 +1,12 @@
 // Pointing at a page lights up everything else that stands for it: its other rank, or its links.
+import { around } from "./elements.js";
 
-function light({ target }) {
-  const page = target.closest?.("[data-page]")?.dataset.page;
+/** @param {Event} event */
+function light(event) {
+  const page = around(event, "[data-page]")?.dataset.page;
   for (const element of document.querySelectorAll("[data-page], [data-ends]")) {
-    const pages = (element.dataset.ends ?? element.dataset.page).split(" ");
-    element.classList.toggle("lit", pages.includes(page));
+    const pages = (element.getAttribute("data-ends") ?? element.getAttribute("data-page") ?? "").split(" ");
+    element.classList.toggle("lit", page !== undefined && pages.includes(page));
   }
 }
 

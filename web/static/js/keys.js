@@ -1,18 +1,21 @@
 // The keyboard: / or Ctrl-K for the query, arrows for the results, Escape to go back.
+import { around, every, one } from "./elements.js";
 
-const input = document.querySelector(".searchbox input[name=q]");
+const input = one(".searchbox input[name=q]", HTMLInputElement);
 
+/** @param {number} by */
 function step(by) {
-  const stops = [input, ...document.querySelectorAll("[data-result]")];
-  const here = stops.indexOf(document.activeElement);
+  const stops = [input, ...every("[data-result]", HTMLElement)];
+  const here = stops.findIndex((stop) => stop === document.activeElement);
   const next = here < 0 ? null : stops[here + by];
   next?.focus({ preventScroll: true });
   (next?.closest("li") ?? next)?.scrollIntoView({ block: "nearest" });
   return Boolean(next);
 }
 
+/** @param {?Element} [except] */
 function closeMenus(except) {
-  const open = [...document.querySelectorAll(".toolbar [open]")].filter((menu) => menu !== except);
+  const open = every(".toolbar [open]", HTMLDetailsElement).filter((menu) => menu !== except);
   for (const menu of open) menu.open = false;
   return open[0];
 }
@@ -23,18 +26,20 @@ function focusQuery() {
   return true;
 }
 
-function handle({ key, code, target, ctrlKey, metaKey, altKey, shiftKey }) {
+/** @param {KeyboardEvent} event */
+function handle(event) {
+  const { key, code, target, ctrlKey, metaKey, altKey, shiftKey } = event;
   // On a Russian or Arabic keyboard, the key in K's place gives another letter.
   if (ctrlKey || metaKey) return (/^[a-z]$/i.test(key) ? key === "k" : code === "KeyK") && focusQuery();
-  if (key === "/") return !target.matches("input, select") && focusQuery();
+  if (key === "/") return !around(event, "input, select") && focusQuery();
   if (altKey || shiftKey) return false;
   if (key === "ArrowDown") return step(1);
   if (key === "ArrowUp") return step(-1);
-  if (key === "Escape" && target !== input) (closeMenus()?.firstElementChild ?? input).focus();
+  if (key === "Escape" && target !== input) (closeMenus()?.querySelector("summary") ?? input).focus();
   return false;
 }
 
 document.addEventListener("keydown", (event) => {
   if (!event.isComposing && handle(event)) event.preventDefault();
 });
-document.addEventListener("click", (event) => closeMenus(event.target.closest(".filter")));
+document.addEventListener("click", (event) => closeMenus(around(event, ".filter")));

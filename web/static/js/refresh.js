@@ -1,5 +1,6 @@
 // Replaces #results with its counterpart in another page of this site, so that the server's
 // templates are the only ones.
+import { every, one } from "./elements.js";
 
 // Enough to hide a slow network, and too few for a dragged slider to swamp the server.
 const MOST_AT_ONCE = 2;
@@ -8,22 +9,24 @@ const underWay = new Set();
 let asked = 0;
 let shown = 0;
 
-/** Resolves to the fetched document, or to null if a newer refresh overtook this one. */
+/** Resolves to the fetched document, or to null if a newer refresh overtook this one. @param {URL | string} url */
 export async function refresh(url) {
   const turn = ++asked;
   while (underWay.size >= MOST_AT_ONCE) await Promise.race(underWay);
   if (turn < asked) return null;
+  /** @type {Promise<?Document>} */
   const fetching = pageAt(url).finally(() => underWay.delete(fetching));
   underWay.add(fetching);
   const fetched = await fetching;
   if (turn < shown) return null;
-  document.getElementById("unreachable").hidden = Boolean(fetched);
+  one("#unreachable", HTMLElement).hidden = Boolean(fetched);
   if (!fetched) return null;
   shown = turn;
   show(fetched);
   return fetched;
 }
 
+/** @param {URL | string} url */
 async function pageAt(url) {
   try {
     const answer = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -34,11 +37,12 @@ async function pageAt(url) {
   }
 }
 
+/** @param {Document} fetched */
 function show(fetched) {
-  const stops = () => [...document.querySelectorAll("[data-result]")];
-  const focused = stops().indexOf(document.activeElement);
-  const results = fetched.getElementById("results");
-  document.getElementById("results").replaceWith(results);
+  const stops = () => every("[data-result]", HTMLElement);
+  const focused = stops().findIndex((stop) => stop === document.activeElement);
+  const results = one("#results", HTMLElement, fetched);
+  one("#results", HTMLElement).replaceWith(results);
   for (const part of fetched.querySelectorAll("[data-follows]")) {
     const old = document.getElementById(part.id);
     if (!old?.isEqualNode(part)) old?.replaceWith(part);
@@ -46,13 +50,14 @@ function show(fetched) {
   stops()[focused]?.focus();
   document.title = fetched.title;
   const summary = results.querySelector("[data-summary]")?.textContent ?? "";
-  const announcer = document.getElementById("announcer");
+  const announcer = one("#announcer", HTMLElement);
   if (announcer.textContent !== summary) announcer.textContent = summary;
 }
 
-/** The address that submitting the form would open, without its empty fields. */
+/** The address that submitting the form would open, without its empty fields. @param {HTMLFormElement} form */
 export function addressOf(form) {
   const url = new URL(form.action);
-  url.search = new URLSearchParams([...new FormData(form)].filter(([, value]) => value !== ""));
+  const fields = [...new FormData(form)].filter(([, value]) => value !== "");
+  url.search = String(new URLSearchParams(fields.map(([name, value]) => [name, String(value)])));
   return url;
 }

@@ -1,10 +1,12 @@
 // Results as you type.
 import { showAddress } from "./address.js";
+import { around, every, one } from "./elements.js";
 import { addressOf, refresh } from "./refresh.js";
 
 const SETTLED_MS = 2000;
-const form = document.querySelector("form[data-live]");
-const input = form.elements.q;
+const form = one("form[data-live]", HTMLFormElement);
+const input = one("[name=q]", HTMLInputElement, form);
+/** @type {?URL} */
 let unlogged = null;
 let settling = 0;
 
@@ -29,13 +31,14 @@ function logQuery() {
 }
 
 // Enter keeps the results that are on show, also where they are for a completed word.
+/** @param {Event} event */
 function submit(event) {
   unlogged = null;
-  if (document.querySelector("[data-completed]")?.dataset.completed !== input.value) return;
+  if (every("[data-completed]", HTMLElement)[0]?.dataset.completed !== input.value) return;
   event.preventDefault();
   location.assign(`${addressOf(form)}&partial=1`);
 }
 
 input.addEventListener("input", search);
 form.addEventListener("submit", submit);
-document.addEventListener("click", (event) => event.target.closest("[data-result]") && logQuery());
+document.addEventListener("click", (event) => around(event, "[data-result]") && logQuery());

@@ -2,18 +2,19 @@
 
 import { termText } from "./analyser.js";
 import { placeOf } from "./pieces.js";
+import { HEADING, TOP } from "./places.js";
 
 /**
  * @typedef {import("./site.js").Site} Site
  * @typedef {import("./site.js").Passage} Passage
  * @typedef {import("./site.js").Chunk} Chunk
  * @typedef {{start: number, end: number, word: import("./vector.js").Word}} Match
- * @typedef {{passage: Passage, offset: number}} Place An offset of -1 is the heading.
+ * @typedef {{passage: Passage, offset: number}} Place
  */
 
 const [LENGTH, LEAD, MAX_HEADING_LENGTH, MAX_SECTIONS] = [220, 70, 120, 3];
 const [JUST_BELOW, ON_SCREEN, FRAGMENT_WORDS] = [300, 1000, 8];
-const [WHOLE_QUERY, MIN_PART_LENGTH] = [0.5, 3];
+const MIN_PART_LENGTH = 3;
 const ELLIPSIS = "\u2026";
 
 /** @param {string} text */
@@ -21,11 +22,11 @@ const spaced = (text) => text.replace(/\s+/g, " ").trim();
 
 /** Serves one query. */
 export class Presenter {
-  /** @param {Site} site @param {import("./vector.js").Vector} vector @param {import("./rank.js").Occurrences} found @param {Map<number, number>} named */
-  constructor(site, { words }, found, named) {
+  /** @param {Site} site @param {import("./vector.js").Vector} vector @param {import("./rank.js").Occurrences} found @param {import("./places.js").Places} places */
+  constructor(site, { words }, found, places) {
     this.site = site;
     this.found = found;
-    this.named = named;
+    this.places = places;
     this.wordOf = new Map(words.flatMap((word) => word.terms.map(({ term }) => [term.key, word])));
     const hasCompounds = site.analyser.data.languages.some((language) => language.hasCompounds);
     const parts = [...this.wordOf].filter(([key]) => /^.:\P{ASCII}$/u.test(key) || (hasCompounds && key[0] === "p" && termText(key).length >= MIN_PART_LENGTH));
@@ -37,19 +38,16 @@ export class Presenter {
   async hit(page) {
     const { site, found } = this;
     const headings = found.headings(page);
-    const [heading, densest] = [headings[0], found.densest(page)];
-    const isHeaded = heading && heading.fit >= WHOLE_QUERY * densest.fit ** 2 / (found.steps.length > 1 ? 1 : Infinity);
-    const location = this.named.get(page) ?? (isHeaded ? heading.location : densest.location);
+    const { location, offset } = this.places.best(page, found);
     const chunk = await site.chunkAt(location);
     const { card, passages } = chunk;
-    const passageAt = (/** @type {number} */ at) => passages[placeOf(passages.map(([start]) => start), at)];
-    const passage = location === site.starts[page] && heading ? undefined : passageAt(location);
-    const place = passage && { passage, offset: passage[0] === location && passage[1] && passage[4] ? -1 : this.#bestOffset(passage[2]) };
+    const passage = offset === TOP ? undefined : passages[placeOf(passages.map(([start]) => start), location)];
+    const place = passage && { passage, offset: offset ?? this.#bestOffset(passage[2]) };
 
     const address = site.resolve(card.url);
     const urlOf = (/** @type {Place | undefined} */ at) => (at && !address.includes("#") ? address + fragmentOf(at, card.type) : address);
-    const others = passages.filter(([start, , , , isFirst]) => isFirst && headings.some((each) => each.location === start && each.fit > heading.fit / 2));
-    const sections = [...(place ? [place] : []), ...others.map((other) => ({ passage: other, offset: -1 }))]
+    const others = passages.filter(([start, , , , isFirst]) => isFirst && headings.some((each) => each.location === start && each.fit > headings[0].fit / 2));
+    const sections = [...(place ? [place] : []), ...others.map((other) => ({ passage: other, offset: HEADING }))]
       .map((each) => ({ heading: each.passage[1], url: urlOf(each) }))
       .filter((link, n, all) => link.heading && link.heading !== card.title && link.url !== address && all.findIndex((other) => other.url === link.url || other.heading === link.heading) === n);
     const snippet = place ? this.#snippetAt(place, chunk) : this.#opening(chunk);
@@ -90,7 +88,7 @@ export class Presenter {
       if (last && start <= last[1]) last[1] = Math.max(last[1], end);
       else marks.push([start, end]);
     }
-    return marks.map((mark) => mark.map((offset) => [...text.slice(0, offset)].length));
+    return marks.map((mark) => mark.map((offset) => Array.from(text.slice(0, offset)).length));
   }
 
   /** The first match from which a snippet shows the greatest share of the query. @param {string} text */
@@ -107,18 +105,18 @@ export class Presenter {
   /** @param {Place} place @param {Chunk} chunk */
   #snippetAt({ passage, offset }, { card, passages }) {
     const [, heading, , , isFirst] = passage;
-    if (offset > LEAD || !isFirst) return excerpt(passage[2], offset);
+    const opensLine = passage[2][offset - 1] === "\n";
+    if (offset > LEAD || opensLine || !isFirst) return (offset > LEAD || opensLine ? "" : ELLIPSIS) + excerpt(passage[2], offset);
     // Terms that share one definition, and a heading above its first subheading, have no text.
     const text = passages.slice(passages.indexOf(passage)).find((each) => each[2].trim())?.[2] ?? "";
     const short = heading.length > MAX_HEADING_LENGTH ? heading.slice(0, MAX_HEADING_LENGTH).replace(/ \S*$/, "") + ELLIPSIS : heading;
     return excerpt([card.title.includes(heading) ? "" : short, text].filter(Boolean).join(" \u2013 "), 0) || heading;
   }
 
-  /** For the page as a whole: the first of its openings that has a word of the query. @param {Chunk} chunk */
+  /** For the page as a whole: the first of its openings that soon has a word of the query. @param {Chunk} chunk */
   #opening({ description, passages }) {
-    const texts = [description, ...passages.slice(0, MAX_SECTIONS).map(([, , text]) => text)].map((text) => spaced(text.slice(0, LENGTH + LEAD))).filter(Boolean);
-    const matching = texts.find((text) => this.#matches(text).length);
-    return matching ? excerpt(matching, this.#bestOffset(matching)) : excerpt(texts[0] ?? passages[0]?.[1] ?? "", 0);
+    const texts = [description, ...passages.slice(0, MAX_SECTIONS).map(([, , text]) => text)].filter((text) => text.trim());
+    return excerpt(texts.find((text) => this.#matches(text.slice(0, LENGTH - LEAD)).length) ?? texts[0] ?? passages[0]?.[1] ?? "", 0);
   }
 }
 
@@ -126,7 +124,7 @@ export class Presenter {
 function excerpt(text, offset) {
   const earliest = Math.max(offset - LEAD, 0);
   const before = text.slice(earliest, Math.max(offset, 0));
-  const start = earliest && earliest + ((/^[^]*(?:[.?!\u0964] |[\n\u3002\uff1f\uff01])/.exec(before) ?? /^\S*\s/.exec(before))?.[0].length ?? 0);
+  const start = text[offset - 1] === "\n" ? offset : earliest && earliest + ((/^[^]*(?:[.?!\u0964] |[\n\u3002\uff1f\uff01])/.exec(before) ?? /^\S*\s/.exec(before))?.[0].length ?? 0);
   const rest = spaced(text.slice(start, start + 2 * LENGTH));
   const shown = rest.length > LENGTH ? rest.slice(0, LENGTH + 1).replace(/ \S{0,35}$/, "") + ELLIPSIS : rest;
   return ((start ? ELLIPSIS : "") + shown).replace(/\p{Surrogate}/gu, "");

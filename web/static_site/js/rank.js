@@ -14,7 +14,7 @@ import { placeOf } from "./pieces.js";
 const [LONG_QUERY, SHORT_QUERY, WINDOW, NEAR] = [10, 4, 30, 8];
 const STOP_WORD_SHARE = 0.15;
 const MAX_OCCURRENCES = 30_000;
-const REACH = 25;
+const [REACH, PASSAGE_WORDS, REPEATS] = [25, 100, 0.1];
 
 /** @param {Scored} a @param {Scored} b */
 const bestFirst = (a, b) => b.score - a.score || a.page - b.page;
@@ -116,13 +116,16 @@ export class Occurrences {
     return total / (weights || 1);
   }
 
-  /** The first place in a page from which the greatest share of the query is within reach. @param {number} page @returns {Fit} */
+  /** The place in a page from which most of the query is within reach, and then most often repeated. @param {number} page @returns {Fit} */
   densest(page) {
     const locations = this.#locations(page);
     let best = { location: this.site.starts[page], fit: 0 };
     for (const location of Float64Array.from(locations.flatMap((own) => [...own])).sort()) {
-      const gaps = locations.map((own) => (own[placeOf(own, location - 1) + 1] ?? Infinity) - location);
-      const fit = gaps.reduce((sum, gap, n) => sum + (gap < REACH ? this.steps[n].share * (1 - gap / REACH / 4) : 0), 0);
+      const fit = locations.reduce((sum, own, n) => {
+        const next = placeOf(own, location - 1) + 1;
+        const [gap, count] = [(own[next] ?? Infinity) - location, placeOf(own, location + PASSAGE_WORDS) + 1 - next];
+        return sum + this.steps[n].share * ((gap < REACH ? 1 - gap / REACH / 4 : 0) + (REPEATS * count) / (count + 1));
+      }, 0);
       if (fit > best.fit) best = { location, fit };
     }
     return best;

@@ -83,8 +83,7 @@ export class Speller {
     if (completions.length && form.endsWith("_")) return completions;
     let readings = bestFirst([...(await this.respellings(form)), ...completions]);
     // No slip outweighs a word that is still being typed, and looking for one costs the most pieces.
-    if (partial && completions.length) return readings;
-    if (edits) readings = bestFirst([...readings, ...(await this.#corrections(form, 1))]);
+    if (edits && !(partial && completions.length)) readings = bestFirst([...readings, ...(await this.#corrections(form, 1))]);
     if (edits || /\d/.test(form)) readings = bestFirst([...readings, ...(await this.#splits(form, readings[0]?.likelihood ?? 0))]);
     return readings.length || edits < MAX_EDITS ? readings : this.#corrections(form, MAX_EDITS);
   }

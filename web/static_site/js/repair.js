@@ -110,13 +110,14 @@ export class Repairs {
     const isUnfinished = isLast && this.partial && name.length >= MIN_START;
     if (isUnfinished && (token.isUnwritten || (this.allWords && !token.lacking.length))) {
       const readings = await speller.completions(name + token.closes);
-      if (readings.length && token.isUnwritten) return token.opens + (await this.#chosen(readings));
+      const isWhole = readings.length && token.isUnwritten && !token.lacking.length && (await speller.useInARow(name));
+      if (readings.length && token.isUnwritten && !isWhole) return token.opens + (await this.#chosen(readings));
       if (readings.length) {
         // The less the site makes of the word as typed, the more its completions weigh.
         const [best, own] = [readings[0].likelihood, await speller.use(name)];
         const most = (await speller.isInAHeading(name)) ? BESIDE_HEADING : BESIDE_WORD;
         this.#guess(words.slice(-1), readings, !own || token.closes ? 1 : (most * best) / (best + own));
-        if (!token.lacking.length && !own) return token.text;
+        if (!own) return token.text;
       }
     }
     if (token.lacking.length) return this.#corrected(token, speller, isLast);

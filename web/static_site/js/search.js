@@ -2,6 +2,7 @@
 
 import { Presenter } from "./hits.js";
 import { loadPiece, remembered } from "./pieces.js";
+import { Places } from "./places.js";
 import { languageCode, matcher, parse, withSynonyms } from "./query.js";
 import { Occurrences, rank } from "./rank.js";
 import { Repairs } from "./repair.js";
@@ -42,13 +43,14 @@ async function search(site, query, options) {
   /** @type {Clause[]} */
   const filters = FILTERS.filter((name) => options[name]).map((name) => ({ typed: "", sign: "", kind: "filter", name, text: String(options[name]) }));
   const [vector, matches, passes] = await Promise.all([queryVector(site, clauses, repairs.guesses), matcher(site, clauses), matcher(site, filters)]);
-  const found = await Occurrences.of(site, vector);
+  const sought = clauses.filter(({ kind, sign, typed }) => typed && kind !== "filter" && sign !== "-").map((clause) => clause.text);
+  const [found, places] = await Promise.all([Occurrences.of(site, vector), Places.of(site, vector, sought.join(" "))]);
   const ranked = rank(site, vector, found, (page, hasWord) => matches(page, hasWord) && passes(page, true), languageCode(language));
 
   const pinned = pinsFor(site, [query, corrected ?? query]).filter((page) => passes(page, true));
   const all = [...pinned.map((page) => ({ page, score: ranked[0]?.score ?? 1 })), ...ranked.filter(({ page }) => !pinned.includes(page))];
   const shown = collapsed(site, all, pinned);
-  const presenter = new Presenter(site, vector, found, new Map());
+  const presenter = new Presenter(site, vector, found, places);
   const hits = await Promise.all(shown.slice(offset, +offset + +limit).map(async ({ page, score }, n) => (
     { ...(await presenter.hit(page)), score, rank: +offset + n + 1, pinned: pinned.includes(page) }
   )));

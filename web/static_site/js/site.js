@@ -10,6 +10,7 @@ import { loadPiece, piecesOf, placeOf, remembered, runningSums } from "./pieces.
  * @property {import("./pieces.js").Table<string>} terms
  * @property {import("./pieces.js").Table<string>} words
  * @property {import("./pieces.js").Table<number>} texts
+ * @property {import("./pieces.js").Table<string>} names
  * @property {string} facts
  * @property {Record<Setting, number> & {name: string, repair: string}} model
  * @property {{least: number, step: number}} scale
@@ -34,6 +35,7 @@ import { loadPiece, piecesOf, placeOf, remembered, runningSums } from "./pieces.
  * @property {() => Promise<number[]>} locations
  *
  * @typedef {{form: string, letters: string, use: number, written: string}} Spelling
+ * @typedef {[location: number, offset: number, name: string, isCall: number, remoteness: number]} Definition
  * @typedef {{id: string, url: string, title: string, version: ?string}} Reference
  * @typedef {Reference & {date: ?string, language: ?string, type: string, duplicates: Reference[]}} Card
  * @typedef {[location: number, heading: string, text: string, anchors: [offset: number, id: string][], isFirst: boolean]} Passage
@@ -117,7 +119,7 @@ export class Site {
       const wanted = start + words[n].position - words[0].position;
       return found[n][placeOf(found[n], wanted)] === wanted;
     };
-    return new Set([...found[0].filter((start) => words.every((_, n) => follows(start, n)))].map(this.pageAt));
+    return new Set(found[0].filter((start) => words.every((_, n) => follows(start, n))).map(this.pageAt));
   }
 
   #spellings = remembered(async (name) => {
@@ -137,6 +139,14 @@ export class Site {
 
   /** The word or name that the site writes just so. @param {string} form */
   spelling = async (form) => (await this.spellings(form)).find((each) => each.form === form);
+
+  /** Where pages define a name, whatever its case and separators. @param {string} name @returns {Promise<Definition[]>} */
+  async definitions(name) {
+    const key = name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+    const [piece] = key ? piecesOf(this.manifest.names, key) : [];
+    const table = piece ? (await this.#piece(piece)).header : {};
+    return Object.hasOwn(table, key) ? table[key] : [];
+  }
 
   /** The stretch of a page that holds a location. @param {number} location @returns {Promise<Chunk>} */
   async chunkAt(location) {
