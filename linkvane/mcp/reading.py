@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -67,7 +68,8 @@ def _find_page(folder: DataFolder, pages: indexer.Pages, url: str) -> tuple[int,
     steering = folder.steering()
     address, _, fragment = url.partition("#")
     for name, rest in ((url, ""), (address, fragment)):
-        for spelling in filter(None, (name, "#" not in name and crawler.normalise_url(name))):
+        normalised = None if "#" in name else crawler.normalise_url(name)
+        for spelling in filter(None, (name, normalised)):
             for page in _pages_named(pages, spelling):
                 if not steering.hides(pages.id(page), pages.url(page)):
                     return page, rest
@@ -148,7 +150,7 @@ def _find_line(lines: Sequence[Line], fragment: str) -> int | None:
     if directive := re.search(r"(?:^|&)text=(?:[^,&]*-,)?([^,&]+)(?:,-([^,&]+))?", directives):
         passage, following = (_letters(unquote(part or "")) for part in directive.groups())
         texts = [_letters(line.text) for line in lines]
-        for number in (*range(at or 0, len(lines)), *range(at or 0)):
+        for number in chain(range(at or 0, len(lines)), range(at or 0)):
             nearby = "".join(texts[number : number + 2])
             if passage and passage in texts[number] and passage + following in nearby:
                 return number
@@ -170,7 +172,7 @@ def _section_around(lines: Sequence[Line], target: int) -> range:
 
 def _page_with(pages: Sequence[str], lines: Sequence[Line]) -> int:
     """The page that has these lines, or else the first of them."""
-    texts = [_letters(re.sub(r"\]\(\S*\)", "", page)) for page in pages]
+    texts = [_letters(re.sub(r"\]\([^\s)]*\)", "", page)) for page in pages]
     for sought in ("".join(line.text for line in lines), lines[0].text):
         letters = _letters(sought)[:200]
         if found := [number for number, text in enumerate(texts, 1) if letters in text]:

@@ -15,7 +15,7 @@ import tempfile
 from pathlib import Path
 
 from linkvane.manual.pages import parse
-from tests.support.browser import chromium, tab
+from tests.support.browser import chromium
 from tests.support.serving import eventually, files_served
 from tests.support.shared import ROOT
 
@@ -70,9 +70,9 @@ def check_generator(name, folder, screenshots):
             shell(block.content * 2, project)  # the second build meets the first one's export
     shutil.copytree(project / built, folder / "host" / "manual")
     ending = ".html" if name == "sphinx" else "/"
-    with files_served(folder / "host") as host, chromium() as browser, tab(browser) as page:
+    with files_served(folder / "host") as host, chromium() as browser, browser.new_page() as page:
         # Themes load fonts and scripts from other hosts, which a test must not ask.
-        page.route(lambda url: not url.startswith(host), lambda route: route.fulfill(body=""))
+        page.route(lambda url: not url.startswith(host), lambda route: route.abort())
         page.goto(f"{host}manual/care/wheels{ending}")
         page.click("[data-linkvane-open]")
         page.keyboard.type("calipre squeals")
