@@ -8,8 +8,7 @@ from zlib import crc32
 import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba import extending
+from numba import extending, types
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
