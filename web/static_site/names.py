@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from web.static_site.passages import Passage
-from web.static_site.pieces import Pieces, batches, browser_order, first_keys
+from web.static_site.pieces import Pieces, browser_order, first_keys, in_pieces
 
 TOP, HEADING = -2, -1
 """Offsets that stand for the page as a whole, and for a passage's heading."""
-_NAMES_PIECE = 500  # definitions
+_DEFINITION_BYTES = 25
 _MAX_NAME_LENGTH = 60
 _IN_TEXT = 9  # more remote than any number of qualifiers
 _NUMBERING = re.compile(r"^(?:\w+ )??(?:[A-Z]|\d+)(?:\.\d+)*\.?\s")
@@ -48,7 +48,7 @@ class Names:
 
     def write(self, pieces: Pieces) -> dict[str, Any]:
         ordered = sorted(self._by_key, key=browser_order)
-        runs = [*batches(ordered, lambda key: len(self._by_key[key]), _NAMES_PIECE)]
+        runs = in_pieces(ordered, lambda key: _DEFINITION_BYTES * len(self._by_key[key]))
         return {
             "keys": first_keys((keys[0], keys[-1]) for keys in runs),
             "pieces": [pieces.add({key: self._by_key[key] for key in keys}) for keys in runs],

@@ -4,8 +4,9 @@ import gzip
 import hashlib
 import json
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from math import isqrt
 from os.path import commonprefix
 from pathlib import Path
 from typing import TypeVar
@@ -14,6 +15,7 @@ import numpy as np
 
 FOLDER = "pieces"
 _NAME_LENGTH = 12
+_SMALLEST_PIECE = 4000
 _Item = TypeVar("_Item")
 
 
@@ -55,6 +57,15 @@ def replace_file(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{path.name}.draft")
     draft.write_bytes(content)
     draft.replace(path)
+
+
+def in_pieces(items: Sequence[_Item], size_of: Callable[[_Item], int]) -> list[list[_Item]]:
+    return [*batches(items, size_of, piece_size(sum(map(size_of, items))))]
+
+
+def piece_size(total: int) -> int:
+    """For a table of so many bytes. Smaller pieces waste less, but their list grows longer."""
+    return max(4 * isqrt(total), _SMALLEST_PIECE)
 
 
 def batches(

@@ -16,15 +16,14 @@ from web.static_site.pieces import (
     browser_order,
     first_keys,
     gaps_in_rows,
+    in_pieces,
+    piece_size,
     varint_rows,
 )
 
 WEIGHT_STEP = 1.04
 """A weight is kept as a power of this, so it is right within 2%."""
 LEAST_WEIGHT = 0.01
-_TERMS_PIECE = 16_000  # bytes before compression, as are the two below
-_LOCATIONS_PIECE = 10_000
-_WORDS_PIECE = 16_000
 _POSTINGS_AT_ONCE = 200_000
 
 
@@ -48,9 +47,10 @@ def read_terms(weights: Precomputed, pages: PublishedPages, progress: Progress) 
 
 def write_terms(terms: list[Term], pieces: Pieces) -> dict[str, Any]:
     names, ranges = [], []
-    for batch in batches(terms, lambda term: len(term.key) + len(term.record), _TERMS_PIECE):
+    size = piece_size(sum(len(term.locations) for term in terms))
+    for batch in in_pieces(terms, lambda term: len(term.key) + len(term.record)):
         located = []
-        for run in batches(batch, lambda term: len(term.locations), _LOCATIONS_PIECE):
+        for run in batches(batch, lambda term: len(term.locations), size):
             numbers = b"".join(term.locations for term in run)
             located.append([len(run), pieces.add(None, numbers) if numbers else ""])
         header = {"keys": [term.key for term in batch], "locations": located}
@@ -68,7 +68,7 @@ def write_words(terms: list[Term], written: Mapping[str, str], pieces: Pieces) -
             spellings[letters][form] = spellings[letters].get(form, 0) + term.use
     names, ranges = [], []
     ordered = sorted(spellings, key=browser_order)
-    for batch in batches(ordered, lambda key: (len(key) + 5) * len(spellings[key]), _WORDS_PIECE):
+    for batch in in_pieces(ordered, lambda key: (len(key) + 5) * len(spellings[key])):
         uses = {form: use for letters in batch for form, use in spellings[letters].items()}
         accented = [[form, written[form]] for form in uses if form in written]
         names.append(pieces.add({"forms": [*uses], "uses": [*uses.values()], "written": accented}))

@@ -9,9 +9,9 @@ from indexer import fold
 from web.static_site.names import Names
 from web.static_site.pages import PublishedPages
 from web.static_site.passages import passages_of
-from web.static_site.pieces import Pieces, batches
+from web.static_site.pieces import Pieces, batches, piece_size
 
-_TEXTS_PIECE = 16_000  # characters
+_BYTES_PER_WORD = 7
 _WORD = re.compile(r"[\w\u0300-\u036f]+")
 
 
@@ -26,7 +26,8 @@ def write_texts(
 ) -> dict[str, Any]:
     """Also notes in `names` what each page defines."""
     keys, written = [], []
-    for batch in batches(_chunks(pages, names, progress), lambda chunk: chunk.size, _TEXTS_PIECE):
+    limit = piece_size(_BYTES_PER_WORD * int(pages.extent.sum()))
+    for batch in batches(_chunks(pages, names, limit, progress), lambda chunk: chunk.size, limit):
         keys.append(batch[0].location)
         written.append(pieces.add([chunk.content for chunk in batch]))
     return {"keys": keys, "pieces": written}
@@ -45,12 +46,14 @@ def written_forms(pages: PublishedPages) -> dict[str, str]:
     return {form: word for form, word in firsts.items() if form != word}
 
 
-def _chunks(pages: PublishedPages, names: Names, progress: Progress) -> Iterator[_Chunk]:
+def _chunks(
+    pages: PublishedPages, names: Names, limit: int, progress: Progress
+) -> Iterator[_Chunk]:
     for done, page in enumerate(pages.shown, 1):
         start, card = int(pages.start[page]), pages.card(page)
         passages = [*passages_of(pages, page)]
         names.add(start, card["title"], passages)
-        runs = [*batches(passages, lambda passage: passage.size, _TEXTS_PIECE)]
+        runs = [*batches(passages, lambda passage: passage.size, limit)]
         for number, run in enumerate(runs or [[]]):
             location = run[0].location if number else start
             description = "" if number else pages.index.stored(page).description

@@ -13,7 +13,8 @@ import { placeOf } from "./pieces.js";
 
 const [LONG_QUERY, SHORT_QUERY, WINDOW, NEAR] = [10, 4, 30, 8];
 const STOP_WORD_SHARE = 0.15;
-const MAX_OCCURRENCES = 30_000;
+// A piece costs about as many bytes as so many occurrences, beside those that are wanted of it.
+const [MAX_OCCURRENCES, PIECE_COST] = [40_000, 3000];
 const [REACH, PASSAGE_WORDS, REPEATS] = [25, 100, 0.1];
 
 /** @param {Scored} a @param {Scored} b */
@@ -68,10 +69,17 @@ export class Occurrences {
     const steps = vector.steps.filter(({ terms, word }) => terms.length && (word || vector.steps.length <= SHORT_QUERY));
     const shares = steps.map(({ word }) => word?.share ?? STOP_WORD_SHARE);
     const total = shares.reduce((sum, share) => sum + share, 0);
+    // A word's own stem matters more than its other terms and its guesses.
+    const wanted = [steps.map(({ terms }) => terms[0]), steps.flatMap(({ terms }) => terms.slice(1))];
+    const cheap = new Set();
     let left = MAX_OCCURRENCES;
-    const cheap = steps.flatMap(({ terms }) => terms).sort((a, b) => a.occurrences - b.occurrences).filter((term) => (left -= term.occurrences) >= 0);
+    for (const term of wanted.flatMap((terms) => terms.sort((a, b) => a.occurrences - b.occurrences))) {
+      if (term.occurrences + PIECE_COST > left) continue;
+      left -= term.occurrences + PIECE_COST;
+      cheap.add(term);
+    }
     return new Occurrences(site, await Promise.all(steps.map(async ({ terms }, n) => (
-      { terms, share: shares[n] / total, locations: await site.locations(terms.filter((term) => cheap.includes(term))) }
+      { terms, share: shares[n] / total, locations: await site.locations(terms.filter((term) => cheap.has(term))) }
     ))));
   }
 
