@@ -44,7 +44,7 @@ def check_export_folder(folder: Path) -> None:
     if folder.exists() and any(folder.iterdir()) and not (folder / MARKER).exists():
         raise UsageError(
             f"{folder} holds files and is not an earlier export, so it is left as it is. "
-            f"Give a new folder, such as {folder / 'search'}."
+            f"Give a new folder, such as {folder / 'linkvane'}."
         )
 
 

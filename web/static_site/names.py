@@ -62,7 +62,7 @@ def _definitions(passage: Passage) -> Iterator[Definition]:
         yield Definition(location, HEADING, name, is_call, depth)
     for offset, id in anchors:
         if offset >= 0 or (offset == HEADING and is_first):
-            for name, depth in _endings(id.partition("(")[0]):
+            for name, depth in _names_of_id(id, heading):
                 yield Definition(location, offset, name, is_call if offset < 0 else 0, depth)
     for line in _DEFINING_LINE.finditer(text):
         yield Definition(location, line.start(), line[1], int(line[0].endswith("(")), _IN_TEXT)
@@ -74,6 +74,15 @@ def _names_of_heading(heading: str) -> Iterator[tuple[str, int]]:
     is_called = f"{names}(" in heading and not names.endswith(" ")
     for part in names.split(","):
         yield from _endings(part.rpartition(" ")[2].lstrip("*&") if is_called else part.strip())
+
+
+def _names_of_id(id: str, heading: str) -> Iterator[tuple[str, int]]:
+    """`module-json` bears `json`, but not the id made of the heading "Extending json"."""
+    name = id.partition("(")[0]
+    yield from _endings(name)
+    kind, _, rest = name.partition("-")
+    if any(map(str.isalpha, rest)) and kind.lower() not in heading.lower():
+        yield rest, 1
 
 
 def _endings(name: str) -> Iterator[tuple[str, int]]:

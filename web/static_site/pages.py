@@ -1,7 +1,9 @@
 """The pages that an export publishes, their addresses, and the locations of their words."""
 
 import os.path
+import re
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from ranker import Steering
 
 MAX_DUPLICATES = 20
 _BETWEEN_PAGES = 16  # locations, so that no phrase or proximity runs on into the next page
+_INDEX_FILE = re.compile(r"(?<![^/])index\.html?$")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -21,8 +24,9 @@ class PublishedPages:
 
     def __init__(self, index: Index, steering: Steering, export: Path) -> None:
         self.index = index
-        self._export = export.resolve()
-        self._roots = {source: self._root(Path(source)) for source in index.pages.sources}
+        self._roots = {
+            source: [*_roots_of(Path(source), export.resolve())] for source in index.pages.sources
+        }
         pages = index.pages
         self.is_shown = np.array(
             [not steering.hides(pages.id(n), pages.url(n)) for n in range(index.page_count)], bool
@@ -63,20 +67,22 @@ class PublishedPages:
 
     def _reference(self, page: int) -> dict[str, Any]:
         info = self.index.pages.info(page)
-        folder, way = self._roots[info.source]
-        id, url = (
-            way + address.removeprefix(folder) if folder and address.startswith(folder) else address
-            for address in (info.id, info.url)
-        )
+        id, url = (self._published(address, info.source) for address in (info.id, info.url))
         return {"id": id, "url": url, "title": info.title, "version": info.version}
 
-    def _root(self, source: Path) -> tuple[str, str]:
-        """The `file:` address of an imported folder, and the way to it from the export.
+    def _published(self, address: str, source: str) -> str:
+        """An imported file's address leads from the export, and names no folder of this machine."""
+        for root, way in self._roots[source]:
+            if address.startswith(root):
+                return way + _INDEX_FILE.sub("", address.removeprefix(root))
+        return address
 
-        An export that is written elsewhere is taken to be published just below the site's root.
-        """
-        if not source.is_absolute():
-            return "", ""
-        folder = source.parent if source.is_file() else source
-        way = os.path.relpath(folder, self._export) if self._export.is_relative_to(folder) else ".."
-        return folder.as_uri().removesuffix("/") + "/", Path(way).as_posix() + "/"
+
+def _roots_of(source: Path, export: Path) -> Iterator[tuple[str, str]]:
+    """The `file:` address of an imported folder, or of a file's, and the way there from the export.
+
+    An export that is written elsewhere is taken to be published just below the site's root.
+    """
+    for folder in (source, source.parent) if source.is_absolute() else ():
+        way = os.path.relpath(folder, export) if export.is_relative_to(folder) else ".."
+        yield folder.as_uri().removesuffix("/") + "/", Path(way).as_posix() + "/"

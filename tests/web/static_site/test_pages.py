@@ -1,9 +1,12 @@
 """The dialog and the search page of an export, under a strict content security policy."""
 
+from functools import partial
+
 import pytest
 
+from linkvane import Engine
 from tests.support.browser import accessibility_faults
-from tests.web.static_site.conftest import HOSTILE
+from tests.web.static_site.conftest import HOSTILE, write_pages
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -47,3 +50,15 @@ def test_the_page_is_translated_and_offers_the_words_as_typed(page, host, engine
     page.get_by_role("button", name="lihgthouse").click()
     expect(page.get_by_role("link")).to_have_count(0)
     assert "exact=1" in page.url
+
+
+def test_an_open_page_moves_on_to_the_next_export(page, root, host, tmp_path):
+    site = write_pages(root / "renewed")
+    export = partial(Engine(tmp_path).export_site, site / "linkvane", from_folder=site)
+    export()
+    page.goto(f"{host}renewed/linkvane/?q=zanzibar")
+    expect(page.get_by_role("status")).to_have_text("1 page")
+    (site / "api.html").write_text("<title>Tides</title><p>The slipway floods.</p>")
+    export()
+    page.get_by_role("searchbox").fill("slipway")
+    expect(page.get_by_role("status")).to_have_text("2 pages")

@@ -104,6 +104,8 @@ def test_a_built_site_keeps_its_links_under_any_path(search, root, host, tmp_pat
     site.rename(root / tmp_path.name)
     hit = search("slipway", place.replace("built", tmp_path.name))["hits"][0]
     assert hit["url"] == f"{host}{tmp_path.name}/guide/parking.html"
+    home = search("harbour guide", place.replace("built", tmp_path.name))["hits"][0]
+    assert home["url"] == f"{host}{tmp_path.name}/"
 
 
 @pytest.mark.parametrize("archive", sorted(RELEASED.glob("*.tar.gz")), ids=lambda path: path.name)

@@ -7,11 +7,15 @@
  */
 function createSource(script) {
   const beside = (/** @type {string} */ name) => new URL(name, script.src);
+  const moduleUrl = beside("linkvane.js");
+  /** @type {Source["search"]} */
+  const ask = async (text, options) => (await import(moduleUrl.href)).search(text, options);
   return {
-    async search(text, options) {
-      const { search } = await import(beside("linkvane.js").href);
-      return search(text, options);
-    },
+    // After a failure the module is loaded anew, since a later export may have replaced its pieces.
+    search: (text, options) => ask(text, options).catch(() => {
+      moduleUrl.search = String(Date.now());
+      return ask(text, options);
+    }),
     resultsUrl(q, { language, exact, partial, site, path, lang, type }) {
       const url = beside("index.html");
       for (const [name, value] of Object.entries({ q, exact, partial, site, path, lang, type, ui: language })) {

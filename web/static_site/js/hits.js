@@ -15,6 +15,7 @@ import { HEADING, TOP } from "./places.js";
 const [LENGTH, LEAD, MAX_HEADING_LENGTH, MAX_SECTIONS] = [220, 70, 120, 3];
 const [JUST_BELOW, ON_SCREEN, FRAGMENT_WORDS] = [300, 1000, 8];
 const MIN_PART_LENGTH = 3;
+const ROUNDING = 1e-9;
 const ELLIPSIS = "\u2026";
 
 /** @param {string} text */
@@ -41,8 +42,8 @@ export class Presenter {
     const { location, offset } = this.places.best(page, found);
     const chunk = await site.chunkAt(location);
     const { card, passages } = chunk;
-    const passage = offset === TOP ? undefined : passages[placeOf(passages.map(([start]) => start), location)];
-    const place = passage && { passage, offset: offset ?? this.#bestOffset(passage[2]) };
+    const number = offset === TOP ? -1 : placeOf(passages.map(([start]) => start), location);
+    const place = passages[number] && (offset === undefined ? this.#bestPlace(passages, number) : { passage: passages[number], offset });
 
     const address = site.resolve(card.url);
     const urlOf = (/** @type {Place | undefined} */ at) => (at && !address.includes("#") ? address + fragmentOf(at, card.type) : address);
@@ -66,15 +67,17 @@ export class Presenter {
   /** Where a text has the query's terms, in its order. @param {string} text @returns {Match[]} */
   #matches(text) {
     const { analyser } = this.site;
-    return [...text.matchAll(/\S+/g)].flatMap(({ 0: token, index }) => {
+    return [...text.matchAll(/[^\s\u2026]+/g)].flatMap(({ 0: token, index }) => {
       const isAligned = analyser.normalise(token).length === token.length;
-      return analyser.queryWords(token).flatMap(({ keys, form, role, start, end, unspaced }) => {
-        const whole = keys.map((key) => this.wordOf.get(key)).find(Boolean);
-        const part = whole || role !== "word" ? undefined : this.parts.find((each) => form.includes(each.text));
+      return analyser.queryWords(token).flatMap((unit) => {
+        const whole = unit.keys.map((key) => this.wordOf.get(key)).find(Boolean);
+        const part = whole || unit.role !== "word" ? undefined : this.parts.find((each) => unit.form.includes(each.text));
         const word = whole ?? part?.word;
-        const first = start + (part && unspaced ? form.indexOf(part.text) : 0);
-        const last = part && unspaced ? first + part.text.length : end;
-        return word ? [{ start: index + (isAligned ? first : 0), end: index + (isAligned ? last : token.length), word }] : [];
+        if (!word) return [];
+        const marked = part && unit.unspaced ? part.text : token.slice(unit.start, unit.end);
+        const [sought, from] = isAligned ? [marked, unit.start] : [unit.text, 0];
+        const start = token.indexOf(sought, from);
+        return [{ start: index + Math.max(start, 0), end: index + (start < 0 ? token.length : start + sought.length), word }];
       });
     }).sort((a, b) => a.start - b.start);
   }
@@ -91,15 +94,23 @@ export class Presenter {
     return marks.map((mark) => mark.map((offset) => Array.from(text.slice(0, offset)).length));
   }
 
-  /** The first match from which a snippet shows the greatest share of the query. @param {string} text */
-  #bestOffset(text) {
-    const matches = this.#matches(text);
-    const shares = matches.map(({ start }) => {
-      const near = matches.filter((other) => other.start >= start && other.end <= start + LENGTH - LEAD);
-      const opensLine = !start || text[start - 1] === "\n";
-      return [...new Set(near.map(({ word }) => word))].reduce((sum, { share }) => sum + share, opensLine ? 0.01 : 0);
-    });
-    return matches[shares.findIndex((share) => share > Math.max(...shares) - 1e-9)]?.start ?? 0;
+  /**
+   * The first match from which a snippet shows the greatest share of the query. In a long section
+   * the locations of passages are estimates, so the words may lie in a neighbour.
+   * @param {Passage[]} passages @param {number} number @returns {Place}
+   */
+  #bestPlace(passages, number) {
+    const neighbours = [passages[number + 1]?.[4] ? -1 : number + 1, passages[number][4] ? -1 : number - 1];
+    let best = { passage: passages[number], offset: 0, share: 0 };
+    for (const passage of [number, ...neighbours].map((n) => passages[n]).filter(Boolean)) {
+      const matches = this.#matches(passage[2]);
+      for (const { start } of matches) {
+        const near = new Set(matches.filter((other) => other.start >= start && other.end <= start + LENGTH - LEAD).map(({ word }) => word));
+        const share = [...near].reduce((sum, word) => sum + word.share, 0);
+        if (share > best.share + ROUNDING) best = { passage, offset: start, share };
+      }
+    }
+    return best;
   }
 
   /** @param {Place} place @param {Chunk} chunk */

@@ -26,7 +26,15 @@ const [MAX_WORDS, MAX_CHARACTERS] = [32, 1000];
 /** The search of one export. @param {string} base Its address. @param {string} manifest The name of its first piece. */
 export function searchOf(base, manifest) {
   const open = remembered(async (name) => new Site(base, (await loadPiece(base, name)).header));
-  return async (/** @type {string} */ text, /** @type {Options & Filters} */ options = {}) => search(await open(manifest), String(text ?? ""), options);
+  return async (/** @type {string} */ text, /** @type {Options & Filters} */ options = {}) => {
+    try {
+      return await search(await open(manifest), String(text ?? ""), options);
+    } catch (error) {
+      // The browser's cache may hold the module of an export that has since been replaced.
+      fetch(new URL("linkvane.js", base), { cache: "reload" }).catch(() => {});
+      throw error;
+    }
+  };
 }
 
 /** @param {Site} site @param {string} query @param {Options & Filters} options */
@@ -35,7 +43,8 @@ async function search(site, query, options) {
   if (!(limit >= 0 && offset >= 0)) throw new RangeError("limit and offset take a number from 0 up.");
   const tokens = query.slice(0, MAX_CHARACTERS).match(/\S+/g) ?? [];
   const text = tokens.slice(0, MAX_WORDS).join(" ");
-  const typed = withSynonyms(site, await parse(site, text));
+  const parsed = await parse(site, text);
+  const typed = exact ? parsed : withSynonyms(site, parsed);
   const repairs = new Repairs(site, (partial && !/\s$/.test(query)) || query.endsWith("*"));
   const clauses = exact || site.model.repair === "none" ? typed : await repaired(typed, repairs);
   const corrected = clauses.some((clause, n) => clause.typed !== typed[n].typed) ? clauses.map((clause) => clause.typed).filter(Boolean).join(" ") : null;
