@@ -122,11 +122,12 @@ def translated(message: str, **values: object) -> Markup:
 
 
 def highlighted(text: str, marks: Iterable[Sequence[int]]) -> Markup:
+    escaped = str if html.escape(text) == text else html.escape
     pieces, done = [], 0
     for start, end in marks:
-        pieces.append(f"{html.escape(text[done:start])}<mark>{html.escape(text[start:end])}</mark>")
+        pieces.append(f"{escaped(text[done:start])}<mark>{escaped(text[start:end])}</mark>")
         done = end
-    return Markup("".join(pieces) + html.escape(text[done:]))
+    return Markup("".join(pieces) + escaped(text[done:]))
 
 
 def readable(url: str) -> str:
