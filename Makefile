@@ -41,6 +41,7 @@ lint: install lint-js
 # The dialog's files share one scope with one source of results, so each source is checked apart.
 lint-js: node_modules/.installed
 	node_modules/.bin/oxlint --deny-warnings web benchmarks
+	node_modules/.bin/prettier --log-level warn --check '{web,benchmarks}/**/*.{js,mjs}'
 	$(TSC) $(filter-out web/static/js/dialog%,$(wildcard web/static/js/*.js)) web/static_site/js/*
 	$(TSC) web/static/js/dialog*.js
 	$(TSC) web/static/js/dialog.js web/static_site/entry/*.js

@@ -44,6 +44,7 @@ class Precomputed:
         self._space = space
         self.index, self.model = space.index, space.model
         self.df = space.statistics.df
+        self._is_heading = np.asarray(space.index.text.counts[:, HEADINGS].any(axis=1))
         self.lengths, self.mean_length = space.lengths, space.mean_length
 
     def page_factors(self) -> np.ndarray:
@@ -69,10 +70,10 @@ class Precomputed:
         for source in self._space.sources("all"):
             postings = source.postings
             pages, codes = postings.of_terms(first, stop)
-            lengths = np.diff(postings.starts[first : stop + 1].astype(np.int64))
+            lengths = np.diff(postings.starts[first : stop + 1]).astype(np.int64)
             places = np.repeat(np.arange(first, stop), lengths) * self.index.page_count + pages
             table = source.table
             values = source.weigh(postings.counts[codes], pages) if table is None else table[codes]
             in_text = np.full(len(pages), postings is self.index.text)
-            headed = postings.counts[:, HEADINGS].any(axis=1)[codes] if in_text.any() else in_text
+            headed = self._is_heading[codes] if postings is self.index.text else in_text
             yield tuple(column[values > 0] for column in (places, values, headed, in_text))

@@ -86,7 +86,7 @@ class _Headings:
 
     def __init__(self, pages: PublishedPages) -> None:
         sections = pages.index.sections
-        owners = np.repeat(np.arange(len(pages.start)), np.diff(sections.first.astype(np.int64)))
+        owners = np.repeat(np.arange(len(pages.start)), np.diff(sections.first).astype(np.int64))
         starts = np.concatenate([pages.start, pages.start[owners] + sections.start])
         lengths = np.concatenate([pages.index.pages.title_length, sections.heading_length])
         kept = np.concatenate([pages.is_shown, pages.is_shown[owners]]) & (lengths > 0)

@@ -49,4 +49,7 @@ one("[data-without-script]", HTMLElement, form).hidden = true;
 // A setting that is half typed would only be refused, so those wait until they are done.
 form.addEventListener("input", (event) => is(event.target, "[name=set]") || follow(event));
 form.addEventListener("change", (event) => is(event.target, "[name=set]") && follow(event));
-form.addEventListener("submit", (event) => is(document.activeElement, "[name=set]") && event.preventDefault());
+form.addEventListener(
+  "submit",
+  (event) => is(document.activeElement, "[name=set]") && event.preventDefault(),
+);

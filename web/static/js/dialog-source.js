@@ -11,7 +11,8 @@ function createSource(script, { detailsPages, logsClicks }) {
   function address(path, parameters) {
     const url = new URL(path, script.src);
     for (const [name, value] of Object.entries(parameters)) {
-      if (value !== undefined && value !== false) url.searchParams.set(name, value === true ? "1" : String(value));
+      if (value !== undefined && value !== false)
+        url.searchParams.set(name, value === true ? "1" : String(value));
     }
     return url.href;
   }
@@ -36,7 +37,8 @@ function createSource(script, { detailsPages, logsClicks }) {
     recordUrl: detailsPages ? (hit) => address("page", { id: hit.id }) : undefined,
     opened(q, id, rank) {
       const body = new URLSearchParams({ q, id, rank: String(rank) });
-      if (logsClicks) fetch(address("api/click", {}), { method: "POST", body, keepalive: true }).catch(() => {});
+      if (logsClicks)
+        fetch(address("api/click", {}), { method: "POST", body, keepalive: true }).catch(() => {});
     },
     settled(text, options) {
       fetch(searchAddress("api/search", text, options, { limit: 1 }), { keepalive: true }).catch(() => {});

@@ -77,7 +77,8 @@ const FILTERS = ["model", "site", "path", "lang", "type"];
  */
 function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) if (value != null) element.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes))
+    if (value != null) element.setAttribute(name, value);
   element.append(...children);
   return element;
 }
@@ -94,8 +95,13 @@ function chooseMessages(catalogues) {
   return { ...catalogues[code], code, tag: tags[0] ?? code };
 }
 
-/** A message with its %(name)s places filled in. @param {string} message @param {Record<string, Node | string>} values */
-const filled = (message, values) => message.split(/%\((\w+)\)s/).map((part, n) => (n % 2 ? values[part] : part));
+/**
+ * A message with its %(name)s places filled in.
+ * @param {string} message
+ * @param {Record<string, Node | string>} values
+ */
+const filled = (message, values) =>
+  message.split(/%\((\w+)\)s/).map((part, n) => (n % 2 ? values[part] : part));
 
 /** @param {string} text */
 const isolated = (text) => make("bdi", {}, text);
@@ -103,13 +109,20 @@ const isolated = (text) => make("bdi", {}, text);
 /** @param {{url: string}} page */
 const hasWebAddress = ({ url }) => /^https?:\/\//i.test(url);
 
-/** dir="auto" goes by the first letter, which in Arabic prose is often that of a Latin name. @param {string} text */
+/**
+ * dir="auto" goes by the first letter, which in Arabic prose is often that of a Latin name.
+ * @param {string} text
+ */
 function directionOf(text) {
   const rightToLeft = text.match(/[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/g)?.length ?? 0;
   return 3 * rightToLeft > (text.match(/\p{L}/gu)?.length ?? 0) ? "rtl" : "ltr";
 }
 
-/** Marks count code points, and JavaScript's strings count UTF-16 units. @param {string} text @param {Marks} marks */
+/**
+ * Marks count code points, and JavaScript's strings count UTF-16 units.
+ * @param {string} text
+ * @param {Marks} marks
+ */
 function highlighted(text, marks = []) {
   const letters = [...text];
   const parts = [];
@@ -130,12 +143,21 @@ function languageName(code, reader) {
   }
 }
 
-/** What sets a hit apart from the others, as on the results page. @param {Hit} hit @param {Hit[]} hits @param {Messages} messages */
+/**
+ * What sets a hit apart from the others, as on the results page.
+ * @param {Hit} hit
+ * @param {Hit[]} hits
+ * @param {Messages} messages
+ */
 function factsOf(hit, hits, { code, pinned }) {
   const day = hit.date?.slice(0, 10);
   const facts = hit.pinned ? [pinned] : [];
   if (hit.type && !["html", "record"].includes(hit.type)) facts.push(hit.type.toUpperCase());
-  if (hit.language && hit.language !== code && hits.some((other) => other.language && other.language !== hit.language)) {
+  if (
+    hit.language &&
+    hit.language !== code &&
+    hits.some((other) => other.language && other.language !== hit.language)
+  ) {
     facts.push(languageName(hit.language, code));
   }
   if (day && (hits.length === 1 || hits.some((other) => !other.date?.startsWith(day)))) {
@@ -150,7 +172,8 @@ function factsOf(hit, hits, { code, pinned }) {
  */
 function hitGroup(hit, hits, messages, source) {
   /** @param {string} kind @param {string | undefined} href @param {(Node | string)[]} children */
-  const option = (kind, href, ...children) => make("a", { class: kind, role: "option", tabindex: "-1", href }, ...children);
+  const option = (kind, href, ...children) =>
+    make("a", { class: kind, role: "option", tabindex: "-1", href }, ...children);
   const title = hit.title || hit.id;
   const lang = hit.language ?? "";
   const page = option(
@@ -169,7 +192,9 @@ function hitGroup(hit, hits, messages, source) {
     link.setAttribute("aria-label", `${messages.versions}: ${version}`);
     return [link];
   });
-  const label = versions.length ? [make("span", { class: "versions", "aria-hidden": "true" }, messages.versions)] : [];
+  const label = versions.length
+    ? [make("span", { class: "versions", "aria-hidden": "true" }, messages.versions)]
+    : [];
   const dir = directionOf(title + hit.snippet);
   return make("div", { role: "group", "aria-label": title, dir }, page, ...sections, ...label, ...versions);
 }
@@ -188,7 +213,9 @@ function adviceOn(answer, typed, messages, searchFor) {
   const lines = [
     spellingAdvice(answer, typed, messages, searchFor),
     added.length ? filled(messages.alsoSearched, { words: isolated(added.join(", ")) }) : [],
-    ...unknown.slice(0, MAX_UNKNOWN_WORDS).map((word) => filled(messages.unknownWord, { word: make("b", {}, isolated(word)) })),
+    ...unknown
+      .slice(0, MAX_UNKNOWN_WORDS)
+      .map((word) => filled(messages.unknownWord, { word: make("b", {}, isolated(word)) })),
   ];
   return lines.filter((line) => line.length).map((line) => make("span", {}, ...line));
 }
@@ -214,8 +241,15 @@ function spellingAdvice({ corrected, suggestion, query }, typed, messages, searc
 function mountDialog({ source, catalogues, styles, options }) {
   const filters = Object.fromEntries(FILTERS.filter((key) => options[key]).map((key) => [key, options[key]]));
   const input = make("input", {
-    role: "combobox", dir: "auto", autocomplete: "off", autocapitalize: "none", spellcheck: "false",
-    enterkeyhint: "go", "aria-autocomplete": "list", "aria-controls": "hits", "aria-expanded": "false",
+    role: "combobox",
+    dir: "auto",
+    autocomplete: "off",
+    autocapitalize: "none",
+    spellcheck: "false",
+    enterkeyhint: "go",
+    "aria-autocomplete": "list",
+    "aria-controls": "hits",
+    "aria-expanded": "false",
   });
   const close = make("button", { type: "button", "aria-keyshortcuts": "Escape" });
   const form = make("form", {}, input, close);
@@ -283,7 +317,8 @@ function mountDialog({ source, catalogues, styles, options }) {
     if (turn < shown) return;
     shown = turn;
     if (!answer) return show([messages.prompt]);
-    if ("error" in answer) return show([messages.unavailable, " ", make("bdi", { lang: "en" }, answer.error)]);
+    if ("error" in answer)
+      return show([messages.unavailable, " ", make("bdi", { lang: "en" }, answer.error)]);
     onShow = answer;
     show(summaryOf(answer, typed, messages), answer.hits, adviceOn(answer, typed, messages, searchFor));
     if (source.resultsUrl) all.href = source.resultsUrl(typed, how);
@@ -323,7 +358,8 @@ function mountDialog({ source, catalogues, styles, options }) {
   }
 
   /** @param {Event} event @param {string} selector */
-  const within = ({ target }, selector) => (target instanceof Element && target.closest(selector)) || undefined;
+  const within = ({ target }, selector) =>
+    (target instanceof Element && target.closest(selector)) || undefined;
 
   input.addEventListener("input", () => (searching = search()));
   input.addEventListener("keydown", (event) => {
@@ -331,7 +367,9 @@ function mountDialog({ source, catalogues, styles, options }) {
     if (!step || event.isComposing) return;
     event.preventDefault();
     const choices = rows();
-    const next = choices.at((choices.findIndex((row) => row.ariaSelected === "true") + step) % choices.length);
+    const next = choices.at(
+      (choices.findIndex((row) => row.ariaSelected === "true") + step) % choices.length,
+    );
     select(next);
     next?.scrollIntoView({ block: "nearest" });
   });
@@ -341,7 +379,10 @@ function mountDialog({ source, catalogues, styles, options }) {
     selected()?.click();
   });
   list.addEventListener("pointermove", (event) => select(within(event, "a") ?? selected()));
-  list.addEventListener("auxclick", (event) => event.button === 1 && within(event, "a[href]") && report(event));
+  list.addEventListener(
+    "auxclick",
+    (event) => event.button === 1 && within(event, "a[href]") && report(event),
+  );
   list.addEventListener("click", (event) => {
     if (!within(event, "a[href]")) return;
     report(event);

@@ -9,7 +9,10 @@ const underWay = new Set();
 let asked = 0;
 let shown = 0;
 
-/** Resolves to the fetched document, or to null if a newer refresh overtook this one. @param {URL | string} url */
+/**
+ * Resolves to the fetched document, or to null if a newer refresh overtook this one.
+ * @param {URL | string} url
+ */
 export async function refresh(url) {
   const turn = ++asked;
   while (underWay.size >= MOST_AT_ONCE) await Promise.race(underWay);
@@ -54,7 +57,10 @@ function show(fetched) {
   if (announcer.textContent !== summary) announcer.textContent = summary;
 }
 
-/** The address that submitting the form would open, without its empty fields. @param {HTMLFormElement} form */
+/**
+ * The address that submitting the form would open, without its empty fields.
+ * @param {HTMLFormElement} form
+ */
 export function addressOf(form) {
   const url = new URL(form.action);
   const fields = [...new FormData(form)].filter(([, value]) => value !== "");

@@ -27,7 +27,13 @@ function mountPage({ source, catalogues, styles }) {
   sheet.replaceSync(styles + PAGE_STYLES);
   document.adoptedStyleSheets = [sheet];
 
-  const input = make("input", { type: "search", name: "q", dir: "auto", autocomplete: "off", "aria-label": messages.search });
+  const input = make("input", {
+    type: "search",
+    name: "q",
+    dir: "auto",
+    autocomplete: "off",
+    "aria-label": messages.search,
+  });
   const form = make("form", { role: "search" }, input, make("button", {}, messages.search));
   const status = make("p", { role: "status" });
   const notice = make("p");
@@ -42,7 +48,8 @@ function mountPage({ source, catalogues, styles }) {
   /** @param {Hit} hit @param {Hit[]} hits */
   function linksTo(hit, hits) {
     const group = hitGroup(hit, hits, messages, source);
-    for (const link of group.querySelectorAll("a")) for (const name of ["role", "tabindex"]) link.removeAttribute(name);
+    for (const link of group.querySelectorAll("a"))
+      for (const name of ["role", "tabindex"]) link.removeAttribute(name);
     return group;
   }
 
@@ -62,7 +69,9 @@ function mountPage({ source, catalogues, styles }) {
     const answer = typed.trim() ? await source.search(typed, options).catch(() => ({ error: "" })) : null;
     if (turn < asked) return;
     const found = answer && !("error" in answer) ? answer : null;
-    status.replaceChildren(...(found ? summaryOf(found, typed, messages) : [answer ? messages.unavailable : messages.prompt]));
+    status.replaceChildren(
+      ...(found ? summaryOf(found, typed, messages) : [answer ? messages.unavailable : messages.prompt]),
+    );
     notice.replaceChildren(...(found ? adviceOn(found, typed, messages, searchFor) : []));
     list.replaceChildren(...(found?.hits.map((hit) => linksTo(hit, found.hits)) ?? []));
     more.hidden = !found?.has_more;

@@ -55,12 +55,17 @@ function kanaSpellings(pair) {
   return firsts.flatMap((first) => seconds.map((second) => first + second));
 }
 
-/** For groups such as "mouse/mice", the other words by each one's key. @param {string} groups @param {(word: string) => string} keyOf */
+/**
+ * For groups such as "mouse/mice", the other words by each one's key.
+ * @param {string} groups
+ * @param {(word: string) => string} keyOf
+ */
 function othersBy(groups, keyOf) {
   /** @type {Map<string, string[]>} */
   const table = new Map();
   for (const group of (groups.match(/\S+/g) ?? []).map((text) => text.split("/"))) {
-    for (const word of group) table.set(keyOf(word), [...(table.get(keyOf(word)) ?? []), ...group.filter((other) => other !== word)]);
+    for (const word of group)
+      table.set(keyOf(word), [...(table.get(keyOf(word)) ?? []), ...group.filter((other) => other !== word)]);
   }
   return table;
 }
@@ -70,10 +75,15 @@ class Language {
   constructor({ code, stopWords, snowball, steps, variants }) {
     const replacements = steps?.map(([pattern, other]) => ({ pattern: new RegExp(pattern, "gu"), other }));
     /** @type {(word: string) => string} */
-    this.stem = snowball ? stemmers[snowball] : (word) => (replacements ?? []).reduce((rest, step) => rest.replace(step.pattern, step.other), word);
+    this.stem = snowball
+      ? stemmers[snowball]
+      : (word) => (replacements ?? []).reduce((rest, step) => rest.replace(step.pattern, step.other), word);
     this.tag = snowball || steps ? `${code}:` : ":";
     this.stopWords = new Set(stopWords);
-    this.rules = (variants?.rules ?? []).map(([pattern, ...others]) => ({ pattern: new RegExp(pattern, "u"), others }));
+    this.rules = (variants?.rules ?? []).map(([pattern, ...others]) => ({
+      pattern: new RegExp(pattern, "u"),
+      others,
+    }));
     this.byStem = othersBy(variants?.spellings ?? "", this.stem);
     this.byWord = othersBy(variants?.forms ?? "", (word) => word);
     this.ambiguous = new Set(variants?.ambiguous?.split(/\s+/));
@@ -82,7 +92,9 @@ class Language {
   /** @param {string} word */
   variantsOf(word) {
     const rules = this.rules.filter(({ pattern }) => pattern.test(word));
-    const made = rules.flatMap(({ pattern, others }) => others.map((other) => word.replace(pattern, other.replaceAll("\\", "$"))));
+    const made = rules.flatMap(({ pattern, others }) =>
+      others.map((other) => word.replace(pattern, other.replaceAll("\\", "$"))),
+    );
     return [...(this.byStem.get(this.stem(word)) ?? []), ...(this.byWord.get(word) ?? []), ...made];
   }
 }
@@ -104,21 +116,29 @@ export class Analyser {
   }
 
   /** @param {string} text */
-  caseFold = (text) => [...text].map((letter) => this.data.caseFolds[letter] ?? letter.toLowerCase()).join("");
+  caseFold = (text) =>
+    [...text].map((letter) => this.data.caseFolds[letter] ?? letter.toLowerCase()).join("");
 
   /** @param {string} word */
   lower = (word) => this.caseFold(word).replaceAll("i\u0307", "i").replace(VOWEL_POINTS, "").normalize("NFC");
 
   /** @param {string} lowered */
   stripAccents(lowered) {
-    const bare = lowered.normalize("NFD").replace(ACCENTS, "").replace(/(?!\d)\p{Nd}/gu, digitValue);
+    const bare = lowered
+      .normalize("NFD")
+      .replace(ACCENTS, "")
+      .replace(/(?!\d)\p{Nd}/gu, digitValue);
     return translated(bare.normalize("NFC"), this.data.plainLetters);
   }
 
   /** @param {string} text */
   fold = (text) => this.stripAccents(this.lower(this.normalise(text)));
 
-  /** The words of a text, the names that they form, and their pieces. @param {string} text @returns {QueryWord[]} */
+  /**
+   * The words of a text, the names that they form, and their pieces.
+   * @param {string} text
+   * @returns {QueryWord[]}
+   */
   queryWords(text) {
     let position = 0;
     return (text.match(/\S+/g) ?? []).flatMap((token) => {
@@ -148,20 +168,36 @@ export class Analyser {
     if (unit.role === "name") return { ...unit, form, keys: [EXACT + form], isStop: false };
     if (unit.unspaced) {
       const spellings = this.data.hasVariants && [...form].length === 2 ? kanaSpellings(form) : [form];
-      return { ...unit, form, keys: spellings.flatMap((text) => [`${STEM}:${text}`, `${PART}:${text}`]), isStop: false };
+      return {
+        ...unit,
+        form,
+        keys: spellings.flatMap((text) => [`${STEM}:${text}`, `${PART}:${text}`]),
+        isStop: false,
+      };
     }
     const languages = this.languages.filter(({ stopWords }) => !stopWords.has(word));
-    const keys = [...languages.flatMap((language) => this.#stemKeys(word, language)), EXACT + form, STOP + form];
+    const keys = [
+      ...languages.flatMap((language) => this.#stemKeys(word, language)),
+      EXACT + form,
+      STOP + form,
+    ];
     for (const language of unit.role === "word" ? languages : []) {
-      for (const other of language.variantsOf(word)) keys.push(...(language.ambiguous.has(other) ? [EXACT + other] : this.#stemKeys(other, language)));
+      for (const other of language.variantsOf(word))
+        keys.push(...(language.ambiguous.has(other) ? [EXACT + other] : this.#stemKeys(other, language)));
     }
     return { ...unit, form, keys: distinct(keys), isStop: languages.length < this.languages.length };
   }
 
-  /** Of the word's stem, and of its stem when typed without accents. @param {string} word @param {Language} language */
+  /**
+   * Of the word's stem, and of its stem when typed without accents.
+   * @param {string} word
+   * @param {Language} language
+   */
   #stemKeys(word, { stem, tag, stopWords }) {
     const bare = this.stripAccents(word);
-    const stems = stopWords.has(word) ? [] : distinct([word, bare]).map((text) => this.stripAccents(stem(text)) || bare);
+    const stems = stopWords.has(word)
+      ? []
+      : distinct([word, bare]).map((text) => this.stripAccents(stem(text)) || bare);
     return stems.flatMap((text) => [STEM + tag + text, PART + tag + text]);
   }
 }

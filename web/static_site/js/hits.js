@@ -23,14 +23,23 @@ const spaced = (text) => text.replace(/\s+/g, " ").trim();
 
 /** Serves one query. */
 export class Presenter {
-  /** @param {Site} site @param {import("./vector.js").Vector} vector @param {import("./rank.js").Occurrences} found @param {import("./places.js").Places} places */
+  /**
+   * @param {Site} site
+   * @param {import("./vector.js").Vector} vector
+   * @param {import("./rank.js").Occurrences} found
+   * @param {import("./places.js").Places} places
+   */
   constructor(site, { words }, found, places) {
     this.site = site;
     this.found = found;
     this.places = places;
     this.wordOf = new Map(words.flatMap((word) => word.terms.map(({ term }) => [term.key, word])));
     const hasCompounds = site.analyser.data.languages.some((language) => language.hasCompounds);
-    const parts = [...this.wordOf].filter(([key]) => /^.:\P{ASCII}$/u.test(key) || (hasCompounds && key[0] === "p" && termText(key).length >= MIN_PART_LENGTH));
+    const parts = [...this.wordOf].filter(
+      ([key]) =>
+        /^.:\P{ASCII}$/u.test(key) ||
+        (hasCompounds && key[0] === "p" && termText(key).length >= MIN_PART_LENGTH),
+    );
     // These are found inside longer words: single ideographs, and the parts of compounds.
     this.parts = parts.map(([key, word]) => ({ text: termText(key), word }));
   }
@@ -42,15 +51,36 @@ export class Presenter {
     const { location, offset } = this.places.best(page, found);
     const chunk = await site.chunkAt(location);
     const { card, passages } = chunk;
-    const number = offset === TOP ? -1 : placeOf(passages.map(([start]) => start), location);
-    const place = passages[number] && (offset === undefined ? this.#bestPlace(passages, number) : { passage: passages[number], offset });
+    const number =
+      offset === TOP
+        ? -1
+        : placeOf(
+            passages.map(([start]) => start),
+            location,
+          );
+    const place =
+      passages[number] &&
+      (offset === undefined ? this.#bestPlace(passages, number) : { passage: passages[number], offset });
 
     const address = site.resolve(card.url);
-    const urlOf = (/** @type {Place | undefined} */ at) => (at && !address.includes("#") ? address + fragmentOf(at, card.type) : address);
-    const others = passages.filter(([start, , , , isFirst]) => isFirst && headings.some((each) => each.location === start && each.fit > headings[0].fit / 2));
-    const sections = [...(place ? [place] : []), ...others.map((other) => ({ passage: other, offset: HEADING }))]
+    const urlOf = (/** @type {Place | undefined} */ at) =>
+      at && !address.includes("#") ? address + fragmentOf(at, card.type) : address;
+    const others = passages.filter(
+      ([start, , , , isFirst]) =>
+        isFirst && headings.some((each) => each.location === start && each.fit > headings[0].fit / 2),
+    );
+    const sections = [
+      ...(place ? [place] : []),
+      ...others.map((other) => ({ passage: other, offset: HEADING })),
+    ]
       .map((each) => ({ heading: each.passage[1], url: urlOf(each) }))
-      .filter((link, n, all) => link.heading && link.heading !== card.title && link.url !== address && all.findIndex((other) => other.url === link.url || other.heading === link.heading) === n);
+      .filter(
+        (link, n, all) =>
+          link.heading &&
+          link.heading !== card.title &&
+          link.url !== address &&
+          all.findIndex((other) => other.url === link.url || other.heading === link.heading) === n,
+      );
     const snippet = place ? this.#snippetAt(place, chunk) : this.#opening(chunk);
     return {
       ...card,
@@ -60,26 +90,41 @@ export class Presenter {
       marks: this.#marks(snippet),
       title_marks: this.#marks(card.title),
       sections: sections.slice(0, MAX_SECTIONS),
-      duplicates: card.duplicates.map((other) => ({ ...other, id: site.resolve(other.id), url: site.resolve(other.url) })),
+      duplicates: card.duplicates.map((other) => ({
+        ...other,
+        id: site.resolve(other.id),
+        url: site.resolve(other.url),
+      })),
     };
   }
 
   /** Where a text has the query's terms, in its order. @param {string} text @returns {Match[]} */
   #matches(text) {
     const { analyser } = this.site;
-    return [...text.matchAll(/[^\s\u2026]+/g)].flatMap(({ 0: token, index }) => {
-      const isAligned = analyser.normalise(token).length === token.length;
-      return analyser.queryWords(token).flatMap((unit) => {
-        const whole = unit.keys.map((key) => this.wordOf.get(key)).find(Boolean);
-        const part = whole || unit.role !== "word" ? undefined : this.parts.find((each) => unit.form.includes(each.text));
-        const word = whole ?? part?.word;
-        if (!word) return [];
-        const marked = part && unit.unspaced ? part.text : token.slice(unit.start, unit.end);
-        const [sought, from] = isAligned ? [marked, unit.start] : [unit.text, 0];
-        const start = token.indexOf(sought, from);
-        return [{ start: index + Math.max(start, 0), end: index + (start < 0 ? token.length : start + sought.length), word }];
-      });
-    }).sort((a, b) => a.start - b.start);
+    return [...text.matchAll(/[^\s\u2026]+/g)]
+      .flatMap(({ 0: token, index }) => {
+        const isAligned = analyser.normalise(token).length === token.length;
+        return analyser.queryWords(token).flatMap((unit) => {
+          const whole = unit.keys.map((key) => this.wordOf.get(key)).find(Boolean);
+          const part =
+            whole || unit.role !== "word"
+              ? undefined
+              : this.parts.find((each) => unit.form.includes(each.text));
+          const word = whole ?? part?.word;
+          if (!word) return [];
+          const marked = part && unit.unspaced ? part.text : token.slice(unit.start, unit.end);
+          const [sought, from] = isAligned ? [marked, unit.start] : [unit.text, 0];
+          const start = token.indexOf(sought, from);
+          return [
+            {
+              start: index + Math.max(start, 0),
+              end: index + (start < 0 ? token.length : start + sought.length),
+              word,
+            },
+          ];
+        });
+      })
+      .sort((a, b) => a.start - b.start);
   }
 
   /** Marks count code points, as the server's do. @param {string} text */
@@ -105,7 +150,11 @@ export class Presenter {
     for (const passage of [number, ...neighbours].map((n) => passages[n]).filter(Boolean)) {
       const matches = this.#matches(passage[2]);
       for (const { start } of matches) {
-        const near = new Set(matches.filter((other) => other.start >= start && other.end <= start + LENGTH - LEAD).map(({ word }) => word));
+        const near = new Set(
+          matches
+            .filter((other) => other.start >= start && other.end <= start + LENGTH - LEAD)
+            .map(({ word }) => word),
+        );
         const share = [...near].reduce((sum, word) => sum + word.share, 0);
         if (share > best.share + ROUNDING) best = { passage, offset: start, share };
       }
@@ -117,40 +166,84 @@ export class Presenter {
   #snippetAt({ passage, offset }, { card, passages }) {
     const [, heading, , , isFirst] = passage;
     const opensLine = passage[2][offset - 1] === "\n";
-    if (offset > LEAD || opensLine || !isFirst) return (offset > LEAD || opensLine ? "" : ELLIPSIS) + excerpt(passage[2], offset);
+    if (offset > LEAD || opensLine || !isFirst)
+      return (offset > LEAD || opensLine ? "" : ELLIPSIS) + excerpt(passage[2], offset);
     // Terms that share one definition, and a heading above its first subheading, have no text.
     const text = passages.slice(passages.indexOf(passage)).find((each) => each[2].trim())?.[2] ?? "";
-    const short = heading.length > MAX_HEADING_LENGTH ? heading.slice(0, MAX_HEADING_LENGTH).replace(/ \S*$/, "") + ELLIPSIS : heading;
-    return excerpt([card.title.includes(heading) ? "" : short, text].filter(Boolean).join(" \u2013 "), 0) || heading;
+    const short =
+      heading.length > MAX_HEADING_LENGTH
+        ? heading.slice(0, MAX_HEADING_LENGTH).replace(/ \S*$/, "") + ELLIPSIS
+        : heading;
+    return (
+      excerpt([card.title.includes(heading) ? "" : short, text].filter(Boolean).join(" \u2013 "), 0) ||
+      heading
+    );
   }
 
-  /** For the page as a whole: the first of its openings that soon has a word of the query. @param {Chunk} chunk */
+  /**
+   * For the page as a whole: the first of its openings that soon has a word of the query.
+   * @param {Chunk} chunk
+   */
   #opening({ description, passages }) {
-    const texts = [description, ...passages.slice(0, MAX_SECTIONS).map(([, , text]) => text)].filter((text) => text.trim());
-    return excerpt(texts.find((text) => this.#matches(text.slice(0, LENGTH - LEAD)).length) ?? texts[0] ?? passages[0]?.[1] ?? "", 0);
+    const texts = [description, ...passages.slice(0, MAX_SECTIONS).map(([, , text]) => text)].filter((text) =>
+      text.trim(),
+    );
+    return excerpt(
+      texts.find((text) => this.#matches(text.slice(0, LENGTH - LEAD)).length) ??
+        texts[0] ??
+        passages[0]?.[1] ??
+        "",
+      0,
+    );
   }
 }
 
-/** From the start of the sentence at an offset if that is near, and else from a word before it. @param {string} text @param {number} offset */
+/**
+ * From the start of the sentence at an offset if that is near, and else from a word before it.
+ * @param {string} text
+ * @param {number} offset
+ */
 function excerpt(text, offset) {
   const earliest = Math.max(offset - LEAD, 0);
   const before = text.slice(earliest, Math.max(offset, 0));
-  const start = text[offset - 1] === "\n" ? offset : earliest && earliest + ((/^[^]*(?:[.?!\u0964] |[\n\u3002\uff1f\uff01])/.exec(before) ?? /^\S*\s/.exec(before))?.[0].length ?? 0);
+  const start =
+    text[offset - 1] === "\n"
+      ? offset
+      : earliest &&
+        earliest +
+          ((/^[^]*(?:[.?!\u0964] |[\n\u3002\uff1f\uff01])/.exec(before) ?? /^\S*\s/.exec(before))?.[0]
+            .length ?? 0);
   const rest = spaced(text.slice(start, start + 2 * LENGTH));
   const shown = rest.length > LENGTH ? rest.slice(0, LENGTH + 1).replace(/ \S{0,35}$/, "") + ELLIPSIS : rest;
   return ((start ? ELLIPSIS : "") + shown).replace(/\p{Surrogate}/gu, "");
 }
 
-/** The nearest anchor, and a text fragment if the place is not on the screen that it opens. @param {Place} place @param {string} type */
+/**
+ * The nearest anchor, and a text fragment if the place is not on the screen that it opens.
+ * @param {Place} place
+ * @param {string} type
+ */
 function fragmentOf({ passage: [, heading, text, anchors, isFirst], offset }, type) {
-  const own = isFirst && offset < JUST_BELOW && anchors[0]?.[1] && !anchors.some(([at]) => at === offset && at > 0);
+  const own =
+    isFirst && offset < JUST_BELOW && anchors[0]?.[1] && !anchors.some(([at]) => at === offset && at > 0);
   const nearest = anchors.findLast(([at]) => at <= offset)?.[0];
-  const [at, id] = (own ? anchors[0] : anchors.find(([each, name]) => each === nearest && name)) ?? [nearest ?? 0, ""];
+  const [at, id] = (own ? anchors[0] : anchors.find(([each, name]) => each === nearest && name)) ?? [
+    nearest ?? 0,
+    "",
+  ];
   let fragment = encodeURI(id).replaceAll("#", "%23");
   if (offset - at > ON_SCREEN && ["html", "text"].includes(type)) {
-    const line = offset < 0 ? heading : (/\S*$/.exec(text.slice(Math.max(offset - LEAD, 0), offset))?.[0] ?? "") + text.slice(offset).split("\n", 1)[0];
-    const words = line.split(/[\u3001\u3002\uff0c]/, 1)[0].split(" ", FRAGMENT_WORDS).join(" ");
-    if (words.length < LENGTH) fragment += `:~:text=${encodeURIComponent(words.replace(/\p{Surrogate}/gu, "")).replaceAll("-", "%2D")}`;
+    const line =
+      offset < 0
+        ? heading
+        : (/\S*$/.exec(text.slice(Math.max(offset - LEAD, 0), offset))?.[0] ?? "") +
+          text.slice(offset).split("\n", 1)[0];
+    const words = line
+      .split(/[\u3001\u3002\uff0c]/, 1)[0]
+      .split(" ", FRAGMENT_WORDS)
+      .join(" ");
+    if (words.length < LENGTH)
+      fragment += `:~:text=${encodeURIComponent(words.replace(/\p{Surrogate}/gu, "")).replaceAll("-", "%2D")}`;
   }
   return fragment && `#${fragment}`;
 }

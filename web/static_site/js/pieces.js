@@ -3,7 +3,12 @@
 const GZIP = 0x1f;
 const NEWLINE = 10;
 
-/** The last place whose item is not above the value, or -1. @template T @param {ArrayLike<T>} ascending @param {T} value */
+/**
+ * The last place whose item is not above the value, or -1.
+ * @template T
+ * @param {ArrayLike<T>} ascending
+ * @param {T} value
+ */
 export function placeOf(ascending, value) {
   let [low, high] = [0, ascending.length];
   while (low < high) {
@@ -20,7 +25,11 @@ export function runningSums(gaps) {
   return gaps.map((gap) => (sum += gap));
 }
 
-/** Remembers each result, but not a failure, so a later search tries again. @template T @param {(name: string) => Promise<T>} load */
+/**
+ * Remembers each result, but not a failure, so a later search tries again.
+ * @template T
+ * @param {(name: string) => Promise<T>} load
+ */
 export function remembered(load) {
   /** @type {Map<string, Promise<T>>} */
   const known = new Map();
@@ -32,7 +41,11 @@ export function remembered(load) {
   };
 }
 
-/** @param {string} base The export's address. @param {string} name @returns {Promise<{header: any, numbers: number[]}>} */
+/**
+ * @param {string} base The export's address.
+ * @param {string} name
+ * @returns {Promise<{header: any, numbers: number[]}>}
+ */
 export async function loadPiece(base, name) {
   const url = new URL(`pieces/${name}.bin`, base);
   try {
@@ -45,7 +58,10 @@ export async function loadPiece(base, name) {
       bytes = new Uint8Array(await new Response(unpacked).arrayBuffer());
     }
     const end = bytes.indexOf(NEWLINE);
-    return { header: JSON.parse(new TextDecoder().decode(bytes.subarray(0, end))), numbers: varints(bytes.subarray(end + 1)) };
+    return {
+      header: JSON.parse(new TextDecoder().decode(bytes.subarray(0, end))),
+      numbers: varints(bytes.subarray(end + 1)),
+    };
   } catch (cause) {
     throw new Error(`The search could not load ${url}. Reload the page to try again.`, { cause });
   }
@@ -66,7 +82,16 @@ function varints(bytes) {
   return numbers;
 }
 
-/** @template Key @typedef {{keys: Key[], pieces: string[]}} Table The first key and the name of each piece. */
+/**
+ * @template Key
+ * @typedef {{keys: Key[], pieces: string[]}} Table The first key and the name of each piece.
+ */
 
-/** The names of the pieces that hold the keys from one to another. @template Key @param {Table<Key>} table @param {Key} first */
-export const piecesOf = ({ keys, pieces }, first, last = first) => pieces.slice(Math.max(placeOf(keys, first), 0), placeOf(keys, last) + 1);
+/**
+ * The names of the pieces that hold the keys from one to another.
+ * @template Key
+ * @param {Table<Key>} table
+ * @param {Key} first
+ */
+export const piecesOf = ({ keys, pieces }, first, last = first) =>
+  pieces.slice(Math.max(placeOf(keys, first), 0), placeOf(keys, last) + 1);

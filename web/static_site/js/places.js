@@ -17,7 +17,11 @@ const GOOD_HEADING = 0.4;
 const [OTHER_CASE, OTHER_BRACKETS] = [4, 2.5];
 
 export class Places {
-  /** @param {Site} site @param {Name[]} names The whole query, and then each of its words. @param {boolean} isCall */
+  /**
+   * @param {Site} site
+   * @param {Name[]} names The whole query, and then each of its words.
+   * @param {boolean} isCall
+   */
   constructor(site, names, isCall) {
     this.site = site;
     this.names = names;
@@ -29,11 +33,16 @@ export class Places {
     const isCall = text.endsWith(")");
     const whole = isCall ? text.split("(")[0].trim() : text;
     const tokens = whole.split(" ");
-    const names = [whole, ...(tokens.length > 1 && tokens.length <= MAX_NAMES ? tokens : [])].map(async (name) => {
-      const keys = site.analyser.queryWords(name).flatMap((word) => word.keys);
-      const share = words.reduce((sum, word) => sum + (keys.includes(word.terms[0]?.term.key) ? word.share : 0), 0);
-      return { name, share, definitions: share || name === whole ? await site.definitions(name) : [] };
-    });
+    const names = [whole, ...(tokens.length > 1 && tokens.length <= MAX_NAMES ? tokens : [])].map(
+      async (name) => {
+        const keys = site.analyser.queryWords(name).flatMap((word) => word.keys);
+        const share = words.reduce(
+          (sum, word) => sum + (keys.includes(word.terms[0]?.term.key) ? word.share : 0),
+          0,
+        );
+        return { name, share, definitions: share || name === whole ? await site.definitions(name) : [] };
+      },
+    );
     return new Places(site, await Promise.all(names), isCall);
   }
 
@@ -43,10 +52,16 @@ export class Places {
    * @param {number} page @param {import("./rank.js").Occurrences} found @returns {Place}
    */
   best(page, found) {
-    const [whole, ...words] = this.names.map((name) => ({ share: name.share, place: this.#defining(page, name) }));
+    const [whole, ...words] = this.names.map((name) => ({
+      share: name.share,
+      place: this.#defining(page, name),
+    }));
     if (whole.place) return whole.place;
     const [heading] = found.headings(page);
-    const headed = heading && { location: heading.location, offset: heading.location === this.site.starts[page] ? TOP : HEADING };
+    const headed = heading && {
+      location: heading.location,
+      offset: heading.location === this.site.starts[page] ? TOP : HEADING,
+    };
     // In `ArrayList add`, the first word names the page, and the other a place in it.
     const rest = words.filter(({ place }) => place?.offset !== TOP);
     const total = rest.reduce((sum, { share }) => sum + share, 0);
@@ -58,12 +73,22 @@ export class Places {
     return densest.fit ? densest : (headed ?? densest);
   }
 
-  /** `enum` is the page of that title, but `Enum` the class that it defines. @param {number} page @param {Name} name @returns {Place | undefined} */
+  /**
+   * `enum` is the page of that title, but `Enum` the class that it defines.
+   * @param {number} page
+   * @param {Name} name
+   * @returns {Place | undefined}
+   */
   #defining(page, { name, definitions }) {
     const [start, end] = this.site.starts.slice(page, page + 2);
     /** @param {Definition} definition */
-    const distance = ([, , written, isCall, remoteness]) => remoteness + (written === name ? 0 : OTHER_CASE) + (Boolean(isCall) === this.isCall ? 0 : OTHER_BRACKETS);
-    const [best] = definitions.filter(([location]) => location >= start && location < end).sort((a, b) => distance(a) - distance(b) || a[0] - b[0]);
+    const distance = ([, , written, isCall, remoteness]) =>
+      remoteness +
+      (written === name ? 0 : OTHER_CASE) +
+      (Boolean(isCall) === this.isCall ? 0 : OTHER_BRACKETS);
+    const [best] = definitions
+      .filter(([location]) => location >= start && location < end)
+      .sort((a, b) => distance(a) - distance(b) || a[0] - b[0]);
     return best && { location: best[0], offset: best[1] };
   }
 }

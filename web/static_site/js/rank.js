@@ -26,7 +26,11 @@ const bestFirst = (a, b) => b.score - a.score || a.page - b.page;
  * @param {(page: number, hasWord: boolean) => boolean} allows @param {string} language The visitor's.
  */
 export function rank(site, { words, typedWords }, found, allows, language) {
-  const { model, pageCount, manifest: { pages, meanLength, languages } } = site;
+  const {
+    model,
+    pageCount,
+    manifest: { pages, meanLength, languages },
+  } = site;
   const [products, covered, hasWord] = [0, 0, 0].map(() => new Float64Array(pageCount));
   for (const { terms, boost, count, share, matches } of words) {
     const holds = new Uint8Array(pageCount);
@@ -43,15 +47,27 @@ export function rank(site, { words, typedWords }, found, allows, language) {
   const slope = Math.min(model.slope + model.slope_growth * Math.min(further / (LONG_QUERY - 1), 1), 1);
   const coverage = words.length < 2 ? 0 : model.coverage / Math.sqrt(further || 1);
   const preferred = languages.indexOf(language);
-  const ranked = [...products.keys()].filter((page) => allows(page, hasWord[page] > 0)).map((page) => {
-    const text = ((words.length ? products[page] : 1) * covered[page] ** coverage) / ((1 - slope) * meanLength + slope * pages.lengths[page] || 1);
-    const isForeign = preferred >= 0 && pages.languages[page] !== preferred;
-    return { page, score: text * site.weight(pages.factors[page]) * (isForeign ? 1 - model.other_languages : 1) };
-  }).sort(bestFirst);
+  const ranked = [...products.keys()]
+    .filter((page) => allows(page, hasWord[page] > 0))
+    .map((page) => {
+      const text =
+        ((words.length ? products[page] : 1) * covered[page] ** coverage) /
+        ((1 - slope) * meanLength + slope * pages.lengths[page] || 1);
+      const isForeign = preferred >= 0 && pages.languages[page] !== preferred;
+      return {
+        page,
+        score: text * site.weight(pages.factors[page]) * (isForeign ? 1 - model.other_languages : 1),
+      };
+    })
+    .sort(bestFirst);
   for (const each of ranked.slice(0, WINDOW)) {
     const headings = found.headings(each.page);
     const title = headings.find(({ location }) => location === site.starts[each.page])?.fit ?? 0;
-    each.score *= 1 + model.heading_match * (headings[0]?.fit ?? 0) + model.title_match * title ** 4 + model.proximity * found.proximity(each.page);
+    each.score *=
+      1 +
+      model.heading_match * (headings[0]?.fit ?? 0) +
+      model.title_match * title ** 4 +
+      model.proximity * found.proximity(each.page);
   }
   return ranked.sort(bestFirst);
 }
@@ -64,9 +80,15 @@ export class Occurrences {
     this.steps = steps;
   }
 
-  /** Loads the locations of the rarest words, as far as a budget reaches. @param {Site} site @param {Vector} vector */
+  /**
+   * Loads the locations of the rarest words, as far as a budget reaches.
+   * @param {Site} site
+   * @param {Vector} vector
+   */
   static async of(site, vector) {
-    const steps = vector.steps.filter(({ terms, word }) => terms.length && (word || vector.steps.length <= SHORT_QUERY));
+    const steps = vector.steps.filter(
+      ({ terms, word }) => terms.length && (word || vector.steps.length <= SHORT_QUERY),
+    );
     const shares = steps.map(({ word }) => word?.share ?? STOP_WORD_SHARE);
     const total = shares.reduce((sum, share) => sum + share, 0);
     // A word's own stem matters more than its other terms and its guesses.
@@ -78,32 +100,54 @@ export class Occurrences {
       left -= term.occurrences + PIECE_COST;
       cheap.add(term);
     }
-    return new Occurrences(site, await Promise.all(steps.map(async ({ terms }, n) => (
-      { terms, share: shares[n] / total, locations: await site.locations(terms.filter((term) => cheap.has(term))) }
-    ))));
+    return new Occurrences(
+      site,
+      await Promise.all(
+        steps.map(async ({ terms }, n) => ({
+          terms,
+          share: shares[n] / total,
+          locations: await site.locations(terms.filter((term) => cheap.has(term))),
+        })),
+      ),
+    );
   }
 
-  /** The first and the end of the places in ascending locations that lie in a page. @param {ArrayLike<number>} locations @param {number} page */
-  #within = (locations, page) => [page, page + 1].map((edge) => placeOf(locations, this.site.starts[edge] - 1) + 1);
+  /**
+   * The first and the end of the places in ascending locations that lie in a page.
+   * @param {ArrayLike<number>} locations
+   * @param {number} page
+   */
+  #within = (locations, page) =>
+    [page, page + 1].map((edge) => placeOf(locations, this.site.starts[edge] - 1) + 1);
 
   /** @param {number} page */
-  #locations = (page) => this.steps.map(({ locations }) => locations.subarray(...this.#within(locations, page)));
+  #locations = (page) =>
+    this.steps.map(({ locations }) => locations.subarray(...this.#within(locations, page)));
 
-  /** How nearly each of a page's headings, or its title, is the query and nothing else. Best first. @param {number} page @returns {Fit[]} */
+  /**
+   * How nearly each of a page's headings, or its title, is the query and nothing else. Best first.
+   * @param {number} page
+   * @returns {Fit[]}
+   */
   headings(page) {
     /** @type {Map<number, {length: number, steps: Set<{share: number}>}>} */
     const held = new Map();
     for (const step of this.steps) {
       for (const { headings, headingLengths } of step.terms) {
         for (let [n, end] = this.#within(headings, page); n < end; n++) {
-          held.set(headings[n], { length: headingLengths[n], steps: (held.get(headings[n])?.steps ?? new Set()).add(step) });
+          held.set(headings[n], {
+            length: headingLengths[n],
+            steps: (held.get(headings[n])?.steps ?? new Set()).add(step),
+          });
         }
       }
     }
-    return [...held].map(([location, { length, steps }]) => {
-      const share = [...steps].reduce((sum, step) => sum + step.share, 0);
-      return { location, fit: share ** 2 * Math.sqrt(Math.min(steps.size / length, 1)) };
-    }).sort((a, b) => b.fit - a.fit || a.location - b.location);
+    return [...held]
+      .map(([location, { length, steps }]) => {
+        const share = [...steps].reduce((sum, step) => sum + step.share, 0);
+        return { location, fit: share ** 2 * Math.sqrt(Math.min(steps.size / length, 1)) };
+      })
+      .sort((a, b) => b.fit - a.fit || a.location - b.location);
   }
 
   /** Each pair of neighbours in the query earns 1/d² whenever it stands d apart. @param {number} page */
@@ -113,7 +157,10 @@ export class Occurrences {
     for (let n = 1; n < locations.length; n++) {
       const first = locations[n - 1];
       const earned = locations[n].reduce((sum, at) => {
-        const [behind = -Infinity, ahead = Infinity] = [first[placeOf(first, at - 1)], first[placeOf(first, at) + 1]];
+        const [behind = -Infinity, ahead = Infinity] = [
+          first[placeOf(first, at - 1)],
+          first[placeOf(first, at) + 1],
+        ];
         const distance = Math.min(at - behind, ahead - at + 1);
         return distance <= NEAR ? sum + distance ** -2 : sum;
       }, 0);
@@ -124,15 +171,25 @@ export class Occurrences {
     return total / (weights || 1);
   }
 
-  /** The place in a page from which most of the query is within reach, and then most often repeated. @param {number} page @returns {Fit} */
+  /**
+   * The place in a page from which most of the query is within reach, and then most often repeated.
+   * @param {number} page
+   * @returns {Fit}
+   */
   densest(page) {
     const locations = this.#locations(page);
     let best = { location: this.site.starts[page], fit: 0 };
     for (const location of Float64Array.from(locations.flatMap((own) => [...own])).sort()) {
       const fit = locations.reduce((sum, own, n) => {
         const next = placeOf(own, location - 1) + 1;
-        const [gap, count] = [(own[next] ?? Infinity) - location, placeOf(own, location + PASSAGE_WORDS) + 1 - next];
-        return sum + this.steps[n].share * ((gap < REACH ? 1 - gap / REACH / 4 : 0) + (REPEATS * count) / (count + 1));
+        const [gap, count] = [
+          (own[next] ?? Infinity) - location,
+          placeOf(own, location + PASSAGE_WORDS) + 1 - next,
+        ];
+        return (
+          sum +
+          this.steps[n].share * ((gap < REACH ? 1 - gap / REACH / 4 : 0) + (REPEATS * count) / (count + 1))
+        );
       }, 0);
       if (fit > best.fit) best = { location, fit };
     }

@@ -23,7 +23,10 @@ const [MAX_REPAIRS, MAX_GUESSES, MAX_JOINED, MAX_LENGTH, MIN_START] = [8, 5, 8, 
 const [LIGHTEST_GUESS, LIGHTEST_SPELLING] = [0.02, 0.1];
 const [BESIDE_WORD, BESIDE_HEADING, APART] = [0.5, 0.15, 0.2];
 const WORD = String.raw`[\p{L}\p{N}_][\p{L}\p{M}\p{N}_']*`;
-const NAME = new RegExp(String.raw`^([^\p{L}\p{N}_]*?)(-{0,2}${WORD}(?:[-.]${WORD})*)([^\p{L}\p{N}_]*)$`, "u");
+const NAME = new RegExp(
+  String.raw`^([^\p{L}\p{N}_]*?)(-{0,2}${WORD}(?:[-.]${WORD})*)([^\p{L}\p{N}_]*)$`,
+  "u",
+);
 
 /** The root keeps a less likely reading in sight. @param {Reading} reading @param {Reading} best */
 const relative = (reading, best) => Math.sqrt(reading.likelihood / best.likelihood);
@@ -50,13 +53,21 @@ export class Repairs {
     const tokens = await Promise.all(text.split(" ").map((token) => this.#token(token)));
     const known = tokens.map(({ words, lacking }) => words.filter((word) => !lacking.includes(word)));
     /** @param {number} start @param {number} end */
-    const speller = (start, end) => new Speller(this.site, known.slice(0, start).flat(), known.slice(end).flat());
+    const speller = (start, end) =>
+      new Speller(this.site, known.slice(0, start).flat(), known.slice(end).flat());
     const texts = [];
     for (let start = 0, end = 0; start < tokens.length; start = end) {
       end = await this.#endOfName(tokens, start);
-      const name = await this.#asOneName(tokens.slice(start, end), speller(start, end), end - start === tokens.length);
+      const name = await this.#asOneName(
+        tokens.slice(start, end),
+        speller(start, end),
+        end - start === tokens.length,
+      );
       if (name) texts.push(name);
-      for (let at = start; at < end && !name; at++) texts.push(await this.#repairedToken(tokens[at], speller(at, at + 1), endsQuery && at + 1 === tokens.length));
+      for (let at = start; at < end && !name; at++)
+        texts.push(
+          await this.#repairedToken(tokens[at], speller(at, at + 1), endsQuery && at + 1 === tokens.length),
+        );
     }
     return texts.join(" ");
   }
@@ -69,12 +80,26 @@ export class Repairs {
     if (!words.length || text.length > MAX_LENGTH || words.some(({ unspaced }) => unspaced)) return token;
     const [, opens = "", written = "", closes = ""] = NAME.exec(text) ?? [];
     const name = site.analyser.fold(written);
-    const [spelling, ...terms] = await Promise.all([site.spelling(name), ...words.map(({ keys }) => site.terms(keys))]);
+    const [spelling, ...terms] = await Promise.all([
+      site.spelling(name),
+      ...words.map(({ keys }) => site.terms(keys)),
+    ]);
     const lacking = words.filter(({ isStop }, n) => !isStop && !terms[n].length);
-    return { ...token, opens, name, closes, lacking, isUnwritten: Boolean(name) && (words.length > 1 || name[0] === "-") && !spelling };
+    return {
+      ...token,
+      opens,
+      name,
+      closes,
+      lacking,
+      isUnwritten: Boolean(name) && (words.length > 1 || name[0] === "-") && !spelling,
+    };
   }
 
-  /** The end of the longest run of tokens whose letters the site writes as one. @param {Token[]} tokens @param {number} start */
+  /**
+   * The end of the longest run of tokens whose letters the site writes as one.
+   * @param {Token[]} tokens
+   * @param {number} start
+   */
   async #endOfName(tokens, start) {
     let [end, letters] = [start + 1, tokens[start].name];
     for (let at = end; letters && at < Math.min(start + MAX_JOINED, tokens.length); at++) {
@@ -85,7 +110,12 @@ export class Repairs {
     return end;
   }
 
-  /** The name that replaces several words whose letters it has, if one does. @param {Token[]} run @param {Speller} speller @param {boolean} isWhole */
+  /**
+   * The name that replaces several words whose letters it has, if one does.
+   * @param {Token[]} run
+   * @param {Speller} speller
+   * @param {boolean} isWhole
+   */
   async #asOneName(run, speller, isWhole) {
     const isLacking = run.some(({ lacking }) => lacking.length);
     if (!(run.length > 1 || run[0].isUnwritten) || !(isLacking || this.allWords)) return "";
@@ -94,12 +124,19 @@ export class Repairs {
     if (named.every(({ isStop }) => isStop) || this.#triesLeft-- <= 0) return "";
     if (!isLacking) {
       const words = run.flatMap((token) => token.words);
-      const [inARow, asName] = await Promise.all([speller.useInARow(run.map(({ text }) => text).join(" ")), speller.use(names[0].form)]);
+      const [inARow, asName] = await Promise.all([
+        speller.useInARow(run.map(({ text }) => text).join(" ")),
+        speller.use(names[0].form),
+      ]);
       if (inARow || !(isWhole || (await speller.isInAHeading(names[0].form)))) {
         await this.#guessBeside(words, names, asName / (asName + inARow));
         return "";
       }
-      this.#guess(named, words.map(({ form }) => ({ form, likelihood: 1 })), APART);
+      this.#guess(
+        named,
+        words.map(({ form }) => ({ form, likelihood: 1 })),
+        APART,
+      );
     }
     return run[0].opens + (await this.#chosen(names)) + run[run.length - 1].closes;
   }
@@ -110,8 +147,10 @@ export class Repairs {
     const isUnfinished = isLast && this.partial && name.length >= MIN_START;
     if (isUnfinished && (token.isUnwritten || (this.allWords && !token.lacking.length))) {
       const readings = await speller.completions(name + token.closes);
-      const isWhole = readings.length && token.isUnwritten && !token.lacking.length && (await speller.useInARow(name));
-      if (readings.length && token.isUnwritten && !isWhole) return token.opens + (await this.#chosen(readings));
+      const isWhole =
+        readings.length && token.isUnwritten && !token.lacking.length && (await speller.useInARow(name));
+      if (readings.length && token.isUnwritten && !isWhole)
+        return token.opens + (await this.#chosen(readings));
       if (readings.length) {
         // The less the site makes of the word as typed, the more its completions weigh.
         const [best, own] = [readings[0].likelihood, await speller.use(name)];
@@ -125,17 +164,23 @@ export class Repairs {
     return token.text;
   }
 
-  /** Other separators, and corrections of words that match only by their stems. @param {Token} token @param {Speller} speller */
+  /**
+   * Other separators, and corrections of words that match only by their stems.
+   * @param {Token} token
+   * @param {Speller} speller
+   */
   async #guessOthers({ name, words, isUnwritten }, speller) {
     const bare = (/** @type {string} */ form) => form.replace(/^[-_.]+|[-_.]+$/g, "");
     const hasRespelling = (await this.site.spellings(name)).some(({ form }) => bare(form) !== bare(name));
-    const names = hasRespelling && !isUnwritten && this.#triesLeft-- > 0 ? await speller.respellings(name) : [];
+    const names =
+      hasRespelling && !isUnwritten && this.#triesLeft-- > 0 ? await speller.respellings(name) : [];
     if (names.length) {
       const other = await speller.use(names[0].form);
       await this.#guessBeside(words, names, other / (other + (await speller.use(name))));
     }
     for (const word of words.filter(({ form, isStop }) => form.length >= SAFE_LETTERS && !isStop)) {
-      const meant = !(await this.site.spelling(word.form)) && this.#triesLeft-- > 0 && (await speller.slip(word));
+      const meant =
+        !(await this.site.spelling(word.form)) && this.#triesLeft-- > 0 && (await speller.slip(word));
       if (meant) await this.#guessBeside([word], [meant], BESIDE_WORD);
     }
   }
@@ -148,14 +193,19 @@ export class Repairs {
       if (this.#triesLeft-- <= 0) break;
       const readings = await speller.read(form, isLast && end === normal.length, this.partial);
       if (readings.length) text = text.slice(0, start) + (await this.#chosen(readings)) + text.slice(end);
-      else if (token.name && !this.unknownWords.includes(normal.slice(start, end))) this.unknownWords.push(normal.slice(start, end));
+      else if (token.name && !this.unknownWords.includes(normal.slice(start, end)))
+        this.unknownWords.push(normal.slice(start, end));
     }
     return text === normal ? token.text : text;
   }
 
-  /** The likeliest reading as the site writes it. The others become guesses beside it. @param {Reading[]} readings */
+  /**
+   * The likeliest reading as the site writes it. The others become guesses beside it.
+   * @param {Reading[]} readings
+   */
   #chosen([best, ...others]) {
-    if (others.length && !best.form.includes(" ")) this.#guess(this.site.analyser.words(best.form).slice(-1), others, relative(others[0], best));
+    if (others.length && !best.form.includes(" "))
+      this.#guess(this.site.analyser.words(best.form).slice(-1), others, relative(others[0], best));
     return this.#written(best.form);
   }
 
@@ -167,14 +217,24 @@ export class Repairs {
     if (!this.alsoSearched.includes(written)) this.alsoSearched.push(written);
   }
 
-  /** @param {QueryWord[]} words @param {Reading[]} readings @param {number} first The weight of the first reading. */
+  /**
+   * @param {QueryWord[]} words
+   * @param {Reading[]} readings
+   * @param {number} first The weight of the first reading.
+   */
   #guess(words, readings, first) {
     for (const reading of readings.slice(0, MAX_GUESSES)) {
       const weight = first * relative(reading, readings[0]);
-      if (weight >= LIGHTEST_GUESS && !reading.form.includes(" ")) this.guesses.push({ covers: words.map(({ form }) => form), form: reading.form, weight });
+      if (weight >= LIGHTEST_GUESS && !reading.form.includes(" "))
+        this.guesses.push({ covers: words.map(({ form }) => form), form: reading.form, weight });
     }
   }
 
   /** @param {string} forms */
-  #written = async (forms) => (await Promise.all(forms.split(" ").map(async (form) => (await this.site.spelling(form))?.written ?? form))).join(" ");
+  #written = async (forms) =>
+    (
+      await Promise.all(
+        forms.split(" ").map(async (form) => (await this.site.spelling(form))?.written ?? form),
+      )
+    ).join(" ");
 }

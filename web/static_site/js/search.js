@@ -23,7 +23,11 @@ import { queryVector } from "./vector.js";
 const FILTERS = /** @type {const} */ (["site", "path", "lang", "type", "after", "before"]);
 const [MAX_WORDS, MAX_CHARACTERS] = [32, 1000];
 
-/** The search of one export. @param {string} base Its address. @param {string} manifest The name of its first piece. */
+/**
+ * The search of one export.
+ * @param {string} base Its address.
+ * @param {string} manifest The name of its first piece.
+ */
 export function searchOf(base, manifest) {
   const open = remembered(async (name) => new Site(base, (await loadPiece(base, name)).header));
   return async (/** @type {string} */ text, /** @type {Options & Filters} */ options = {}) => {
@@ -47,29 +51,68 @@ async function search(site, query, options) {
   const typed = exact ? parsed : withSynonyms(site, parsed);
   const repairs = new Repairs(site, (partial && !/\s$/.test(query)) || query.endsWith("*"));
   const clauses = exact || site.model.repair === "none" ? typed : await repaired(typed, repairs);
-  const corrected = clauses.some((clause, n) => clause.typed !== typed[n].typed) ? clauses.map((clause) => clause.typed).filter(Boolean).join(" ") : null;
+  const corrected = clauses.some((clause, n) => clause.typed !== typed[n].typed)
+    ? clauses
+        .map((clause) => clause.typed)
+        .filter(Boolean)
+        .join(" ")
+    : null;
 
   /** @type {Clause[]} */
-  const filters = FILTERS.filter((name) => options[name]).map((name) => ({ typed: "", sign: "", kind: "filter", name, text: String(options[name]) }));
-  const [vector, matches, passes] = await Promise.all([queryVector(site, clauses, repairs.guesses), matcher(site, clauses), matcher(site, filters)]);
-  const sought = clauses.filter(({ kind, sign, typed }) => typed && kind !== "filter" && sign !== "-").map((clause) => clause.text);
-  const [found, places] = await Promise.all([Occurrences.of(site, vector), Places.of(site, vector, sought.join(" "))]);
-  const ranked = rank(site, vector, found, (page, hasWord) => matches(page, hasWord) && passes(page, true), languageCode(language));
+  const filters = FILTERS.filter((name) => options[name]).map((name) => ({
+    typed: "",
+    sign: "",
+    kind: "filter",
+    name,
+    text: String(options[name]),
+  }));
+  const [vector, matches, passes] = await Promise.all([
+    queryVector(site, clauses, repairs.guesses),
+    matcher(site, clauses),
+    matcher(site, filters),
+  ]);
+  const sought = clauses
+    .filter(({ kind, sign, typed }) => typed && kind !== "filter" && sign !== "-")
+    .map((clause) => clause.text);
+  const [found, places] = await Promise.all([
+    Occurrences.of(site, vector),
+    Places.of(site, vector, sought.join(" ")),
+  ]);
+  const ranked = rank(
+    site,
+    vector,
+    found,
+    (page, hasWord) => matches(page, hasWord) && passes(page, true),
+    languageCode(language),
+  );
 
   const pinned = pinsFor(site, [query, corrected ?? query]).filter((page) => passes(page, true));
-  const all = [...pinned.map((page) => ({ page, score: ranked[0]?.score ?? 1 })), ...ranked.filter(({ page }) => !pinned.includes(page))];
+  const all = [
+    ...pinned.map((page) => ({ page, score: ranked[0]?.score ?? 1 })),
+    ...ranked.filter(({ page }) => !pinned.includes(page)),
+  ];
   const shown = collapsed(site, all, pinned);
   const presenter = new Presenter(site, vector, found, places);
-  const hits = await Promise.all(shown.slice(offset, +offset + +limit).map(async ({ page, score }, n) => (
-    { ...(await presenter.hit(page)), score, rank: +offset + n + 1, pinned: pinned.includes(page) }
-  )));
+  const hits = await Promise.all(
+    shown
+      .slice(offset, +offset + +limit)
+      .map(async ({ page, score }, n) => ({
+        ...(await presenter.hit(page)),
+        score,
+        rank: +offset + n + 1,
+        pinned: pinned.includes(page),
+      })),
+  );
   const isCut = tokens.length > MAX_WORDS || query.length > MAX_CHARACTERS;
   return {
     query,
     model: site.model.name,
     total: all.length,
     has_more: shown.length > +offset + +limit,
-    notices: [...noticesOf(corrected, repairs), ...(isCut ? ["The query is long, so only its start was searched for."] : [])],
+    notices: [
+      ...noticesOf(corrected, repairs),
+      ...(isCut ? ["The query is long, so only its start was searched for."] : []),
+    ],
     corrected,
     also_searched: repairs.alsoSearched,
     unknown_words: repairs.unknownWords,
@@ -79,7 +122,11 @@ async function search(site, query, options) {
   };
 }
 
-/** Phrases, filters, excluded words and words that have synonyms stay as they are. @param {Clause[]} clauses @param {Repairs} repairs */
+/**
+ * Phrases, filters, excluded words and words that have synonyms stay as they are.
+ * @param {Clause[]} clauses
+ * @param {Repairs} repairs
+ */
 async function repaired(clauses, repairs) {
   const done = [];
   for (const clause of clauses) {
@@ -97,7 +144,12 @@ function pinsFor({ analyser, manifest }, queries) {
   return [...new Set(manifest.pins.filter(([key]) => keys.includes(key)).map(([, page]) => page))];
 }
 
-/** Each group of near-duplicates is shown by its best page alone. @param {Site} site @param {import("./rank.js").Scored[]} ranked @param {number[]} pinned */
+/**
+ * Each group of near-duplicates is shown by its best page alone.
+ * @param {Site} site
+ * @param {import("./rank.js").Scored[]} ranked
+ * @param {number[]} pinned
+ */
 function collapsed({ manifest }, ranked, pinned) {
   const groupOf = new Map(manifest.pages.groups.flatMap((group) => group.map((page) => [page, group[0]])));
   const seen = new Set();

@@ -82,10 +82,20 @@ export class Site {
         const [df, pages, headings, occurrences] = numbers.slice(next, next + RECORD_HEAD);
         const [edges, first] = [runningSums([next + RECORD_HEAD, pages, pages, headings, headings]), passed];
         const column = (/** @type {number} */ n) => numbers.slice(edges[n], edges[n + 1]);
-        const locations = async () => (occurrences ? runningSums((await this.#piece(located)).numbers.slice(first, first + occurrences)) : []);
-        terms.set(header.keys[terms.size], (key) => (
-          { key, df, occurrences, locations, pages: runningSums(column(0)), codes: column(1), headings: runningSums(column(2)), headingLengths: column(3) }
-        ));
+        const locations = async () =>
+          occurrences
+            ? runningSums((await this.#piece(located)).numbers.slice(first, first + occurrences))
+            : [];
+        terms.set(header.keys[terms.size], (key) => ({
+          key,
+          df,
+          occurrences,
+          locations,
+          pages: runningSums(column(0)),
+          codes: column(1),
+          headings: runningSums(column(2)),
+          headingLengths: column(3),
+        }));
         next = edges[4];
         passed += occurrences;
       }
@@ -104,14 +114,22 @@ export class Site {
   terms = async (keys) => (await Promise.all(keys.map(this.#term))).filter((term) => term !== undefined);
 
   /** Where a word stands, with any ending, in ascending order. @param {Term[]} terms */
-  locations = async (terms) => Float64Array.from((await Promise.all(terms.map((term) => term.locations()))).flat()).sort();
+  locations = async (terms) =>
+    Float64Array.from((await Promise.all(terms.map((term) => term.locations()))).flat()).sort();
 
-  /** The pages that have the words of a text in a row. @param {string} text @returns {Promise<Set<number>>} */
+  /**
+   * The pages that have the words of a text in a row.
+   * @param {string} text
+   * @returns {Promise<Set<number>>}
+   */
   async pagesWith(text) {
     const all = this.analyser.queryWords(text);
     const words = all.filter(({ role }) => role === "word");
-    if (words.length < 2) return new Set((await this.terms((words[0] ?? all[0])?.keys ?? [])).flatMap((term) => term.pages));
-    const terms = await Promise.all(words.map((word) => this.terms(word.keys.filter((key) => key[0] !== EXACT))));
+    if (words.length < 2)
+      return new Set((await this.terms((words[0] ?? all[0])?.keys ?? [])).flatMap((term) => term.pages));
+    const terms = await Promise.all(
+      words.map((word) => this.terms(word.keys.filter((key) => key[0] !== EXACT))),
+    );
     if (terms.some((own) => !own.length)) return new Set();
     const found = await Promise.all(terms.map(this.locations));
     /** @param {number} start @param {number} n */
@@ -126,21 +144,36 @@ export class Site {
     /** @type {{forms: string[], uses: number[], written: [string, string][]}} */
     const { forms, uses, written } = (await this.#piece(name)).header;
     const accented = new Map(written);
-    return forms.map((form, n) => ({ form, letters: lettersOf(form), use: uses[n], written: accented.get(form) ?? form }));
+    return forms.map((form, n) => ({
+      form,
+      letters: lettersOf(form),
+      use: uses[n],
+      written: accented.get(form) ?? form,
+    }));
   });
 
-  /** The words and names that have these letters, whatever their separators. @param {string} text @returns {Promise<Spelling[]>} */
+  /**
+   * The words and names that have these letters, whatever their separators.
+   * @param {string} text
+   * @returns {Promise<Spelling[]>}
+   */
   async spellings(text, { orMore = false } = {}) {
     const wanted = lettersOf(text);
     const names = wanted ? piecesOf(this.manifest.words, wanted, orMore ? wanted + LAST : wanted) : [];
     const pieces = await Promise.all(names.map(this.#spellings));
-    return pieces.flatMap((piece) => piece.filter(({ letters }) => (orMore ? letters.startsWith(wanted) : letters === wanted)));
+    return pieces.flatMap((piece) =>
+      piece.filter(({ letters }) => (orMore ? letters.startsWith(wanted) : letters === wanted)),
+    );
   }
 
   /** The word or name that the site writes just so. @param {string} form */
   spelling = async (form) => (await this.spellings(form)).find((each) => each.form === form);
 
-  /** Where pages define a name, whatever its case and separators. @param {string} name @returns {Promise<Definition[]>} */
+  /**
+   * Where pages define a name, whatever its case and separators.
+   * @param {string} name
+   * @returns {Promise<Definition[]>}
+   */
   async definitions(name) {
     const key = name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
     const [piece] = key ? piecesOf(this.manifest.names, key) : [];
@@ -152,7 +185,12 @@ export class Site {
   async chunkAt(location) {
     /** @type {Chunk[]} */
     const chunks = (await this.#piece(piecesOf(this.manifest.texts, location)[0])).header;
-    return chunks[placeOf(chunks.map((chunk) => chunk.location), location)];
+    return chunks[
+      placeOf(
+        chunks.map((chunk) => chunk.location),
+        location,
+      )
+    ];
   }
 
   /** @returns {Promise<{urls: string[], types: string[], dates: (?number)[]}>} */

@@ -20,14 +20,25 @@ export class Snowball {
     return this.current;
   }
 
-  /** Passes the next letter if it is, or is not, among these. @param {Grouping} letters @param {boolean} among @param {1 | -1} step */
+  /**
+   * Passes the next letter if it is, or is not, among these.
+   * @param {Grouping} letters
+   * @param {boolean} among
+   * @param {1 | -1} step
+   */
   #pass(letters, among, step) {
-    if (this.#isAtEnd(step) || letters.includes(this.current[this.cursor + Math.min(step, 0)]) !== among) return false;
+    if (this.#isAtEnd(step) || letters.includes(this.current[this.cursor + Math.min(step, 0)]) !== among)
+      return false;
     this.cursor += step;
     return true;
   }
 
-  /** Passes all such letters, and says whether another follows. @param {Grouping} letters @param {boolean} among @param {1 | -1} step */
+  /**
+   * Passes all such letters, and says whether another follows.
+   * @param {Grouping} letters
+   * @param {boolean} among
+   * @param {1 | -1} step
+   */
   #passAll(letters, among, step) {
     while (this.#pass(letters, among, step));
     return !this.#isAtEnd(step);
@@ -61,10 +72,15 @@ export class Snowball {
   /** @param {Among} among */
   find_among_b = (among) => this.#longest(among, -1);
 
-  /** Passes the longest text whose condition holds, and gives its result. @param {Among} among @param {1 | -1} step */
+  /**
+   * Passes the longest text whose condition holds, and gives its result.
+   * @param {Among} among
+   * @param {1 | -1} step
+   */
   #longest(among, step) {
     const start = this.cursor;
-    const rest = step > 0 ? this.current.slice(start, this.limit) : this.current.slice(this.limit_backward, start);
+    const rest =
+      step > 0 ? this.current.slice(start, this.limit) : this.current.slice(this.limit_backward, start);
     const found = among.filter(([text]) => (step > 0 ? rest.startsWith(text) : rest.endsWith(text)));
     for (const [text, result, condition] of found.sort((a, b) => b[0].length - a[0].length)) {
       this.cursor = start + step * text.length;

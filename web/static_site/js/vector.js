@@ -23,12 +23,19 @@ import { EXACT, PART, STEM, STOP, distinct } from "./analyser.js";
 
 const PLACED_GUESS = 0.2;
 
-/** @param {Site} site @param {Clause[]} clauses @param {import("./repair.js").Guess[]} guesses @returns {Promise<Vector>} */
+/**
+ * @param {Site} site
+ * @param {Clause[]} clauses
+ * @param {import("./repair.js").Guess[]} guesses
+ * @returns {Promise<Vector>}
+ */
 export async function queryVector(site, clauses, guesses) {
   const sought = clauses.filter(({ kind, sign }) => kind !== "filter" && sign !== "-");
-  const [found, guessed] = await Promise.all([sought.map(({ text }) => text), guesses.map(({ form }) => form)].map(
-    (texts, areGuesses) => Promise.all(texts.map((text) => entriesOf(site, text, Boolean(areGuesses)))),
-  ));
+  const [found, guessed] = await Promise.all(
+    [sought.map(({ text }) => text), guesses.map(({ form }) => form)].map((texts, areGuesses) =>
+      Promise.all(texts.map((text) => entriesOf(site, text, Boolean(areGuesses)))),
+    ),
+  );
   const typed = found.flat();
   const onlyStopWords = typed.every(({ word }) => word.isStop || word.role !== "word");
   guesses.forEach((guess, n) => widen(typed, guess, guessed[n]));
@@ -39,7 +46,8 @@ export async function queryVector(site, clauses, guesses) {
   const steps = [];
   sought.forEach(({ weight = 1, kind, sign }, n) => {
     // A synonym's words share its weight, or a long one would outweigh the word typed.
-    const sharers = weight < 1 ? found[n].filter(({ word }) => word.role === "word" && !word.isStop).length || 1 : 1;
+    const sharers =
+      weight < 1 ? found[n].filter(({ word }) => word.role === "word" && !word.isStop).length || 1 : 1;
     for (const entry of found[n]) {
       const dimension = onlyStopWords ? entry.amongStopWords : entry.dimension;
       const word = dimension ? added(words, dimension, (weight / sharers) * entry.weight) : undefined;
@@ -54,36 +62,68 @@ export async function queryVector(site, clauses, guesses) {
 
 /** @param {Site} site @param {string} text @param {boolean} withoutPieces @returns {Promise<Entry[]>} */
 function entriesOf(site, text, withoutPieces) {
-  const { model, manifest: { indexedPages } } = site;
-  const words = site.analyser.queryWords(text).filter(({ role }) => role !== "piece" || (model.parts && !withoutPieces));
-  return Promise.all(words.map(async (word) => {
-    const terms = await site.terms(word.keys);
-    // A word may be a stop word in some languages, and as a part it is never rarer than on its own.
-    const counted = { [STEM]: STEM + STOP, [EXACT]: EXACT + STOP, [PART]: PART + STEM + STOP, [STOP]: STOP };
-    /** @param {Term} term */
-    function idf({ key }) {
-      const pages = terms.reduce((sum, other) => sum + (counted[key[0]].includes(other.key[0]) ? other.df : 0), 0);
-      const df = Math.min(Math.max(pages, 1), indexedPages);
-      return Math.log(1 + (indexedPages - df + 0.5) / (df + 0.5));
-    }
-    /** @param {Record<string, number>} layers @returns {?Dimension} */
-    function dimension(layers) {
-      const own = terms.filter(({ key }) => layers[key[0]]);
-      const stems = own.filter(({ key }) => key[0] === STEM);
-      if (!own.length) return null;
-      const identity = (stems.length ? stems : [own[0]]).map(({ key }) => key).join(" ");
-      return { terms: own.map((term) => ({ term, factor: layers[term.key[0]] * idf(term) })), identity, idf: Math.min(...(stems.length ? stems : own).map(idf)) };
-    }
-    const layers = { [STEM]: 1, [PART]: model.parts, [EXACT]: model.exact };
-    const located = terms.filter(({ key }) => key[0] !== EXACT);
-    return { word, weight: word.role === "piece" ? model.parts : 1, located, dimension: dimension(layers), amongStopWords: dimension({ ...layers, [STOP]: 1 }) };
-  }));
+  const {
+    model,
+    manifest: { indexedPages },
+  } = site;
+  const words = site.analyser
+    .queryWords(text)
+    .filter(({ role }) => role !== "piece" || (model.parts && !withoutPieces));
+  return Promise.all(
+    words.map(async (word) => {
+      const terms = await site.terms(word.keys);
+      // A word may be a stop word in some languages, and as a part it is never rarer than on its own.
+      const counted = {
+        [STEM]: STEM + STOP,
+        [EXACT]: EXACT + STOP,
+        [PART]: PART + STEM + STOP,
+        [STOP]: STOP,
+      };
+      /** @param {Term} term */
+      function idf({ key }) {
+        const pages = terms.reduce(
+          (sum, other) => sum + (counted[key[0]].includes(other.key[0]) ? other.df : 0),
+          0,
+        );
+        const df = Math.min(Math.max(pages, 1), indexedPages);
+        return Math.log(1 + (indexedPages - df + 0.5) / (df + 0.5));
+      }
+      /** @param {Record<string, number>} layers @returns {?Dimension} */
+      function dimension(layers) {
+        const own = terms.filter(({ key }) => layers[key[0]]);
+        const stems = own.filter(({ key }) => key[0] === STEM);
+        if (!own.length) return null;
+        const identity = (stems.length ? stems : [own[0]]).map(({ key }) => key).join(" ");
+        return {
+          terms: own.map((term) => ({ term, factor: layers[term.key[0]] * idf(term) })),
+          identity,
+          idf: Math.min(...(stems.length ? stems : own).map(idf)),
+        };
+      }
+      const layers = { [STEM]: 1, [PART]: model.parts, [EXACT]: model.exact };
+      const located = terms.filter(({ key }) => key[0] !== EXACT);
+      return {
+        word,
+        weight: word.role === "piece" ? model.parts : 1,
+        located,
+        dimension: dimension(layers),
+        amongStopWords: dimension({ ...layers, [STOP]: 1 }),
+      };
+    }),
+  );
 }
 
-/** A guess gives further terms to the words that it covers. @param {Entry[]} typed @param {import("./repair.js").Guess} guess @param {Entry[]} others */
+/**
+ * A guess gives further terms to the words that it covers.
+ * @param {Entry[]} typed
+ * @param {import("./repair.js").Guess} guess
+ * @param {Entry[]} others
+ */
 function widen(typed, guess, others) {
   const covered = typed.filter(({ word }) => word.role === "word" && guess.covers.includes(word.form));
-  const sharers = covered.some(({ dimension }) => dimension) ? covered.filter(({ dimension }) => dimension) : covered;
+  const sharers = covered.some(({ dimension }) => dimension)
+    ? covered.filter(({ dimension }) => dimension)
+    : covered;
   for (const { word, dimension, located } of others) {
     if (!dimension || typed.some((entry) => entry.word.form === word.form)) continue;
     for (const entry of sharers) {
@@ -100,7 +140,12 @@ function widen(typed, guess, others) {
 /** @param {Dimension} own @param {Dimension} other */
 const newTo = (own, other) => other.terms.filter(({ term }) => !own.terms.some((held) => held.term === term));
 
-/** Forms of one stem, and repeats, are one word. @param {Map<string, Word>} words @param {Dimension} dimension @param {number} boost */
+/**
+ * Forms of one stem, and repeats, are one word.
+ * @param {Map<string, Word>} words
+ * @param {Dimension} dimension
+ * @param {number} boost
+ */
 function added(words, dimension, boost) {
   const word = words.get(dimension.identity) ?? { ...dimension, boost, count: 0, share: 0, matches: false };
   words.set(dimension.identity, word);
