@@ -94,14 +94,12 @@ async function search(site, query, options) {
   const shown = collapsed(site, all, pinned);
   const presenter = new Presenter(site, vector, found, places);
   const hits = await Promise.all(
-    shown
-      .slice(offset, +offset + +limit)
-      .map(async ({ page, score }, n) => ({
-        ...(await presenter.hit(page)),
-        score,
-        rank: +offset + n + 1,
-        pinned: pinned.includes(page),
-      })),
+    shown.slice(offset, +offset + +limit).map(async ({ page, score }, n) => ({
+      ...(await presenter.hit(page)),
+      score,
+      rank: +offset + n + 1,
+      pinned: pinned.includes(page),
+    })),
   );
   const isCut = tokens.length > MAX_WORDS || query.length > MAX_CHARACTERS;
   return {
