@@ -110,7 +110,8 @@ class Hit:
     def type(self) -> str:
         """The page's format, as the filter `type:` names it."""
         pages = self._shown.index.pages
-        return pages.kinds[pages.kind.item(self.page)]
+        code: int = pages.kind.item(self.page)
+        return pages.kinds[code]
 
     @property
     def pinned(self) -> bool:

@@ -110,7 +110,8 @@ def commonest(index: Index, start: str, limit: int) -> list[tuple[int, int]]:
 
 
 def page_language(index: Index, page: int) -> str:
-    return index.languages[index.pages.language.item(page)]
+    code: int = index.pages.language.item(page)
+    return index.languages[code]
 
 
 def _starting_with(index: Index, layer: Layer, prefix: str) -> tuple[range, list[str]]:

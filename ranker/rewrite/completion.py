@@ -47,7 +47,7 @@ def _commonest_among(
 ) -> list[int]:
     """The terms on most flagged pages. They come commonest first, so the rarest need no reading."""
     best: list[tuple[int, int]] = []
-    flagged_count = np.count_nonzero(flagged)
+    flagged_count = int(np.count_nonzero(flagged))
     for term, count in candidates:
         to_beat = best[-1][1] if len(best) == limit else 0
         if min(count, flagged_count) <= to_beat:
