@@ -1,6 +1,5 @@
 """Writes a folder from which any file host can serve the search. docs/static.md describes it."""
 
-import json
 import re
 from html import escape
 from pathlib import Path
@@ -73,9 +72,8 @@ def export_site(
         **_ranking(weights, pages),
         **_steering(weights, steering, pages),
     }
-    code = pieces.add_folder(browser_modules(analysis))
-    places = {"code": f"{FOLDER}/{code}", "manifest": pieces.add(manifest)}
-    for name, text in _entry_files(places, settings).items():
+    module = _entry_module(browser_modules(analysis), pieces.add(manifest), pieces)
+    for name, text in _entry_files(module, settings).items():
         replace_file(folder / name, text.encode())
     pieces.prune()
     return len(pages.shown)
@@ -121,17 +119,23 @@ def _steering(weights: Precomputed, steering: Steering, pages: PublishedPages) -
     }
 
 
-def _entry_files(places: dict[str, str], settings: WebSettings) -> dict[str, str]:
+def _entry_module(files: dict[str, str], manifest: str, pieces: Pieces) -> str:
+    """It names every module, so that a browser asks for them all at once."""
+    folder = f"./{FOLDER}/{pieces.add_folder(files)}"
+    return "".join(f'import "{folder}/{name}";\n' for name in files if name.endswith(".js")) + (
+        f'import {{ searchOf }} from "{folder}/search.js";\n'
+        f'export const search = searchOf(import.meta.url, "{manifest}");\n'
+    )
+
+
+def _entry_files(module: str, settings: WebSettings) -> dict[str, str]:
     """The files whose names never change."""
     source, page, html = (
         (_HERE / "entry" / name).read_text("utf-8")
         for name in ("source.js", "page.js", "index.html")
     )
     return {
-        "linkvane.js": (
-            f'import {{ searchOf }} from "./{places["code"]}/search.js";\n'
-            f"export const search = searchOf(import.meta.url, {json.dumps(places['manifest'])});\n"
-        ),
+        "linkvane.js": module,
         "dialog.js": _UNREAD.sub("", dialog_script(source, {}, settings)),
         "page.js": _UNREAD.sub("", dialog_script(source + page, {}, settings, mount="mountPage")),
         "index.html": Template(html).substitute(title=escape(settings.title)),
