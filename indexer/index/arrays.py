@@ -21,6 +21,8 @@ from crawler import LinkvaneError
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 CHECKSUM_BYTES = 8
+_WORTH_MAPPING = 1 << 16
+"""A smaller file is read instead, because each mapping holds a file descriptor."""
 
 Arrays: TypeAlias = Mapping[str, np.ndarray]
 
@@ -126,9 +128,9 @@ class ArrayFolder(Mapping[str, np.ndarray]):
             release(mapped)
 
 
-def release(mapped: mmap.mmap) -> None:
+def release(mapped: mmap.mmap | bytes) -> None:
     """Stop counting what was read of a file as this process's memory. It stays readable."""
-    if hasattr(mmap, "MADV_DONTNEED"):
+    if isinstance(mapped, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
         mapped.madvise(mmap.MADV_DONTNEED)
 
 
@@ -151,14 +153,16 @@ def _read_manifest(folder: Path) -> tuple[Facts, dict[str, ArrayEntry]]:
     return manifest["facts"], entries
 
 
-def _map_whole(path: Path, entry: ArrayEntry) -> mmap.mmap:
+def _map_whole(path: Path, entry: ArrayEntry) -> mmap.mmap | bytes:
     try:
-        with path.open("rb", buffering=0) as file:
-            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        with path.open("rb") as file:
+            mapped: mmap.mmap | bytes = file.read(_WORTH_MAPPING)
+            if len(mapped) == _WORTH_MAPPING:
+                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except FileNotFoundError:
         raise DamagedIndexError(f"{path.name} is missing") from None
-    except ValueError:
-        raise DamagedIndexError(f"{path.name} is empty") from None
+    if not mapped:
+        raise DamagedIndexError(f"{path.name} is empty")
     if len(mapped) != entry.size + CHECKSUM_BYTES or mapped[entry.size :].hex() != entry.checksum:
         raise DamagedIndexError(f"{path.name} is incomplete")
     return mapped

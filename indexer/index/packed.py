@@ -56,7 +56,8 @@ class PackedArray(NamedTuple):
         """Quickest where the indexes ascend."""
         blocks = indexes // BLOCK
         is_new = np.diff(blocks, prepend=-1) != 0
-        return self.blocks(blocks[is_new]).take((is_new.cumsum() - 1) * BLOCK + indexes % BLOCK)
+        rows: np.ndarray = (is_new.cumsum() - 1) * BLOCK + indexes % BLOCK
+        return self.blocks(blocks[is_new]).take(rows)
 
     def _read(
         self, words: np.ndarray, step: int, bits: np.ndarray, width: np.ndarray

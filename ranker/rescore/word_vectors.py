@@ -7,6 +7,7 @@ longer than a whole search.
 
 import json
 import logging
+import math
 import re
 from collections import Counter
 from functools import cache, lru_cache
@@ -42,7 +43,8 @@ class WordVectors:
         rows = np.frombuffer(b"".join(map(self._vector_bytes, counts)), np.float32)
         weights = np.sqrt(np.fromiter(counts.values(), np.float32, len(counts)))
         vector: np.ndarray = weights @ rows.reshape(-1, self._table.shape[1])
-        return vector / (float(vector @ vector) ** 0.5 or 1)
+        vector /= math.sqrt(vector @ vector) or 1
+        return vector
 
     def tokens(self, word: str) -> list[int]:
         """Byte-pair encoding: join the neighbours that make the earliest token, while any do."""

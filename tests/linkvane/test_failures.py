@@ -78,7 +78,7 @@ def test_every_command_takes_the_shared_options(name):
     status, out, _ = linkvane(name, "--help")
     assert status == 0
     assert "--data DIR" in out
-    assert ("--json" in out) == (name not in ("run", "serve"))
+    assert ("--json" in out) == (name not in ("run", "serve", "mcp"))
 
 
 def test_a_data_folder_that_is_a_file():

@@ -105,7 +105,8 @@ def test_every_section_of_a_long_page_can_be_shown(index):
         assert text.endswith(f"[mark{number}]")
 
 
-WORDS = "running happy hoping e-mail U.S.A. os.path getUser --quiet -> café user’s 1,000 C++ the why? “run” a—email"
+WORDS = """running happy hoping e-mail U.S.A. os.path getUser --quiet -> café user’s 1,000 C++ the
+why? “run” a—email"""
 
 
 @given(*[st.lists(st.sampled_from(WORDS.split()), max_size=8).map(" ".join)] * 2)

@@ -1,5 +1,6 @@
 """The `serve` command, as real processes."""
 
+import gc
 import os
 import resource
 import signal
@@ -42,6 +43,7 @@ def is_up(server):
 
 @pytest.fixture
 def limit_open_files():
+    gc.collect()  # closes the indexes that earlier tests dropped
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     yield lambda count: resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
     resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))

@@ -33,6 +33,10 @@ class Term(NamedTuple):
     locations: bytes
     use: int  # 0 unless it is a word or name as written
 
+    @property
+    def size(self) -> int:
+        return len(self.key) + len(self.record)
+
 
 def read_terms(weights: Precomputed, pages: PublishedPages, progress: Progress) -> list[Term]:
     index, headings = weights.index, _Headings(pages)
@@ -48,7 +52,9 @@ def read_terms(weights: Precomputed, pages: PublishedPages, progress: Progress) 
 def write_terms(terms: list[Term], pieces: Pieces) -> dict[str, Any]:
     names, ranges = [], []
     size = piece_size(sum(len(term.locations) for term in terms))
-    for batch in in_pieces(terms, lambda term: len(term.key) + len(term.record)):
+    # A query reads more of these pieces than of any other kind, so they are half the usual size.
+    limit = piece_size(sum(term.size for term in terms)) // 2
+    for batch in batches(terms, lambda term: term.size, limit):
         located = []
         for run in batches(batch, lambda term: len(term.locations), size):
             numbers = b"".join(term.locations for term in run)

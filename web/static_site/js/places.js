@@ -11,7 +11,7 @@
 export const [TOP, HEADING] = [-2, -1];
 
 const MAX_NAMES = 4;
-const MAIN_SHARE = 0.5;
+const [LEAST_SHARE, MAIN_SHARE] = [0.1, 0.5];
 const GOOD_HEADING = 0.4;
 // What these add to the remoteness of a definition.
 const [OTHER_CASE, OTHER_BRACKETS] = [4, 2.5];
@@ -40,7 +40,11 @@ export class Places {
           (sum, word) => sum + (keys.includes(word.terms[0]?.term.key) ? word.share : 0),
           0,
         );
-        return { name, share, definitions: share || name === whole ? await site.definitions(name) : [] };
+        return {
+          name,
+          share,
+          definitions: share > LEAST_SHARE || name === whole ? await site.definitions(name) : [],
+        };
       },
     );
     return new Places(site, await Promise.all(names), isCall);
