@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _numba: Any = numba  # its stubs lack the options
 _intrinsic: Any = extending.intrinsic
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_KERNEL_FILES = ("jit.py", "blocks.py", "first_pass.py", "second_pass.py")
+_KERNEL_FILES = ("jit.py", "blocks.py", "windows.py", "first_pass.py", "second_pass.py")
 _SOURCES = crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in _KERNEL_FILES))
 
 
@@ -59,11 +59,25 @@ def _lowest_bit(_: object, number: object) -> object:
     return types.int64(types.int64), emit
 
 
+def _highest_bit(_: object, number: object) -> object:
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.sub(ir.IntType(64)(63), builder.ctlz(values[0], ir.IntType(1)(0)))
+
+    return types.int64(types.int64), emit
+
+
 def _count_bits(_: object, number: object) -> object:
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         return builder.ctpop(values[0])
 
     return types.int64(types.int64), emit
+
+
+def _fence(_: object) -> object:
+    def emit(_: Any, builder: Any, __: Any, ___: Any) -> None:
+        builder.fence("acq_rel")
+
+    return types.void(), emit
 
 
 def _unpack_four(
@@ -93,7 +107,10 @@ def _unpack_four(
 
 lowest_bit: Callable[[int], int] = _intrinsic(_lowest_bit)
 """The number of the lowest bit that is set."""
+highest_bit: Callable[[int], int] = _intrinsic(_highest_bit)
 count_bits: Callable[[int], int] = _intrinsic(_count_bits)
+fence: Callable[[], None] = _intrinsic(_fence)
+"""Other threads see the reads and writes before this ahead of those after it."""
 unpack_four: Callable[[np.ndarray, int, int, int, np.ndarray, int], None] = _intrinsic(_unpack_four)
 """One vector operation: for each of four lanes, out[to + lane] becomes the 64 bits of
 words[at + 4 + lane] and words[at + lane], shifted right and masked."""

@@ -1,26 +1,18 @@
 """The kernels, bound to one index's arrays. Importing this module loads numba."""
 
-import threading
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from indexer import SLOTS, Index, PackedArray, PackedPostings, Postings
+from indexer import BLOCK, SLOTS, Index, PackedArray, PackedPostings, Postings
 from ranker.compiled import blocks, first_pass, second_pass
 from ranker.compiled.blocks import Lists
-from ranker.compiled.first_pass import (
-    MAX_WINDOW,
-    QUERY_TERM,
-    PageWeights,
-    Query,
-    Restriction,
-    WeightedLists,
-    Window,
-)
+from ranker.compiled.first_pass import Restriction
 from ranker.compiled.jit import constant, machine_code
 from ranker.compiled.second_pass import WORD_TERM, Positions, SectionTable
+from ranker.compiled.windows import MAX_SHIFT, QUERY_TERM, Maxima, PageWeights, Query, WeightedLists
 from ranker.match.reader import PhraseMatches, Reader, TermIn
 from ranker.rescore.blend import pagerank_evidence
 from ranker.rescore.occurrences import ProximityQuery, proximity_query
@@ -33,16 +25,9 @@ from ranker.vectors.space import VectorSpace
 
 _INTEGERS, _REALS, _FLAGS = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool)
 _MAX_PHRASE_TERMS = 24  # the kernel needs 16 bytes for each term in each page
+_WINDOWS = 512  # about this many, until they reach their largest size
+_MAXIMA_BYTES = 32 << 20  # for each model in use, and once more for link text
 _UNRESTRICTED = Restriction(False, _INTEGERS, _FLAGS, _REALS, 1.0)
-
-
-class _Scratch(threading.local):
-    def __init__(self) -> None:
-        # Rows that are no power of two apart do not compete for the same lines of the cache.
-        by_offset = (
-            np.zeros(size, np.int64) for size in (MAX_WINDOW, MAX_WINDOW // 64, MAX_WINDOW)
-        )
-        self.window = Window(np.zeros((64, MAX_WINDOW + 8)), *by_offset)
 
 
 class _ModelArrays(NamedTuple):
@@ -72,15 +57,15 @@ class CompiledScorer(Reader):
             constant(sections.first, np.int64), *(constant(column, np.int32) for column in columns)
         )
         self._signals = signals
-        self._scratch = _Scratch()
+        self._shift = min(max((index.page_count // _WINDOWS).bit_length(), 2), MAX_SHIFT)
         self._arrays_of = lru_cache(maxsize=8)(self._model_arrays)
 
         weighted, terms = self._weighted(index.text, None), np.zeros(0, WORD_TERM)
         query = Query(np.zeros(0, QUERY_TERM), _REALS, 0, 0.0, 0.0, 0.0, 0.0, 0.0)
         self._best_pages = machine_code(
             first_pass.best_pages,
-            *(weighted, weighted, PageWeights(_REALS, _REALS)),
-            *(self._scratch.window, query, _UNRESTRICTED, 0),
+            *(weighted, weighted, PageWeights(np.zeros((0, 2)), 0)),
+            *(query, _UNRESTRICTED, 0),
         )
         self._measure = machine_code(
             second_pass.measure, self._positions, self._sections, _INTEGERS, terms, _REALS
@@ -108,7 +93,6 @@ class CompiledScorer(Reader):
             text,
             anchors,
             page_weights,
-            self._scratch.window,
             _query(space, vector),
             self._restriction(request),
             min(max(count, WINDOW), self.index.page_count),
@@ -195,15 +179,25 @@ class CompiledScorer(Reader):
         return _ModelArrays(
             self._weighted(self.index.text, text),
             self._weighted(self.index.anchors, anchors[0] if anchors else None),
-            PageWeights(np.array(space.lengths, float), np.array(priors, float)),
+            PageWeights(np.column_stack([space.lengths, priors]).astype(float), self._shift),
             weights if weights.any() else None,
         )
 
     def _weighted(self, postings: Postings, weights: np.ndarray | None) -> WeightedLists:
         lists = self._lists[postings]
-        rows = 0 if weights is None else len(lists.starts) + len(lists.pages.headers)
-        maxima = np.zeros((rows, 2), np.float32)
-        return WeightedLists(lists, _REALS if weights is None else weights, maxima)
+        windows = (self.index.page_count >> self._shift) + 1
+        longest = _INTEGERS if weights is None else _longest(lists, _MAXIMA_BYTES // (16 * windows))
+        shape = len(longest), windows
+        maxima = Maxima(np.zeros(shape, np.int64), *np.zeros((2, *shape), np.float32))
+        weights = _REALS if weights is None else weights
+        return WeightedLists(lists, weights, longest, maxima, np.zeros(len(longest), bool))
+
+
+def _longest(lists: Lists, count: int) -> np.ndarray:
+    """The ascending terms of the longest lists, but none that fits a block."""
+    lengths = np.diff(lists.starts)
+    terms = np.flatnonzero(lengths > BLOCK)
+    return np.sort(terms[np.argsort(-lengths[terms])[:count]])
 
 
 def _packed(array: PackedArray) -> PackedArray:
