@@ -70,6 +70,10 @@ class QueryWord(NamedTuple):
     keys: tuple[str, ...]  # every term under which a page may hold it
     is_stop: bool  # in any of the languages asked for
 
+    @property
+    def positioned_keys(self) -> tuple[str, ...]:
+        return tuple([key for key in self.keys if key[0] != _EXACT])
+
 
 class Analyser:
     """`version` is that of the index to be searched. Every released version is kept."""

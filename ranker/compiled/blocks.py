@@ -151,6 +151,29 @@ def flag_pages(lists: Lists, terms: np.ndarray, wanted: np.ndarray, flags: np.nd
 
 
 @kernel
+def pages_with(lists: Lists, terms: np.ndarray, wanted: np.ndarray, page_count: int) -> np.ndarray:
+    """The ascending pages that have one of the terms with a `wanted` code."""
+    buffer, flags = np.empty(2 * BLOCK, np.uint32), np.zeros(page_count // 64 + 1, np.int64)
+    for term in terms:
+        start, stop = lists.starts[term], lists.starts[term + 1]
+        for block in range(start // BLOCK, (stop + BLOCK - 1) // BLOCK):
+            first, end = unpack_pages(lists, term, block, buffer, integer(0))
+            unpack(lists.codes, block, buffer, integer(BLOCK))
+            for row in range(np.uint64(first), np.uint64(end)):
+                page, is_wanted = buffer[row], wanted[buffer[row + np.uint64(BLOCK)]]
+                flags[np.uint64(page >> 6)] |= integer(is_wanted) << (page & 63)
+    count = filled = 0
+    for bits in flags:
+        count += count_bits(bits)
+    pages = np.empty(count, np.int64)
+    for at, bits in enumerate(flags):
+        while bits:
+            pages[np.uint64(filled)], bits = 64 * at + lowest_bit(bits), bits & bits - 1
+            filled += 1
+    return pages
+
+
+@kernel
 def pages_among(
     lists: Lists, terms: np.ndarray, wanted: np.ndarray, among: np.ndarray
 ) -> np.ndarray:

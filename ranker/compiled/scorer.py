@@ -80,6 +80,7 @@ class CompiledScorer(Reader):
             second_pass.in_a_row, self._positions, terms, np.zeros((0, 0), bool), *[_INTEGERS] * 2
         )
         self._flag_pages = machine_code(blocks.flag_pages, lists, _INTEGERS, _FLAGS, _FLAGS)
+        self._pages_with = machine_code(blocks.pages_with, lists, _INTEGERS, _FLAGS, 0)
         self._pages_among = machine_code(blocks.pages_among, lists, _INTEGERS, _FLAGS, _INTEGERS)
         unpack = machine_code(blocks.unpack_range, lists.pages, 0, 0)
         for postings in self._lists:
@@ -124,10 +125,13 @@ class CompiledScorer(Reader):
     def with_codes(
         self, postings: Postings, terms: Sequence[int], wanted: np.ndarray, among: np.ndarray | None
     ) -> np.ndarray:
+        lists, page_count = self._lists[postings], self.index.page_count
+        if among is None:
+            return self._pages_with(lists, np.array(terms, np.int64), wanted, page_count)
         # Seeking each page in each list pays only while the pages are few.
-        if among is None or len(among) * len(terms) > self.index.page_count // 4:
+        if len(among) * len(terms) > page_count // 4:
             return super().with_codes(postings, terms, wanted, among)
-        return self._pages_among(self._lists[postings], np.array(terms, np.int64), wanted, among)
+        return self._pages_among(lists, np.array(terms, np.int64), wanted, among)
 
     def flag(
         self, postings: Postings, terms: Sequence[int], wanted: np.ndarray, flags: np.ndarray
@@ -144,9 +148,10 @@ class CompiledScorer(Reader):
         terms = [(term, word, pages) for word, (_, own) in enumerate(phrase) for term, pages in own]
         if len(terms) > _MAX_PHRASE_TERMS or not all(own for _, own in phrase):
             return None
-        counts = np.empty((len(terms), len(among)), bool)
+        counts = np.ones((len(terms), len(among)), bool)
         for row, (_, _, pages) in enumerate(terms):
-            counts[row] = pages is among or np.isin(among, pages, assume_unique=True, kind="table")
+            if pages is not among:
+                counts[row] = np.isin(among, pages, assume_unique=True, kind="table")
         found, read = self._in_a_row(
             self._positions,
             np.array([(term, word) for term, word, _ in terms], WORD_TERM),
@@ -160,8 +165,10 @@ class CompiledScorer(Reader):
         allowed, within, boosts = request.plan.allowed, request.within, request.boosts
         if allowed is None and within is None and not boosts:
             return _UNRESTRICTED
-        factors = np.ones(self.index.page_count if boosts else 0)
-        factors[list(boosts)] = list(boosts.values())
+        factors = _REALS
+        if boosts:
+            factors = np.ones(self.index.page_count)
+            factors[list(boosts)] = list(boosts.values())
         return Restriction(
             allowed is not None,
             _INTEGERS if allowed is None else np.ascontiguousarray(allowed, np.int64),

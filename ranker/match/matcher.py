@@ -104,6 +104,8 @@ class Matcher:
         return passes
 
     def _group(self, group: Group, among: Among, skip: bool) -> np.ndarray:
+        if len(group.clauses) == 1 and (only := group.clauses[0]).occur is Occur.SHOULD:
+            return self.matching(only.node, among, skip)
         required, optional = group.nodes(Occur.MUST), group.nodes(Occur.SHOULD)
         filters = group.nodes(Occur.FILTER)
         if not required and (optional or not filters):
@@ -152,11 +154,15 @@ class Matcher:
         # Symbols have no positions, so `--force` is the word force on a page with that option.
         symbols = [word for word in found if word.role is Role.NAME and not word.form[0].isalnum()]
         needed = words + symbols if not (self._strict and words) else words
-        for word in sorted(needed, key=self._postings) if needed[1:] else needed:
-            among = self._with_keys(word.keys, field, among)
+        reads_positions = field not in _WITHOUT_POSITIONS and len(words) >= (2 if pieces else 1)
+        keys = [word.keys for word in needed]
+        if reads_positions and field != "title":  # exact forms have none, so they bring no match
+            keys[: len(words)] = (word.positioned_keys for word in words)
+        for own in sorted(keys, key=self._postings) if keys[1:] else keys:
+            among = self._with_keys(own, field, among)
         if among is None or not needed:
             return _NO_PAGES
-        if field in _WITHOUT_POSITIONS or not words or (len(words) == 1 and pieces):
+        if not reads_positions:
             return among
         self._budget.check()
         in_a_row = self._phrases.pages(words, slop, field, among)
@@ -180,11 +186,11 @@ class Matcher:
         return self.index.page_count
 
     def _fewest_postings(self, words: list[QueryWord]) -> int:
-        return min(map(self._postings, words), default=0)
+        return min((self._postings(word.keys) for word in words), default=0)
 
-    def _postings(self, word: QueryWord) -> int:
+    def _postings(self, keys: tuple[str, ...]) -> int:
         starts = self.index.text.starts.data
-        return sum(starts[term + 1] - starts[term] for term in self._reader.terms(word.keys))
+        return sum(starts[term + 1] - starts[term] for term in self._reader.terms(keys))
 
     def _union(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         sets = [pages for pages in sets if len(pages)]

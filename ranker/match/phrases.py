@@ -102,8 +102,8 @@ class PhraseFinder:
         """Keys that start with one of `parts` count wherever they are."""
         reader, exact = self._reader, Layer.EXACT + word.form
         found = []
-        for key in word.keys:
-            for term in reader.terms((key,)) if key[0] != Layer.EXACT else ():
+        for key in word.positioned_keys:
+            for term in reader.terms((key,)):
                 among = candidates
                 if key[0] == Layer.PART and exact in word.keys and not key.startswith(parts):
                     # The word with other accents, rather than a piece of some longer name.

@@ -103,7 +103,7 @@ class Parser:
                 return restriction_leaf(field, leaf.text)
             except UsageError:
                 pass  # it is then text in a field that no page has
-        return replace(leaf, field=field)
+        return leaf if leaf.field == field else replace(leaf, field=field)
 
     def _occur(self, conjunction: Kind | None, modifier: Kind | None) -> Occur:
         if modifier is Kind.EXCLUDE:
@@ -139,8 +139,8 @@ class Parser:
                 last = clauses[-1].node if is_plain and after_plain_words else None
                 if isinstance(last, Words) and last.field == node.field:
                     clauses.pop()
-                    node = replace(node, text=f"{last.text} {node.text}")
-                node = replace(node, every=self._require_all)
+                    node = Words(f"{last.text} {node.text}", node.field)
+                node = Words(node.text, node.field, self._require_all)
             clauses.append(Clause(item.occur, node, item.boost))
             filter_name, after_plain_words = None, is_plain
         clauses += [Clause(Occur.FILTER, _either(nodes)) for nodes in filters.values()]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import Layer, Role
-from ranker.query.tree import Clause, Group, Node, Occur, Phrase, Site, Words
+from ranker.query.tree import Clause, Group, Node, Occur, Phrase, Site, Words, leaves
 
 MAX_CODE_LENGTH = 24  # letters and digits
 MAX_CODE_TOKENS = 6
@@ -38,9 +38,10 @@ class _Code(NamedTuple):
 
 def expand_codes(node: Node, site: Site) -> Node:
     """The tree with the site's other spellings of each code as alternatives."""
-    if isinstance(node, Words) and not _DIGIT.search(node.text):
-        return node
-    return _Speller(site).expand(node) if site.index.analyser.has_variants else node
+    for leaf in leaves(node, excluded_too=True):
+        if _DIGIT.search(leaf.text) and site.index.analyser.has_variants:
+            return _Speller(site).expand(node)
+    return node
 
 
 class _Speller:
@@ -74,13 +75,13 @@ class _Speller:
         occur = Occur.MUST if node.every else Occur.SHOULD
         return Group(tuple(Clause(occur, part) for part in parts))
 
-    def _alternatives(self, leaves: list[Words | Phrase]) -> Node:
+    def _alternatives(self, spellings: list[Words | Phrase]) -> Node:
         """The first spelling that the site has counts in full, and the others as synonyms."""
-        if len(leaves) == 1:
-            return leaves[0]
-        held = (leaf for leaf in leaves if self._site.pages(Phrase(leaf.text, leaf.field)).any())
-        main = next(held, leaves[0])
-        return Group(tuple(Clause(Occur.SHOULD, leaf, synonym=leaf is not main) for leaf in leaves))
+        if len(spellings) == 1:
+            return spellings[0]
+        held = (leaf for leaf in spellings if self._site.pages(Phrase(leaf.text, leaf.field)).any())
+        main = next(held, spellings[0])
+        return Group(tuple(Clause(Occur.SHOULD, leaf, synonym=leaf is not main) for leaf in spellings))
 
     def _runs(self, tokens: list[str], field: str) -> Iterator[tuple[str, list[str]]]:
         """The query in stretches, each with its other spellings. A longer code comes first."""

@@ -83,9 +83,9 @@ class Lexicon:
         """The words and names that differ from this one in their separators at most."""
         letters = letters_of(form).replace(" ", "")
         initials = dict.fromkeys([*form[:1], *letters[:1], "_"])
-        names = (name for at in initials for name in self.by_letters(at).get(letters, "").split())
+        names = [name for at in initials for name in self.by_letters(at).get(letters, "").split()]
         # 311 is not 3.11.
-        return [name for name in names if _NUMBER.findall(name) == _NUMBER.findall(form)]
+        return [n for n in names if n == form or _NUMBER.findall(n) == _NUMBER.findall(form)]
 
     def near(self, form: str, edits: int) -> list[str]:
         """The words so many edits away. A slip in the first letter must be the only one."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import regex
 
 from indexer import QueryWord, Role, fold
-from ranker.query.tree import Group, Guess, Node, Occur, Site, Words
+from ranker.query.tree import Group, Guess, Node, Occur, Site, Words, leaves
 from ranker.query.vocabulary import written_form
 from ranker.rewrite.readings import Reading, Reason, Speller, best_first
 from ranker.rewrite.tokens import Token, Tokens
@@ -79,7 +79,10 @@ class Repair(NamedTuple):
     partial: bool  # the last word may be unfinished
 
     def __call__(self, tree: Node, typed: Words, site: Site) -> tuple[Node, Repairs | None]:
-        if tree is typed and not self.partial and self.tokens.are_clean(typed.text):
+        for leaf in leaves(tree):
+            if isinstance(leaf, Words) and (self.partial or not self.tokens.are_clean(leaf.text)):
+                break
+        else:
             return tree, None
         repairer = _Repairer(self, typed, site)
         tree, repairs = repairer.node(tree), repairer.done

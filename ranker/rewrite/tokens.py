@@ -75,10 +75,12 @@ class Tokens:
         # The exact layer has no words of the scripts that are written without spaces.
         if not words or any(Layer.EXACT + word.form not in word.keys for word in words):
             return Token(text, words)
-        unwritten = [word for word in words if lexicon.term(word.form) < 0]
-        forms = {word.form for word in unwritten if lexicon.lacks(word)}
-        lacking = tuple(word for word in _WORD.findall(text) if fold(word) in forms)
-        slips = tuple(self._slips([word for word in unwritten if word.form not in forms]))
+        lacking: tuple[str, ...] = ()
+        slips: tuple[tuple[str, str], ...] = ()
+        if unwritten := [word for word in words if lexicon.term(word.form) < 0]:
+            forms = {word.form for word in unwritten if lexicon.lacks(word)}
+            lacking = tuple(word for word in _WORD.findall(text) if fold(word) in forms)
+            slips = tuple(self._slips([word for word in unwritten if word.form not in forms]))
         parts = _NAME.fullmatch(text)
         if not (parts and (name := fold(parts[2])) and " " not in name):
             return Token(text, words, lacking=lacking, slips=slips)
