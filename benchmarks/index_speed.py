@@ -23,7 +23,7 @@ from indexer import open_index
 
 ROOT = "https://docs.example.org/"
 CHANGED_SHARE = 0.01
-STORED_TEXT = ("stored", "link_texts")
+STORED_TEXT = "stored"
 
 
 def store_site(site: Path, data: Path, changed_share: float = 0) -> None:

@@ -23,8 +23,9 @@ from indexer.index.strings import string_starts
 from indexer.ragged import narrow, starts_of
 
 _MAX_NARROW_START = 1 << 30
-_COMPRESSED = ("text.counts", "anchors.starts", "links.target", "links.text", "links.in_content")
-"""These repeat themselves, and are either small or not read by a search."""
+_COMPRESSED = ("text.counts", "anchors.starts", "links.", "link_texts", "pages.", "sections.")
+"""Arrays whose names start so repeat themselves, and are either small or not read by a search."""
+_READ_IN_PLACE = ("pages.id", "pages.id.members", "pages.id.buckets", "pages.url", "pages.title")
 
 
 class _ArrayFile:
@@ -131,7 +132,7 @@ class ArrayWriter:
         """Close the arrays and write the manifest. More arrays and another `finish` may follow."""
         for name, array in self._files.items():
             if not array.file.closed:
-                if name in _COMPRESSED:
+                if name.startswith(_COMPRESSED) and name not in _READ_IN_PLACE:
                     array.compress()
                 array.finish()
         entries = {name: array.entry() for name, array in sorted(self._files.items())}

@@ -15,7 +15,6 @@ class Links:
     def __init__(self, arrays: Arrays) -> None:
         self.starts = arrays["links.starts"]  # each page's first edge
         self._arrays = arrays
-        self._texts = Strings(arrays, "link_texts")
         self.fragments = LinkedFragments(arrays)
 
     def __len__(self) -> int:
@@ -47,6 +46,10 @@ class Links:
     def into(self, page: int) -> np.ndarray:
         edges, starts = self._by_target
         return edges[starts[page] : starts[page + 1]]
+
+    @cached_property
+    def _texts(self) -> Strings:
+        return Strings(self._arrays, "link_texts")
 
     @cached_property
     def _by_target(self) -> tuple[np.ndarray, np.ndarray]:
