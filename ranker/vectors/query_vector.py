@@ -16,6 +16,7 @@ _STEM, _PART, _EXACT, _STOP = (
 )
 _REMEMBERED_TOKENS = 20_000
 _MAX_REMEMBERED = 64
+_LIKELY = 0.5
 _PLACED_GUESS = 0.2
 """The second pass cannot weigh a word's terms, so it is not told of a lighter guess."""
 
@@ -36,6 +37,9 @@ class Dimension(NamedTuple):
     identity: str  # the same for all forms of one stem
     idf: float
     in_vectors: bool  # False if no page has it in its title or text
+    chance: float = 1.0
+    """That a stop word means the ordinary word that is written like it, in another language or
+    with accents. It is that word's part of the pages that have either."""
 
 
 class Entry(NamedTuple):
@@ -84,6 +88,10 @@ class Lookup:
                 terms.append(Term(number, key, layer_weight, dfs[layer], idf(dfs[layer])))
         dimension = self._dimension(terms) if weight and terms else None
         alone = self._dimension(terms + stop_terms) if weight and stop_terms else dimension
+        if dimension and stop_terms:
+            ordinary = max(self._df[term.number] for term in terms)
+            either = ordinary + self._df[stop_terms[0].number]
+            dimension = dimension._replace(chance=ordinary / (either or 1))
         is_word = word.role is Role.WORD
         return Entry(word.form, is_word, word.is_stop, weight, (*positioned,), dimension, alone)
 
@@ -123,6 +131,7 @@ class Word:
     boost: float = 1.0  # the user's `^`, lowered for a synonym or a piece of a name
     idf: float = 0.0
     in_vectors: bool = True  # False if no page has it in its title or text
+    chance: float = 1.0
     count: int = 1
     weight: float = 0.0  # its coordinate in the query vector
     share: float = 0.0  # of the query's meaning; the shares of the typed words sum to 1
@@ -175,8 +184,9 @@ def query_vector(
         boost = part.weight * entry.weight
         word = _add_word(words, entry.form, part.field, dimension, boost) if dimension else None
         if entry.is_word and not part.synonym:
-            steps.append((entry.positioned, word))
-            typed_words += word is not None
+            meant = word if word and word.chance >= _LIKELY else None
+            steps.append((entry.positioned, meant))
+            typed_words += meant is not None
     return QueryVector(_weighed([*words.values(), *expanded], space), steps, typed_words)
 
 
@@ -212,7 +222,7 @@ def _widened(entry: Entry, other: Entry, guess: Guess, sharers: int) -> Entry:
         for term in other.dimension.terms
         if term.number not in held
     )
-    dimension = own._replace(terms=(*own.terms, *added))
+    dimension = own._replace(terms=(*own.terms, *added), chance=1.0)
     positioned = entry.positioned
     if guess.weight >= _PLACED_GUESS:
         positioned = tuple(dict.fromkeys(positioned + other.positioned))
@@ -222,10 +232,10 @@ def _widened(entry: Entry, other: Entry, guess: Guess, sharers: int) -> Entry:
 def _weighed(words: list[Word], space: VectorSpace) -> list[Word]:
     meaning, weight_of = 0.0, QUERY[space.model.query]
     for word in words:
-        meaning += word.boost * word.idf
+        meaning += word.boost * word.idf * word.chance
     for word in words:
         word.weight = word.boost * weight_of(word.count, word.idf)
-        word.share = word.boost * word.idf / (meaning or 1.0)
+        word.share = word.boost * word.idf * word.chance / (meaning or 1.0)
     return words
 
 
@@ -233,14 +243,15 @@ def _add_word(
     words: dict[tuple[str, str], Word], form: str, field: str, dimension: Dimension, boost: float
 ) -> Word:
     """Forms of one stem, and repeats, are one word of the vector."""
-    terms, identity, idf, in_vectors = dimension
+    terms, identity, idf, in_vectors, chance = dimension
     first = words.get((field, identity))
     if first is None:
-        first = words[field, identity] = Word(form, field, terms, boost, idf, in_vectors)
+        first = words[field, identity] = Word(form, field, terms, boost, idf, in_vectors, chance)
         return first
     if boost >= first.boost:
         first.count += boost == first.boost
         first.boost = boost
+    first.chance = max(first.chance, chance)
     first.terms += tuple(term for term in terms if term not in first.terms)
     return first
 

@@ -1,6 +1,6 @@
 """Pruned search of packed postings finds what the plain path finds.
 
-The site has lists of many blocks, more pages than one window, and few words, so many pages tie.
+The site has lists of many blocks, many windows of pages, and few words, so many pages tie.
 """
 
 import random
@@ -50,7 +50,7 @@ CHANGES = [
 
 
 @pytest.fixture(scope="module")
-def searchers(tmp_path_factory):
+def plain(tmp_path_factory):
     rng = random.Random(1)
 
     def text(most):
@@ -64,8 +64,15 @@ def searchers(tmp_path_factory):
     site = {f"{n % 3}/{n}": page(content(), text(2), f"<!--{n}-->") for n in range(PAGES)}
     plain = site_searcher(tmp_path_factory.mktemp("site"), site)
     plain._loader.load = lambda: None
+    return plain
+
+
+@pytest.fixture(scope="module", params=[512, 1], ids=["small windows", "windows of 64 pages"])
+def searchers(plain, request):
     compiled = Searcher(open_index(plain.index.folder.parents[1]))
-    compiled.warm_up()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ranker.compiled.scorer._WINDOWS", request.param)
+        compiled.warm_up()
     return plain, compiled
 
 

@@ -117,3 +117,15 @@ def test_words_are_cut_as_the_models_own_tokenizer_cuts_them():
 @pytest.mark.parametrize("text", ["", "the of and", "12 + 3", "🙂"])
 def test_a_text_without_words_has_no_direction(text):
     assert not np.any(load_word_vectors().embed(text))
+
+
+@pytest.mark.parametrize(("text", "language"), [("à la carte", "en"), ("a cappella", "de")])
+def test_one_page_does_not_make_a_keyword_of_a_stop_word(tmp_path, text, language):
+    site = {f"boats/{n}": page(f"Boat {n} is {'a' if n % 2 else 'the'} ketch.") for n in range(40)}
+    site |= {"anchors": page("Lower it."), "stray": page(text).replace('"en"', f'"{language}"')}
+    searcher = site_searcher(tmp_path, site)
+    found, wanted = (
+        searcher.search(f"how do I lower {article} anchor", settings=OFF) for article in ("a", "an")
+    )
+    assert found.hits[0].score == pytest.approx(wanted.hits[0].score, rel=0.05)
+    assert [hit.id.rpartition("/")[2] for hit in found.hits] == ["anchors", "stray"]

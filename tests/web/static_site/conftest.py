@@ -42,7 +42,9 @@ PAGES = {
     ),
     "de/hafen.html": html("Häfen", "<p>Die Fahrradwerkstatt öffnet für Bücher.</p>", "de"),
     "zh/library.html": html("图书馆", "<p>港口的图书馆，每天开放。</p>", "zh"),
-    "hostile.html": html("Nettle &lt;img src=x onerror=alert(1)&gt;", "<p>Nettles sting.</p>"),
+    "hostile.html": html(
+        "Nettle &lt;img src=x onerror=alert(1)&gt;", "<p>Nettles sting à la wasp.</p>"
+    ),
     "staff/rota.html": html(
         "Rota", '<p>The keeper zanzibar is away. See <a href="../api.html">quokka</a>.</p>'
     ),

@@ -35,7 +35,7 @@ def test_it_finds_what_the_server_finds(search, engine, query):
             assert own[key] == other[key]
 
 
-@pytest.mark.parametrize("query", ["lighthouse", "car park", "keeper lamp", "tides.dump"])
+@pytest.mark.parametrize("query", ["lighthouse", "car park", "keeper lamp", "tides.dump", "a lamp"])
 def test_scores_are_the_servers_but_for_rounding(search, engine, query):
     wanted = engine.search(query, settings={"section": 0}).hits
     scores = [hit["score"] for hit in search(query)["hits"]]
@@ -81,6 +81,11 @@ def test_a_hit_opens_where_its_snippet_is(search, query, ending, marked):
     hit = search(query)["hits"][0]
     assert hit["url"].endswith(ending)
     assert hit["snippet"][slice(*hit["marks"][0])] == marked
+
+
+def test_a_stop_word_is_not_marked_because_one_page_has_it_with_an_accent(search):
+    hit = search("a wheelbarrow")["hits"][0]
+    assert [hit["snippet"][slice(*mark)] for mark in hit["marks"]] == ["wheelbarrow"]
 
 
 def test_paging_and_filters_are_options(search):

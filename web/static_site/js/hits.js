@@ -3,6 +3,7 @@
 import { termText } from "./analyser.js";
 import { placeOf } from "./pieces.js";
 import { HEADING, TOP } from "./places.js";
+import { LIKELY } from "./vector.js";
 
 /**
  * @typedef {import("./site.js").Site} Site
@@ -33,7 +34,8 @@ export class Presenter {
     this.site = site;
     this.found = found;
     this.places = places;
-    this.wordOf = new Map(words.flatMap((word) => word.terms.map(({ term }) => [term.key, word])));
+    const meant = words.filter(({ chance }) => chance >= LIKELY);
+    this.wordOf = new Map(meant.flatMap((word) => word.terms.map(({ term }) => [term.key, word])));
     const hasCompounds = site.analyser.data.languages.some((language) => language.hasCompounds);
     const parts = [...this.wordOf].filter(
       ([key]) =>

@@ -8,7 +8,7 @@ import { EXACT, PART, STEM, STOP, distinct } from "./analyser.js";
  * @typedef {import("./site.js").Term} Term
  * @typedef {import("./query.js").Clause} Clause
  * @typedef {{term: Term, factor: number}} Scoring The factor is the layer's weight times its idf.
- * @typedef {{terms: Scoring[], identity: string, idf: number}} Dimension
+ * @typedef {{terms: Scoring[], identity: string, idf: number, chance: number}} Dimension
  * @typedef {Dimension & {boost: number, count: number, share: number, matches: boolean}} Word
  * @typedef {{terms: Term[], word?: Word}} Step A word as typed: its terms that have locations.
  * @typedef {{words: Word[], steps: Step[], typedWords: number}} Vector
@@ -22,6 +22,7 @@ import { EXACT, PART, STEM, STOP, distinct } from "./analyser.js";
  */
 
 const PLACED_GUESS = 0.2;
+export const LIKELY = 0.5;
 
 /**
  * @param {Site} site
@@ -52,11 +53,12 @@ export async function queryVector(site, clauses, guesses) {
       const dimension = onlyStopWords ? entry.amongStopWords : entry.dimension;
       const word = dimension ? added(words, dimension, (weight / sharers) * entry.weight) : undefined;
       if (word) word.matches ||= kind === "words" && !sign;
-      if (entry.word.role === "word" && weight === 1) steps.push({ terms: entry.located, word });
+      if (entry.word.role === "word" && weight === 1)
+        steps.push({ terms: entry.located, word: word && word.chance >= LIKELY ? word : undefined });
     }
   });
-  const meaning = [...words.values()].reduce((sum, { boost, idf }) => sum + boost * idf, 0);
-  for (const word of words.values()) word.share = (word.boost * word.idf) / (meaning || 1);
+  const meaning = [...words.values()].reduce((sum, { boost, idf, chance }) => sum + boost * idf * chance, 0);
+  for (const word of words.values()) word.share = (word.boost * word.idf * word.chance) / (meaning || 1);
   return { words: [...words.values()], steps, typedWords: steps.filter(({ word }) => word).length };
 }
 
@@ -94,7 +96,10 @@ function entriesOf(site, text, withoutPieces) {
         const stems = own.filter(({ key }) => key[0] === STEM);
         if (!own.length) return null;
         const identity = (stems.length ? stems : [own[0]]).map(({ key }) => key).join(" ");
+        const ordinary = Math.max(...own.map(({ df }) => df));
+        const stop = layers[STOP] ? undefined : terms.find(({ key }) => key[0] === STOP);
         return {
+          chance: stop ? ordinary / (ordinary + stop.df || 1) : 1,
           terms: own.map((term) => ({ term, factor: layers[term.key[0]] * idf(term) })),
           identity,
           idf: Math.min(...(stems.length ? stems : own).map(idf)),
@@ -131,7 +136,7 @@ function widen(typed, guess, others) {
       // A rare guess must not outscore the words typed just because it is rare.
       const weight = guess.weight * Math.min(own.idf / dimension.idf, 1 / sharers.length);
       const further = newTo(own, dimension).map(({ term, factor }) => ({ term, factor: factor * weight }));
-      entry.dimension = entry.amongStopWords = { ...own, terms: [...own.terms, ...further] };
+      entry.dimension = entry.amongStopWords = { ...own, terms: [...own.terms, ...further], chance: 1 };
       if (guess.weight >= PLACED_GUESS) entry.located = distinct([...entry.located, ...located]);
     }
   }
@@ -151,6 +156,7 @@ function added(words, dimension, boost) {
   words.set(dimension.identity, word);
   if (boost === word.boost) word.count++;
   word.boost = Math.max(word.boost, boost);
+  word.chance = Math.max(word.chance, dimension.chance);
   word.terms = [...word.terms, ...newTo(word, dimension)];
   return word;
 }
