@@ -114,6 +114,23 @@ def test_the_keyboard_walks_pages_and_their_sections(page, host, garden_url):
     expect(page).to_have_url(garden_url + "guide/compost.html#turning")
 
 
+def test_a_late_answer_keeps_the_row_that_the_arrow_keys_reached(page, host):
+    search_on(page, host + "en.html", "pitchfor")
+    expect(page.get_by_role("status")).to_contain_text("1 page")
+    held = []
+    page.route("**/api/search?*", lambda route: held.append(route), times=1)
+    with page.expect_request("**/api/search?*"):
+        page.keyboard.insert_text("k")
+    page.keyboard.press("ArrowDown")
+    selected = page.get_by_role("option", selected=True)
+    earlier = selected.get_attribute("id")
+    held[0].continue_()
+    expect(selected).not_to_have_id(earlier)
+    expect(selected).to_have_text("Turning the heap")
+    page.keyboard.press("Backspace")
+    expect(selected).to_have_class("page")
+
+
 def test_hostile_styles_change_no_pixel(page, host):
     pictures = []
     for name in ("en.html", "hostile.html"):

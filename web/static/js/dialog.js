@@ -276,6 +276,8 @@ function mountDialog({ source, catalogues, styles, options }) {
   let unsettled = null;
   /** @type {?Answer} */
   let onShow = null;
+  /** @type {HTMLAnchorElement | undefined} The row that the arrow keys have reached since the last letter. */
+  let reached;
 
   const rows = () => [...list.querySelectorAll("a")];
   const selected = () => rows().find((row) => row.ariaSelected === "true");
@@ -293,7 +295,10 @@ function mountDialog({ source, catalogues, styles, options }) {
     // A screen reader announces the first hit only if its id is a new one.
     for (const [number, row] of rows().entries()) row.id = `option-${shown}-${number}`;
     list.scrollTop = 0;
-    select(rows()[0]);
+    // An answer that comes late must not take the visitor's choice away.
+    const kept = rows().find((row) => row.href === reached?.href && row.className === reached.className);
+    select(kept ?? rows()[0]);
+    kept?.scrollIntoView({ block: "nearest" });
     input.setAttribute("aria-expanded", String(hits.length > 0));
     notice.replaceChildren(...advice);
     status.replaceChildren(...summary);
@@ -313,6 +318,7 @@ function mountDialog({ source, catalogues, styles, options }) {
     const how = { ...filters, limit: HITS, partial: !exact, exact, language: messages.tag };
     clearTimeout(settling);
     unsettled = null;
+    reached = undefined;
     const answer = typed.trim() ? await source.search(typed, how).catch(() => ({ error: "" })) : null;
     if (turn < shown) return;
     shown = turn;
@@ -367,11 +373,9 @@ function mountDialog({ source, catalogues, styles, options }) {
     if (!step || event.isComposing) return;
     event.preventDefault();
     const choices = rows();
-    const next = choices.at(
-      (choices.findIndex((row) => row.ariaSelected === "true") + step) % choices.length,
-    );
-    select(next);
-    next?.scrollIntoView({ block: "nearest" });
+    reached = choices.at((choices.findIndex((row) => row.ariaSelected === "true") + step) % choices.length);
+    select(reached);
+    reached?.scrollIntoView({ block: "nearest" });
   });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
