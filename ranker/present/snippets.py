@@ -32,9 +32,9 @@ def make_snippet(
     if place.section == TITLE:
         opening = ""
         for whole in filter(None, _openings(index, page, title)):
-            text = " ".join(whole[: LENGTH + _LEAD].split())
-            if found := finder.find(text, language, keys):
-                return _excerpt(text, found, keys, False, len(whole) > LENGTH + _LEAD)
+            text = " ".join(whole[: 2 * LENGTH + _LEAD].split())
+            if (found := finder.find(text, language, keys)) and found[0].end <= LENGTH + _LEAD:
+                return _excerpt(text, found, keys, False, len(whole) > 2 * LENGTH + _LEAD)
             opening = opening or text
         if not opening:
             opening = stored.sections.heading(0)[:LENGTH]
@@ -96,13 +96,16 @@ def _stretch_around(text: str, offset: int) -> tuple[int, int]:
     start = max(offset - (LENGTH - _LEAD), 0)
     if start:
         start = text.find(" ", start, start + _LEAD) + 1 or start
-    return start, offset + LENGTH + 1
+    return start, offset + 2 * LENGTH
 
 
 def _excerpt(
     text: str, found: list[Occurrence], keys: Mapping[str, float], cut_before: bool, cut_after: bool
 ) -> Snippet:
-    first, last = _densest(found, keys) if found and (cut_before or len(text) > LENGTH) else (0, 0)
+    # The end of a cut text is only there to fill up an excerpt that starts before it.
+    early = [match for match in found if match.start <= len(text) - LENGTH] if cut_after else found
+    has_choice = found and (cut_before or len(text) > LENGTH)
+    first, last = _densest(early or found[:1], keys) if has_choice else (0, 0)
     opens = not cut_before and (last <= LENGTH - _LEAD // 2 or len(text) <= LENGTH)
     start = 0 if opens else _start_before(text, first)
     return _cut(text, found, start, last, cut_before, cut_after)
@@ -111,7 +114,7 @@ def _excerpt(
 def _cut(
     text: str, found: list[Occurrence], start: int, last: int, cut_before: bool, cut_after: bool
 ) -> Snippet:
-    end = _end_after(text, start, last)
+    end = _end_after(text, start, last, cut_after)
     before = ELLIPSIS if start or cut_before else ""
     after = ELLIPSIS if end < len(text) or cut_after else ""
     shift = len(before) - start
@@ -154,10 +157,10 @@ def _start_before(text: str, first: int) -> int:
     return earliest and (text.find(" ", earliest, first) + 1 or earliest)
 
 
-def _end_after(text: str, start: int, last: int) -> int:
-    end = start + LENGTH
-    if end >= len(text):
-        return len(text)
+def _end_after(text: str, start: int, last: int, cut_after: bool) -> int:
+    end = min(start + LENGTH, len(text))
+    if end == len(text) and not cut_after:
+        return end
     space = text.rfind(" ", max(last, end - _LEAD // 2), end + 1)
     return space if space >= 0 else end
 

@@ -93,6 +93,18 @@ def test_a_match_deep_in_a_page_is_shown(index, page, query, word):
     assert len(text) <= LENGTH + 4
 
 
+def test_an_excerpt_from_a_long_text_is_full_and_ends_with_a_whole_word(tmp_path):
+    pages = {
+        str(gap): {"text": f"{FILLER * 20}A lantern. {'Oh. ' * gap}Paper lantern. {FILLER * 20}"}
+        for gap in range(0, 70, 3)
+    }
+    hits = Searcher(index_of(tmp_path, pages)).search("lantern paper", limit=99).hits
+    assert len(hits) == len(pages)
+    for hit in hits:
+        assert len(hit.snippet) > LENGTH - 20
+        assert hit.snippet.removesuffix(ELLIPSIS).split()[-1] in pages[hit.id]["text"].split()
+
+
 def test_the_best_section_is_preferred_and_markup_stays_text(index):
     page = "https://example.org/sections"
     assert snippet(index, page, "cheap") == "Vinegar is [cheap]."
