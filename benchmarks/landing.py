@@ -5,6 +5,9 @@ points to is on the screen that opens. DocBook's index points to the section tha
 definition, which may start many screens above it. So "at the words" asks instead whether the hit
 opens within the element that the index points to, on a screen that shows the query's longest word.
 Both take a text fragment to open at its anchor, as a browser without text fragments does.
+
+The questions of question_places.tsv are model-written, and their places model-labelled. Each is
+asked of its own page alone, so that the ranking plays no part.
 """
 
 import csv
@@ -22,7 +25,7 @@ from selectolax.lexbor import LexborHTMLParser
 
 from benchmarks.judged_data import SITES, DataSet
 from benchmarks.sites import SHARED
-from ranker import Searcher, read_queries
+from ranker import Filters, Searcher, read_queries
 
 
 class Landing(NamedTuple):
@@ -61,6 +64,15 @@ def right_first_hits(searcher: Searcher, folder: Path) -> Iterator[Landing]:
                 yield Landing(query, folder / "site" / path, url.fragment, targets[key, path])
 
 
+def answers(searcher: Searcher, name: str, folder: Path) -> Iterator[Landing]:
+    with Path(__file__).with_name("question_places.tsv").open() as file:
+        for site, question, path, targets in csv.reader(file, delimiter="\t"):
+            if site == name:
+                (hit,) = searcher.search(question, filters=Filters(path=f"/{path}")).hits
+                fragment = urlsplit(hit.url).fragment
+                yield Landing(question, folder / "site" / path, fragment, targets.split())
+
+
 @cache
 def layout_of(page: Path) -> Layout:
     body = LexborHTMLParser(page.read_bytes()).body
@@ -95,11 +107,15 @@ def is_at_words(landing: Landing) -> bool:
 def row(name: str, searcher: Searcher, folder: Path) -> str:
     landings = list(right_first_hits(searcher, folder))
     shares = [sum(map(test, landings)) / len(landings) for test in (is_at_target, is_at_words)]
-    return f"| {name} | {len(landings)} | {shares[0]:.1%} | {shares[1]:.1%} |"
+    answered = [*map(is_at_target, answers(searcher, name, folder))]
+    return (
+        f"| {name} | {len(landings)} | {shares[0]:.1%} | {shares[1]:.1%} "
+        f"| {sum(answered)} of {len(answered)} |"
+    )
 
 
 def main() -> None:
-    print("| | Right first hits | At the target | At the words |\n|---|---|---|---|")
+    print("| | Right first hits | At the target | At the words | Questions |\n" + "|---" * 5 + "|")
     for data in map(DataSet, SITES):
         print(row(data.name, data.searcher, data.folder), flush=True)
 

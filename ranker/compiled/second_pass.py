@@ -7,7 +7,7 @@ import numpy as np
 from indexer import BLOCK, LONG_GAP, PackedArray
 from ranker.compiled.blocks import Lists, block_with, number_at, row_of, unpack, unpack_pages
 from ranker.compiled.jit import integer, kernel, step
-from ranker.rescore.occurrences import SECTION_WORDS
+from ranker.rescore.occurrences import OPENING_SHARE, OPENING_WORDS, SECTION_WORDS
 from ranker.rescore.passage_signals import NEAR
 
 WORD_TERM = np.dtype([("number", np.int64), ("word", np.int64)])
@@ -263,7 +263,7 @@ def _sections(
         stop = integer(text_ends[page] if section == last else starts[section + 1])
         reach = stop if section < last else 1 << 62
         length = integer(heading_lengths[section] if section >= first else title_lengths[page])
-        found = in_heading = heading_words = heading = 0.0
+        found = opening = in_heading = heading_words = heading = 0.0
         for word in range(len(shares)):
             begin = cursor = ends[cursors + word]
             while cursor < ends[word + 1] and positions[np.uint64(cursor)] < reach:
@@ -276,11 +276,18 @@ def _sections(
                 if positions[begin] < start + length:
                     in_heading += shares[word]
                     heading_words += 1
+                while begin < cursor and positions[np.uint64(begin)] < start + length:
+                    begin += 1
+                if begin < cursor:
+                    delay = positions[np.uint64(begin)] - (start + length)
+                    opening += shares[word] * OPENING_WORDS / (OPENING_WORDS + delay)
         if heading_words:
             heading = in_heading * in_heading * np.sqrt(min(heading_words / length, 1.0))
             if section < first:
                 title = (heading * heading) * (heading * heading)
         best_text, best_heading = max(best_text, found), max(best_heading, heading)
+        if section >= first:
+            found = (1 - OPENING_SHARE) * found + OPENING_SHARE * (opening * opening)
         fit[filled + section - first + 1] = found + heading
     return best_text, best_heading, title
 

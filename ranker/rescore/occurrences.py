@@ -15,6 +15,9 @@ SHORT_QUERY = 4
 STOP_WORD_SHARE = 0.15
 SECTION_WORDS = 100.0
 """The length of section in which one occurrence counts as half of the most that any can."""
+OPENING_WORDS = 16.0
+"""So many words after a heading, a word counts half as much towards the section's opening."""
+OPENING_SHARE = 0.7
 PAGE_SHIFT = 32
 
 
@@ -76,9 +79,23 @@ class Occurrences:
         return fit
 
     @property
+    def opening_fit(self) -> np.ndarray:
+        """For each section, how soon after its heading its text has the query's words."""
+        held = np.zeros(len(self.sections.starts))
+        for share, locations, sections in zip(
+            self.shares, self.locations, self._section_of, strict=True
+        ):
+            delays = locations - self.sections.heading_ends[sections]
+            holding, firsts = np.unique(sections[delays >= 0], return_index=True)
+            held[holding] += share * OPENING_WORDS / (OPENING_WORDS + delays[delays >= 0][firsts])
+        return held * held
+
+    @property
     def section_fit(self) -> np.ndarray:
-        """Chooses the section that a hit links to."""
-        return np.asarray(np.add(self.text_fit, self.heading_fit))
+        """Chooses the section that a hit links to. A section says first what it is about."""
+        text = (1 - OPENING_SHARE) * self.text_fit + OPENING_SHARE * self.opening_fit
+        text[self.sections.firsts] = self.text_fit[self.sections.firsts]
+        return np.asarray(text + self.heading_fit)
 
     def best_of_each_page(self, by_section: np.ndarray) -> np.ndarray:
         return np.maximum.reduceat(by_section, self.sections.firsts)

@@ -81,7 +81,9 @@ class _Speller:
             return spellings[0]
         held = (leaf for leaf in spellings if self._site.pages(Phrase(leaf.text, leaf.field)).any())
         main = next(held, spellings[0])
-        return Group(tuple(Clause(Occur.SHOULD, leaf, synonym=leaf is not main) for leaf in spellings))
+        return Group(
+            tuple(Clause(Occur.SHOULD, leaf, synonym=leaf is not main) for leaf in spellings)
+        )
 
     def _runs(self, tokens: list[str], field: str) -> Iterator[tuple[str, list[str]]]:
         """The query in stretches, each with its other spellings. A longer code comes first."""

@@ -38,6 +38,17 @@ PAGES = {
         '<tr><td><a id="id-1.2"></a>cbrt ( x )<td>Cube root.</table>',
         "Settings",
     ),
+    "folders.html": page(
+        f"<h1>Library</h1>{FILLER}"
+        + defined(
+            "load",
+            "load(name)",
+            "Reads a module by its name, and keeps it for as long as the program runs. It looks "
+            "in the working folder, unless that working folder is empty.",
+        )
+        + defined("here", "here()", "Gives the working folder. " + "And so on. " * 9),
+        "Library",
+    ),
     "texinfo.html": page(
         f'<h2 id="Marks">Marks</h2><p>Set a bookmark, any bookmark.</p>{FILLER}'
         '<span id="index-bookmark"></span><span id="index-saved-place"></span>'
@@ -91,6 +102,7 @@ def hit_of(site, query, path):
         ("turbo", "docbook.html#GUC-TURBO", "turbo (boolean) – Switches"),
         ("turbo setting", "docbook.html#GUC-TURBO", "turbo (boolean) – Switches"),
         ("cbrt", "docbook.html#id-1.2", "cbrt ( x ) Cube root."),
+        ("what is my working folder", "folders.html#here", "here() – Gives the working"),
         ("bookmark", "texinfo.html#index-bookmark", "A bookmark is a saved place."),
         ("weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
         ("Basket weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
