@@ -17,6 +17,7 @@ from indexer.ragged import distinct, is_first, narrow, number_type, row_ranges, 
 RANGE_SIZE = 1_000_000  # postings and positions in one task
 _TERM_COST = 8  # a term takes about as much work as this many postings
 _SAMPLES_PER_RANGE = 8
+_SEGMENTS_MAPPED = 32  # reading a few bytes of each array maps megabytes around them
 
 
 class Unsorted(NamedTuple):
@@ -100,7 +101,11 @@ class _SegmentPostings:
             segment.release()
 
     def between(self, low: bytes, high: bytes) -> Unsorted:
-        pieces = [self._piece(number, low, high) for number in range(len(self.segments))]
+        pieces = []
+        for number in range(len(self.segments)):
+            pieces.append(self._piece(number, low, high))
+            if len(pieces) % _SEGMENTS_MAPPED == 0:
+                release_all(self.segments)
         unsorted = Unsorted(*map(np.concatenate, zip(*pieces, strict=True)))
         release_all(self.segments)
         return unsorted
