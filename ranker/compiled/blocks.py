@@ -163,10 +163,11 @@ def pages_with(lists: Lists, terms: np.ndarray, wanted: np.ndarray, page_count: 
                 page, is_wanted = buffer[row], wanted[buffer[row + np.uint64(BLOCK)]]
                 flags[np.uint64(page >> 6)] |= integer(is_wanted) << (page & 63)
     count = filled = 0
-    for bits in flags:
-        count += count_bits(bits)
+    for at in range(len(flags)):
+        count += count_bits(flags[at])
     pages = np.empty(count, np.int64)
-    for at, bits in enumerate(flags):
+    for at in range(len(flags)):
+        bits = flags[at]
         while bits:
             pages[np.uint64(filled)], bits = 64 * at + lowest_bit(bits), bits & bits - 1
             filled += 1
