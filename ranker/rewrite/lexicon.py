@@ -19,6 +19,8 @@ MAX_CANDIDATES = 32
 """Of the words that start alike, only those on most pages are weighed."""
 HEADING_USE = 20.0
 """A page that has a word in a heading counts as this many that only mention it."""
+STRAY_PAGES = 3
+_STRAY_LETTERS = 5
 
 HEADINGS = [Field.TITLE, Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION]
 _NUMBER = re.compile(r"\d+")
@@ -75,6 +77,14 @@ class Lexicon:
     def lacks(self, word: QueryWord) -> bool:
         """Whether a search for it finds nothing, with any ending and as part of any name."""
         return not word.is_stop and all(self.index.terms.find(key) < 0 for key in word.keys)
+
+    def is_stray(self, word: QueryWord) -> bool:
+        """Whether only a page or two have it, in passing, as they may have a slip of their own."""
+        if len(word.form) < _STRAY_LETTERS or (term := self.term(word.form)) < 0:
+            return False
+        starts = self.index.text.starts.data
+        is_rare = 0 < starts[term + 1] - starts[term] <= STRAY_PAGES
+        return is_rare and word.form.isalpha() and self.use(word.form) <= STRAY_PAGES
 
     def by_letters(self, initial: str) -> dict[str, str]:
         return self._shelf(initial).by_letters

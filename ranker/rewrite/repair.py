@@ -31,6 +31,8 @@ BESIDE_WORD = 0.5
 """The most that a guess weighs beside a word that the site has."""
 BESIDE_HEADING = 0.15
 """The most that a completion weighs beside a word that the site has in a heading."""
+BESIDE_STRAY = 0.1
+"""What its correction weighs beside a stray word. The few pages that have that word stay first."""
 IN_A_ROW = 2.0
 """Against the name that they spell, the use of words as they were typed counts this much more."""
 APART = 0.2
@@ -176,7 +178,8 @@ class _Repairer:
             self._guess_beside(token.words, names, weight)
         for form, meant in token.slips:
             words = [word for word in token.words if word.form == form]
-            self._guess_beside(words, [Reading(meant, Reason.CORRECTED, 1)], BESIDE_WORD)
+            weight = BESIDE_WORD if self._lexicon.term(form) < 0 else BESIDE_STRAY
+            self._guess_beside(words, [Reading(meant, Reason.CORRECTED, 1)], weight)
         return token.text
 
     def _completed(self, token: Token, speller: Speller) -> str | None:

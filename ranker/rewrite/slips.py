@@ -32,6 +32,13 @@ def is_sure(typed: str, meant: str) -> bool:
     return slip_chance(typed, meant) == LIKELY and set(typed) == set(meant)
 
 
+def is_glaring(typed: str, meant: str) -> bool:
+    """Whether it is a slip even though the site has it too: `overide`, but not `butter`."""
+    is_long = len(typed) >= MAX_EDITS * LETTERS_PER_EDIT
+    is_likely = is_long or slip_chance(typed, meant) == LIKELY
+    return is_likely and meant.isalpha() and is_sure(typed, meant)
+
+
 def slip_chance(typed: str, meant: str) -> float:
     # A number that differs by one digit is another number, not a slip.
     if [*filter(str.isdigit, typed)] != [*filter(str.isdigit, meant)]:

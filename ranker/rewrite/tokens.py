@@ -1,6 +1,6 @@
 """What the site has of each token of a query. It is remembered, so a clean query costs little."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,12 +8,14 @@ import regex
 
 from indexer import Layer, QueryWord, fold
 from ranker.rewrite.lexicon import SEPARATORS, Lexicon, letters_of
-from ranker.rewrite.slips import SAFE_LETTERS, is_sure, slip_chance
+from ranker.rewrite.slips import SAFE_LETTERS, is_glaring, is_sure, slip_chance
 
 MAX_JOINED = 8
 """A name that was typed apart has at most this many parts."""
 MAX_LENGTH = 100
 """A longer token is taken as typed."""
+STRAY_RATIO = 30
+"""A stray word is taken for the site's own slip beside a word of so many times its use."""
 _REMEMBERED = 20_000
 
 _WORD = regex.compile(r"\w[\w']*")
@@ -76,11 +78,12 @@ class Tokens:
         if not words or any(Layer.EXACT + word.form not in word.keys for word in words):
             return Token(text, words)
         lacking: tuple[str, ...] = ()
-        slips: tuple[tuple[str, str], ...] = ()
+        slips = tuple(self._slips([*filter(lexicon.is_stray, words)], is_glaring, STRAY_RATIO))
         if unwritten := [word for word in words if lexicon.term(word.form) < 0]:
             forms = {word.form for word in unwritten if lexicon.lacks(word)}
             lacking = tuple(word for word in _WORD.findall(text) if fold(word) in forms)
-            slips = tuple(self._slips([word for word in unwritten if word.form not in forms]))
+            by_stem = [w for w in unwritten if w.form not in forms and len(w.form) >= SAFE_LETTERS]
+            slips += tuple(self._slips(by_stem, is_sure, 1))
         parts = _NAME.fullmatch(text)
         if not (parts and (name := fold(parts[2])) and " " not in name):
             return Token(text, words, lacking=lacking, slips=slips)
@@ -91,17 +94,19 @@ class Tokens:
             has_respelling=any(each.strip(SEPARATORS) != bare for each in lexicon.spellings(name)),
         )
 
-    def _slips(self, words: list[QueryWord]) -> Iterator[tuple[str, str]]:
+    def _slips(
+        self, words: list[QueryWord], is_slip: Callable[[str, str], bool], ratio: int
+    ) -> Iterator[tuple[str, str]]:
         """`mising` is on no page, yet its stem finds `mise`. The site makes more of `missing`."""
         lexicon = self.lexicon
         for word in words:
-            if len(word.form) >= SAFE_LETTERS and not word.is_stop:
+            if not word.is_stop:
                 likelihoods = {
                     other: slip_chance(word.form, other) * lexicon.use(other)
                     for other in lexicon.near(word.form, 1)
-                    if is_sure(word.form, other)
+                    if is_slip(word.form, other)
                 }
                 best = max(likelihoods, key=likelihoods.__getitem__, default=None)
                 uses = lexicon.uses([word]) if best else None
-                if best and likelihoods[best] > (0 if uses is None else uses.sum()):
+                if best and likelihoods[best] > (0 if uses is None else ratio * uses.sum()):
                     yield word.form, best

@@ -129,6 +129,20 @@ def test_a_respelt_name_still_finds_its_pieces(site):
     assert names(site.search("car_pet")) == ["carpet", "parking"]
 
 
+def test_a_slip_that_the_site_has_made_too_gets_a_guess_and_its_page_stays_first(tmp_path):
+    pages = {
+        f"https://example.org/{n}": html(f"Part {n}", "Better override it.") for n in range(40)
+    }
+    pages["https://example.org/slip"] = html("Notes", "Do not overide the butter.")
+    pages["https://example.org/defined"] = html("Override", "How to override.")
+    searcher = Searcher(index_of(tmp_path, pages, derive=derive_arrays))
+    results = searcher.search("overide")
+    assert (results.corrected, results.repairs.also_searched) == (None, ["override"])
+    assert names(results)[:2] == ["slip", "defined"]
+    assert names(searcher.search("overide", exact=True)) == ["slip"]
+    assert names(searcher.search("butter")) == ["slip"]
+
+
 def test_a_slip_that_matches_by_chance_gets_a_guess(site):
     assert set(names(site.search("mising"))) == {"setting", "lighthouse", "clinic"}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from linkvane import Engine
-from tests.web.static_site.conftest import write_pages
+from tests.web.static_site.conftest import html, write_pages
 
 RELEASED = Path(__file__).parents[2] / "released"
 
@@ -54,6 +54,18 @@ def test_scores_are_the_servers_but_for_rounding(search, engine, query):
 )
 def test_a_repair_is_announced(search, typed, corrected):
     assert search(typed, partial=True)["corrected"] == corrected
+
+
+def test_a_slip_that_the_site_has_made_too_gets_a_guess(search, root, tmp_path):
+    (site := root / "slips").mkdir()
+    for n in range(40):
+        (site / f"{n}.html").write_text(html(f"Part {n}", f"<p>Better override part {n}."))
+    (site / "slip.html").write_text(html("Notes", "<p>Do not overide the butter."))
+    Engine(tmp_path).export_site(site / "search", from_folder=site)
+    found = search("overide", "slips/search")
+    assert (found["also_searched"], found["total"]) == (["override"], 41)
+    assert found["hits"][0]["title"] == "Notes"
+    assert search("butter", "slips/search")["total"] == 1
 
 
 def test_exact_words_are_not_repaired(search):

@@ -13,6 +13,7 @@ const [LIKELY, PLAUSIBLE, UNLIKELY] = [1, 0.3, 0.02];
 const [OTHER_SEPARATOR, STILL_TYPING, STOPPED_SHORT, EACH_LETTER_LEFT] = [4, 100, 0.1, 0.8];
 const [LETTERS_PER_EDIT, MAX_EDITS] = [4, 2];
 export const SAFE_LETTERS = 6;
+const [STRAY_LETTERS, STRAY_PAGES, STRAY_RATIO] = [5, 3, 30];
 const [HEADING_USE, ELSEWHERE] = [20, 0.002];
 // Each of these costs pieces, so they are lower than on a server.
 const [MAX_WEIGHED, MAX_CUTS] = [6, 3];
@@ -91,6 +92,23 @@ function isSure(typed, meant) {
   );
 }
 
+/**
+ * Whether it is a slip even though the site has it too: `overide`, but not `butter`.
+ * @param {string} typed
+ * @param {string} meant
+ */
+function isGlaring(typed, meant) {
+  const isLikely = typed.length >= MAX_EDITS * LETTERS_PER_EDIT || slipChance(typed, meant) === LIKELY;
+  return isLikely && /^\p{L}+$/u.test(meant) && isSure(typed, meant);
+}
+
+/**
+ * Whether only a page or two have it, in passing, as they may have a slip of their own.
+ * @param {Spelling} spelling
+ */
+export const isStray = ({ form, use }) =>
+  form.length >= STRAY_LETTERS && use <= STRAY_PAGES && /^\p{L}+$/u.test(form);
+
 /** Reads one place in a query, in the light of the words before and after it. */
 export class Speller {
   /** @type {Promise<?Float32Array> | undefined} */
@@ -143,17 +161,18 @@ export class Speller {
   }
 
   /**
-   * What a word that matches only by its stem is a slip for, if the site makes more of that.
+   * What a stray word, or one that matches only by its stem, is a slip for, if the site makes more of that.
    * @param {QueryWord} word
+   * @param {boolean} isWritten
    */
-  async slip(word) {
-    const sure = (await this.#near(word.form, 1)).filter(({ form }) => isSure(word.form, form));
+  async slip(word, isWritten) {
+    const [isSlip, ratio] = isWritten ? [isGlaring, STRAY_RATIO] : [isSure, 1];
+    const sure = (await this.#near(word.form, 1)).filter(({ form }) => isSlip(word.form, form));
     const [best] = bestFirst(
       sure.map(({ form, use }) => ({ form, likelihood: slipChance(word.form, form) * use })),
     );
-    return best && best.likelihood > ((await this.#uses([word]))?.reduce((sum, use) => sum + use) ?? 0)
-      ? best
-      : undefined;
+    const own = best && (await this.#uses([word]))?.reduce((sum, use) => sum + use);
+    return best && best.likelihood > ratio * (own ?? 0) ? best : undefined;
   }
 
   /** The root keeps the commonest words from winning every time. @param {string} form */

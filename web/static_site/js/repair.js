@@ -1,7 +1,7 @@
 // Repairs a query from the site's own vocabulary, as ranker/rewrite/repair.py does.
 // A word that the site lacks is replaced. One that it has is searched for beside guesses.
 
-import { SAFE_LETTERS, Speller } from "./readings.js";
+import { SAFE_LETTERS, Speller, isStray } from "./readings.js";
 
 /**
  * @typedef {import("./site.js").Site} Site
@@ -21,7 +21,7 @@ import { SAFE_LETTERS, Speller } from "./readings.js";
 
 const [MAX_REPAIRS, MAX_GUESSES, MAX_JOINED, MAX_LENGTH, MIN_START] = [8, 5, 8, 100, 2];
 const [LIGHTEST_GUESS, LIGHTEST_SPELLING] = [0.02, 0.1];
-const [BESIDE_WORD, BESIDE_HEADING, APART] = [0.5, 0.15, 0.2];
+const [BESIDE_WORD, BESIDE_HEADING, BESIDE_STRAY, APART] = [0.5, 0.15, 0.1, 0.2];
 const WORD = String.raw`[\p{L}\p{N}_][\p{L}\p{M}\p{N}_']*`;
 const NAME = new RegExp(
   String.raw`^([^\p{L}\p{N}_]*?)(-{0,2}${WORD}(?:[-.]${WORD})*)([^\p{L}\p{N}_]*)$`,
@@ -178,10 +178,11 @@ export class Repairs {
       const other = await speller.use(names[0].form);
       await this.#guessBeside(words, names, other / (other + (await speller.use(name))));
     }
-    for (const word of words.filter(({ form, isStop }) => form.length >= SAFE_LETTERS && !isStop)) {
-      const meant =
-        !(await this.site.spelling(word.form)) && this.#triesLeft-- > 0 && (await speller.slip(word));
-      if (meant) await this.#guessBeside([word], [meant], BESIDE_WORD);
+    for (const word of words.filter(({ isStop }) => !isStop)) {
+      const written = await this.site.spelling(word.form);
+      const isSuspect = written ? isStray(written) : word.form.length >= SAFE_LETTERS;
+      const meant = isSuspect && this.#triesLeft-- > 0 && (await speller.slip(word, Boolean(written)));
+      if (meant) await this.#guessBeside([word], [meant], written ? BESIDE_STRAY : BESIDE_WORD);
     }
   }
 
