@@ -147,9 +147,8 @@ def _is_list(lines: Sequence[Line], titles: Sequence[int], is_named: bool, layou
     own = _length([line for line in opening if not line.is_heading and not line.is_links])
     if own < _MIN_ARTICLE_LENGTH:
         # One linked heading above a long text is more often an article's than a teaser's.
-        return (
-            is_named or len(titles) > 1 or (bool(opening) and _length(lines) < _MAX_TEASER_LENGTH)
-        )
+        has_peer = any(lines[n].is_heading == lines[titles[0]].is_heading for n in titles[1:])
+        return is_named or has_peer or (bool(opening) and _length(lines) < _MAX_TEASER_LENGTH)
     if own > _MAX_INTRODUCTION_LENGTH or _heads_an_article(layout):
         return False
     if _length(opening) > (1 - _NAMED_LIST_SHARE) * _length(lines):

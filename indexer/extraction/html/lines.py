@@ -104,7 +104,7 @@ class LineWriter:
         self.pieces: list[str] = []  # of the open line
         self.links: list[RawLink] = []  # of the open line
         self.zone = Zone.PLAIN
-        self._after_line: list[str] = []
+        self.after_line: list[str] = []
         self._ids: tuple[str, ...] = ()
 
     def add_id(self, identifier: str) -> None:
@@ -122,7 +122,7 @@ class LineWriter:
 
     def add_after_line(self, text: str) -> None:
         """Add text that would split a word or a phrase if it stood where it is written."""
-        self._after_line.append(text)
+        self.after_line.append(text)
         self.pieces.append("")
 
     def end_line(self) -> None:
@@ -142,9 +142,9 @@ class LineWriter:
                 line.ids, self._ids = self._ids, ()
             self.lines.append(line)
             self.links = []
-        if self._after_line:
-            pieces.append(" ".join(self._after_line))
-            self._after_line.clear()
+        if self.after_line:
+            pieces.append(" ".join(self.after_line))
+            self.after_line.clear()
             self.end_line()
 
     def join_lines_from(self, first: int) -> Line | None:

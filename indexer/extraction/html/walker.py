@@ -203,7 +203,7 @@ class Walker:
         href, pieces = attributes.get("href"), self._pieces
         if pieces and pieces[-1] is self._last_link_text:
             pieces.append(" ")  # two links that touch are two words: a style sheet spaces them
-        line, piece = len(self.lines), len(pieces)
+        line, piece, described = len(self.lines), len(pieces), len(self._writer.after_line)
         self._walk(node)
         if href is None:
             return
@@ -213,6 +213,7 @@ class Walker:
         text = "".join(pieces[piece:]).strip()
         if "#" in href and (text.lower() in _PERMALINK_TEXTS or (not text and href[0] == "#")):
             pieces[piece:] = [" "] if piece else []
+            del self._writer.after_line[described:]
             return
         if not text:
             text = accessible_name(node)

@@ -86,8 +86,10 @@ def test_teasers_below_an_article_are_not_its_words(page, style):
         f"{STORY}" + f"<h2><a href=https://code.example/v2>2.0</a></h2><p>{EXCERPT}." * 3,
         f"<article>{STORY}{teasers('flat')}<h2>Verdict</h2>{'<p>Buy the first.' * 60}</article>",
         f"{STORY}<h2><a href=/zebra>Zebras</a></h2><p>{EXCERPT}.",
+        f"<h2><a href=/api>The API</a></h2><h2>Open</h2>{f'<p>{EXCERPT}.' * 12}"
+        + f"<p><a href=/flags>READ_ONLY</a><p>{EXCERPT}. <a href=/flags>Flags</a>" * 2,
     ],
-    ids=["own title", "own section", "changelog", "review", "one"],
+    ids=["own title", "own section", "changelog", "review", "one", "linked banner"],
 )
 def test_other_linked_headings_are_the_articles_own(page):
     document = read(page)

@@ -35,6 +35,7 @@ def test_every_heading_starts_a_section_of_its_level():
         "<section id=care><p>Step two</p><h2>Care</h2>",
         "<section id=other><h2 id=care>Care</h2>",
         "<h2 id=care>Care<a class=headerlink href=#care>¶</a></h2>",
+        "<div><a href=#top><img src=up.gif alt='To the top'></a></div><h2 id=care>Care</h2>",
         "<h2 id=care><a href=#care>#</a> Care</h2>",
         "<h2 id=care>Care<a href=#care>\u200b</a></h2>",
         "<h2 id=care><a href=#care>Care</a></h2>",
