@@ -227,7 +227,8 @@ def _defining_line(stored: StoredText, fits: list[Fit], name: str) -> Place | No
             continue
         for offset in islice(_lines_starting(text, name, at), _MAX_LINES_COMPARED):
             rest = text[offset + len(name) : offset + len(name) + 2]
-            if rest[:1] in ("", "\n", "(") or rest in (" (", ": ", " –", " —"):
+            is_option = name[0] == "-" and rest[:1] in "=[, "
+            if is_option or rest[:1] in ("", "\n", "(") or rest in (" (", ": ", " –", " —"):
                 anchors, line = stored.sections.anchors(section), text.count("\n", 0, offset) + 1
                 if anchors[bisect_right(anchors, line, key=_LINE) - 1].line == line:
                     return Place(section, offset)

@@ -14,6 +14,8 @@ _LEAD = 70  # the most text shown before the first match
 _MAX_HEADING_LENGTH = 120  # so that a long signature leaves room for what it does
 _MAX_OCCURRENCES = 60
 _TO_SENTENCE_END = re.compile(r".*(?:[.?!।] |[。？！])")
+_SENTENCE = re.compile(r"[^\W\d] [^\W\d]+[.?!।](?!\S)|[。？！]|(?: [^\W\d]+){7}")
+_LABEL_LENGTH = 15  # beside the title, as in "git(1) Manual Page"
 
 Marks = list[tuple[int, int]]
 
@@ -58,13 +60,20 @@ def mark_text(index: Index, page: int, text: str, keys: Mapping[str, float]) -> 
 
 
 def _openings(index: Index, page: int, title: str) -> Iterator[str]:
-    """What may stand for the page as a whole, in order: all of it is on the first screen."""
+    """What may stand for the page as a whole, sentences first: all is on the first screen."""
     stored = index.stored(page)
     yield stored.description
+    wholes = []
     for number in range(len(stored.sections)):
         if is_comment(index, page, number) or stored.sections.start(number) > NEAR:
             break
-        yield _headed(stored, number, title, stored.sections.text(number)[:NEAR])
+        text = stored.sections.text(number)[:NEAR]
+        wholes.append(_headed(stored, number, title, text))
+        if sentence := _SENTENCE.search(text):
+            start = text.rfind("\n", 0, sentence.start()) + 1
+            yield text[start:] if start else wholes[-1]
+    says_more = [text for text in wholes if len(text.replace(title, "")) > _LABEL_LENGTH]
+    yield from says_more or wholes
 
 
 def _text_from(stored: StoredText, place: Place, title: str) -> str:

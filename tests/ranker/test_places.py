@@ -49,6 +49,17 @@ PAGES = {
         + defined("here", "here()", "Gives the working folder. " + "And so on. " * 9),
         "Library",
     ),
+    "stow.html": page(
+        "<h1>stow(1) Manual Page</h1><h2>Name</h2><p>stow - put away</p>"
+        f"<h2 id=use>Use</h2><p>cmd [--deep] [--deep=N] [--deep=all]</p>{FILLER}"
+        "<dl><dt>--deep=N<dd>Goes down so far.</dl>",
+        "stow(1)",
+    ),
+    "latch.html": page(
+        "<h1>Struct Latch</h1><p>1.0 · source<pre>struct Latch { }</pre>"
+        "<p>A latch holds threads back.</p>",
+        "Latch",
+    ),
     "texinfo.html": page(
         f'<h2 id="Marks">Marks</h2><p>Set a bookmark, any bookmark.</p>{FILLER}'
         '<span id="index-bookmark"></span><span id="index-saved-place"></span>'
@@ -103,6 +114,9 @@ def hit_of(site, query, path):
         ("turbo setting", "docbook.html#GUC-TURBO", "turbo (boolean) – Switches"),
         ("cbrt", "docbook.html#id-1.2", "cbrt ( x ) Cube root."),
         ("what is my working folder", "folders.html#here", "here() – Gives the working"),
+        ("stow", "stow.html", "Name – stow - put away"),
+        ("--deep", "stow.html#use:~:text=%2D%2Ddeep%3DN,-Goes%20down%20so", "--deep=N Goes"),
+        ("latch", "latch.html", "A latch holds"),
         ("bookmark", "texinfo.html#index-bookmark", "A bookmark is a saved place."),
         ("weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
         ("Basket weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),

@@ -13,6 +13,7 @@ import { LIKELY } from "./vector.js";
  * @typedef {{passage: Passage, offset: number}} Place
  */
 
+const SENTENCE = /\p{L} \p{L}+[.?!\u0964](?!\S)|[\u3002\uff1f\uff01]|(?: \p{L}+){7}/u;
 const [LENGTH, LEAD, MAX_HEADING_LENGTH, MAX_SECTIONS] = [220, 70, 120, 3];
 const [JUST_BELOW, ON_SCREEN, FRAGMENT_WORDS] = [300, 1000, 8];
 const MIN_PART_LENGTH = 3;
@@ -183,13 +184,16 @@ export class Presenter {
   }
 
   /**
-   * For the page as a whole: the first of its openings that soon has a word of the query.
+   * For the page as a whole: the first of its openings that soon has a word of the query. Sentences come first.
    * @param {Chunk} chunk
    */
   #opening({ description, passages }) {
-    const texts = [description, ...passages.slice(0, MAX_SECTIONS).map(([, , text]) => text)].filter((text) =>
-      text.trim(),
-    );
+    const wholes = passages.slice(0, MAX_SECTIONS).map(([, , text]) => text);
+    const sentences = wholes.flatMap((text) => {
+      const at = text.search(SENTENCE);
+      return at < 0 ? [] : [text.slice(text.lastIndexOf("\n", at) + 1)];
+    });
+    const texts = [description, ...sentences, ...wholes].filter((text) => text.trim());
     return excerpt(
       texts.find((text) => this.#matches(text.slice(0, LENGTH - LEAD)).length) ??
         texts[0] ??
