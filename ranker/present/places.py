@@ -26,6 +26,7 @@ NEAR = 1000
 _JUST_BELOW = 300  # a place so near its heading is opened with the heading
 _REACH = 150  # characters within which the query's words count as standing together
 _HEADED_FIT = 1.0  # a section's text alone cannot fit better than this
+_TITLED_FIT = 1.3  # a title fits better only if it is the query's words and little else
 _COMMENT = Field.COMMENT.value  # NumPy is slow to compare with an enum's member
 _COMMENT_WEIGHT = 1e-6
 _LEAST_FIT = 0.05  # as a share of the best on the page
@@ -85,7 +86,9 @@ class Places:
         stops = counts.cumsum()
         starts = stops - counts
         fit[stops[index.sections.heading_field[ends - 1] == _COMMENT] - 1] *= _COMMENT_WEIGHT
-        good = (fit > (np.maximum.reduceat(fit, starts) * _LEAST_FIT).repeat(counts)).nonzero()[0]
+        most = np.maximum.reduceat(fit, starts)
+        fit[starts] = np.where(fit[starts] > _TITLED_FIT, most, fit[starts])  # and it wins the tie
+        good = (fit > (most * _LEAST_FIT).repeat(counts)).nonzero()[0]
         rows = starts.searchsorted(good, "right") - 1
         good = good[np.lexsort([-fit[good], rows])]
         kept = np.arange(len(rows)) - rows.searchsorted(rows) < _MAX_FITS
@@ -98,7 +101,7 @@ class Places:
     def of(self, page: int, title: str, url: str) -> Place:
         """The first of: what the query names, where links with its text lead, what fits it best."""
         stored, fits = self._index.stored(page), self.fits[page]
-        place = self._named(stored, title, url) or self._linked(page, stored)
+        place = self._named(stored, title, url, fits) or self._linked(page, stored)
         if place is None and fits and fits[0].value <= _HEADED_FIT:
             place = _defining_line(stored, fits, self._name.text)
         if place is None or is_comment(self._index, page, place.section):
@@ -147,7 +150,7 @@ class Places:
     def _linked_anchors(self) -> dict[int, int]:
         return self._index.links.fragments.named(self._name.text, self._pages)
 
-    def _named(self, stored: StoredText, title: str, url: str) -> Place | None:
+    def _named(self, stored: StoredText, title: str, url: str, fits: list[Fit]) -> Place | None:
         """`enum` is the page of that title, but `Enum` the class that it defines."""
         name = self._name
         is_page = name.of_page(title, url)
@@ -158,7 +161,10 @@ class Places:
             return _at_line(stored, named.section, named.line)
         if is_page:
             return TOP
-        if (rest := name.beyond(title)) and (named := rest.in_page(stored)):
+        rest = name.beyond(title)
+        if rest and fits and fits[0].section == TITLE and fits[0].value > _HEADED_FIT:
+            return TOP  # the title has the rest with another ending
+        if rest and (named := rest.in_page(stored)):
             return _at_line(stored, named.section, named.line)
         return TOP if rest and not rest.text else None
 

@@ -26,6 +26,7 @@ PAGES = {
         + defined("queue.Full", "exception queue.Full", "Raised at the limit.")
         + defined("queue.parent_worker", "queue.parent_worker()", "The worker of a worker.")
         + defined("queue.Worker", "class queue.Worker(name, target, daemon)", "Runs jobs.")
+        + defined("queue.line", "queue.line", "The default one.")
         + defined("queue.Queue", "class queue.Queue(size)", "Makes one."),
         "queue — Waiting lines",
     ),
@@ -54,6 +55,11 @@ PAGES = {
         f"<h2 id=use>Use</h2><p>cmd [--deep] [--deep=N] [--deep=all]</p>{FILLER}"
         "<dl><dt>--deep=N<dd>Goes down so far.</dl>",
         "stow(1)",
+    ),
+    "maps.html": page(
+        f"<p>They map keys.</p>{FILLER}"
+        + defined("x1", "g_hash_table_copy ()", "Copies a hash table, a hash table."),
+        "Hash Tables",
     ),
     "latch.html": page(
         "<h1>Struct Latch</h1><p>1.0 · source<pre>struct Latch { }</pre>"
@@ -116,11 +122,13 @@ def hit_of(site, query, path):
         ("what is my working folder", "folders.html#here", "here() – Gives the working"),
         ("stow", "stow.html", "Name – stow - put away"),
         ("--deep", "stow.html#use:~:text=%2D%2Ddeep%3DN,-Goes%20down%20so", "--deep=N Goes"),
+        ("hash table", "maps.html", "They map keys."),
         ("latch", "latch.html", "A latch holds"),
         ("bookmark", "texinfo.html#index-bookmark", "A bookmark is a saved place."),
         ("weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
         ("Basket weigh", "javadoc.html#weigh(int,long)", "weigh – Gives grams."),
         ("waiting lines", "queue.html", "A queue keeps order."),
+        ("waiting line", "queue.html", "A queue keeps order."),
         ("rotate", "doxygen.html#a2e", "◆ rotate() – Turns"),
         ("phantom", "levels.html#x7", "Rows may come and go."),
     ],
