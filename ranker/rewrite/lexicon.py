@@ -20,6 +20,8 @@ MAX_CANDIDATES = 32
 HEADING_USE = 20.0
 """A page that has a word in a heading counts as this many that only mention it."""
 STRAY_PAGES = 3
+STRAY_RATIO = 30
+"""A stray word is taken for the site's own slip beside a word on so many times as many pages."""
 _STRAY_LETTERS = 5
 
 HEADINGS = [Field.TITLE, Field.HEADING1, Field.HEADING2, Field.HEADING3, Field.DEFINITION]
@@ -38,8 +40,14 @@ class _Shelf:
     """The words and names that start with one character."""
 
     def __init__(self, index: Index, initial: str) -> None:
-        ranges = (index.terms.prefix_range(layer + initial) for layer in (_EXACT, _STOP))
+        ranges = [index.terms.prefix_range(layer + initial) for layer in (_EXACT, _STOP)]
         self.words = [key[1:] for terms in ranges for key in index.terms.keys(terms)]
+        self._starts = index.text.starts[ranges[0].start : ranges[0].stop + 1]
+
+    @cached_property
+    def common(self) -> list[str]:
+        """The words that a stray one may be a slip for."""
+        return [self.words[at] for at in np.flatnonzero(np.diff(self._starts) >= STRAY_RATIO)]
 
     @cached_property
     def near(self) -> NearWords:
@@ -78,13 +86,12 @@ class Lexicon:
         """Whether a search for it finds nothing, with any ending and as part of any name."""
         return not word.is_stop and all(self.index.terms.find(key) < 0 for key in word.keys)
 
-    def is_stray(self, word: QueryWord) -> bool:
-        """Whether only a page or two have it, in passing, as they may have a slip of their own."""
-        if len(word.form) < _STRAY_LETTERS or (term := self.term(word.form)) < 0:
+    def is_rare(self, form: str) -> bool:
+        """Whether it is a word that so few pages have that it may be a slip of theirs."""
+        if len(form) < _STRAY_LETTERS or not form.isalpha() or (term := self.term(form)) < 0:
             return False
         starts = self.index.text.starts.data
-        is_rare = 0 < starts[term + 1] - starts[term] <= STRAY_PAGES
-        return is_rare and word.form.isalpha() and self.use(word.form) <= STRAY_PAGES
+        return 0 < starts[term + 1] - starts[term] <= STRAY_PAGES
 
     def by_letters(self, initial: str) -> dict[str, str]:
         return self._shelf(initial).by_letters
@@ -104,6 +111,16 @@ class Lexicon:
         if edits == 1:
             found += (other for other in self._other_starts(form) if self.term(other) >= 0)
         return [word for word in dict.fromkeys(found) if is_word(word)]
+
+    def common_near(self, form: str) -> list[str]:
+        """The common words with the same initial that are one edit away. Quicker than `near`."""
+        if not (common := self._shelf(form[0]).common):
+            return []
+        from rapidfuzz.distance import OSA
+        from rapidfuzz.process import extract
+
+        found = extract(form, common, scorer=OSA.distance, score_cutoff=1, limit=None)
+        return [word for word, distance, _ in found if distance]
 
     def starting_with(self, start: str) -> list[str]:
         """Longer words, or longer names if the start is that of a name such as `os.path`."""

@@ -1,21 +1,19 @@
 """What the site has of each token of a query. It is remembered, so a clean query costs little."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import regex
 
 from indexer import Layer, QueryWord, fold
-from ranker.rewrite.lexicon import SEPARATORS, Lexicon, letters_of
+from ranker.rewrite.lexicon import SEPARATORS, STRAY_RATIO, Lexicon, letters_of
 from ranker.rewrite.slips import SAFE_LETTERS, is_glaring, is_sure, slip_chance
 
 MAX_JOINED = 8
 """A name that was typed apart has at most this many parts."""
 MAX_LENGTH = 100
 """A longer token is taken as typed."""
-STRAY_RATIO = 30
-"""A stray word is taken for the site's own slip beside a word of so many times its use."""
 _REMEMBERED = 20_000
 
 _WORD = regex.compile(r"\w[\w']*")
@@ -78,12 +76,9 @@ class Tokens:
         if not words or any(Layer.EXACT + word.form not in word.keys for word in words):
             return Token(text, words)
         lacking: tuple[str, ...] = ()
-        slips = tuple(self._slips([*filter(lexicon.is_stray, words)], is_glaring, STRAY_RATIO))
-        if unwritten := [word for word in words if lexicon.term(word.form) < 0]:
-            forms = {word.form for word in unwritten if lexicon.lacks(word)}
+        slips = tuple(self._slips(words))
+        if forms := {w.form for w in words if lexicon.term(w.form) < 0 and lexicon.lacks(w)}:
             lacking = tuple(word for word in _WORD.findall(text) if fold(word) in forms)
-            by_stem = [w for w in unwritten if w.form not in forms and len(w.form) >= SAFE_LETTERS]
-            slips += tuple(self._slips(by_stem, is_sure, 1))
         parts = _NAME.fullmatch(text)
         if not (parts and (name := fold(parts[2])) and " " not in name):
             return Token(text, words, lacking=lacking, slips=slips)
@@ -94,19 +89,27 @@ class Tokens:
             has_respelling=any(each.strip(SEPARATORS) != bare for each in lexicon.spellings(name)),
         )
 
-    def _slips(
-        self, words: list[QueryWord], is_slip: Callable[[str, str], bool], ratio: int
-    ) -> Iterator[tuple[str, str]]:
-        """`mising` is on no page, yet its stem finds `mise`. The site makes more of `missing`."""
+    def _slips(self, words: Sequence[QueryWord]) -> Iterator[tuple[str, str]]:
+        """`mising` is on no page, yet its stem finds `mise`, and one page has `overide` itself.
+
+        The site makes more of `missing`, and far more of `override`.
+        """
         lexicon = self.lexicon
         for word in words:
-            if not word.is_stop:
-                likelihoods = {
-                    other: slip_chance(word.form, other) * lexicon.use(other)
-                    for other in lexicon.near(word.form, 1)
-                    if is_slip(word.form, other)
-                }
-                best = max(likelihoods, key=likelihoods.__getitem__, default=None)
-                uses = lexicon.uses([word]) if best else None
-                if best and likelihoods[best] > (0 if uses is None else ratio * uses.sum()):
-                    yield word.form, best
+            form = word.form
+            if word.is_stop:
+                continue
+            if lexicon.term(form) < 0:
+                is_suspect = len(form) >= SAFE_LETTERS and not lexicon.lacks(word)
+                near = lexicon.near(form, 1) if is_suspect else []
+                others, ratio = [other for other in near if is_sure(form, other)], 1
+            else:
+                near = lexicon.common_near(form) if lexicon.is_rare(form) else []
+                is_stray = near and not lexicon.is_in_a_heading(form)
+                others = [other for other in near if is_stray and is_glaring(form, other)]
+                ratio = STRAY_RATIO
+            if others:
+                likelihoods = {each: slip_chance(form, each) * lexicon.use(each) for each in others}
+                best, uses = max(others, key=likelihoods.__getitem__), lexicon.uses([word])
+                if likelihoods[best] > (0 if uses is None else ratio * uses.sum()):
+                    yield form, best
