@@ -151,7 +151,8 @@ class CompiledScorer(Reader):
         counts = np.ones((len(terms), len(among)), bool)
         for row, (_, _, pages) in enumerate(terms):
             if pages is not among:
-                counts[row] = np.isin(among, pages, assume_unique=True, kind="table")
+                counts[row] = False
+                counts[row, among.searchsorted(pages)] = True
         found, read = self._in_a_row(
             self._positions,
             np.array([(term, word) for term, word, _ in terms], WORD_TERM),

@@ -14,7 +14,7 @@ _MAX_REMEMBERED = 64  # characters
 
 
 class TermIn(NamedTuple):
-    """A term that stands for a word of a phrase, and the pages in which it does."""
+    """A term that stands for a word of a phrase, and those of the candidates in which it does."""
 
     term: int
     pages: np.ndarray
