@@ -33,7 +33,9 @@ _QRELS_COLUMNS = {
 _GRADE_WORDS = {"yes": 1, "true": 1, "no": 0, "false": 0}
 
 _TREC_TOPIC = re.compile(
-    r"<num>\s*(?:Number:)?\s*([^\s<]+).*?<title>\s*(?:Topic:)?([^<]*)", re.IGNORECASE | re.DOTALL
+    r"<num>\s*+(?:Number:)?\s*+([^\s<]++)(?:(?!<num>|<title>).)*+"
+    r"(?:<title>\s*+(?:Topic:)?([^<]*))?",
+    re.IGNORECASE | re.DOTALL,
 )
 # Layouts without a header, each as the pattern of one line. Every line of a file has to match it.
 _TABBED_QUERIES = (r'"(?P<id>[^"]+)"\t"(?P<text>.+)"', r"(?P<id>[^\t]+)\t(?P<text>.+)")
@@ -76,7 +78,10 @@ def read_qrels(path: Path) -> Qrels:
 
 def _query_rows(path: Path) -> Iterable[tuple[str, str]]:
     text = read_text_file(path)
-    if topics := _TREC_TOPIC.findall(text):
+    topics = _TREC_TOPIC.findall(text)
+    if any(title for _, title in topics):
+        if untitled := [number for number, title in topics if not title]:
+            raise LinkvaneError(f"{path}: give the topic {untitled[0][:40]!r} a <title>.")
         return topics
     lines = _content_lines(text)
     if records := _json_records(lines, path):

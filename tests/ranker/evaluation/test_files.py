@@ -91,3 +91,10 @@ def test_judgements_without_grades_are_relevant(saved):
 def test_a_bad_file_is_named_with_its_fault(saved, read, text, message):
     with pytest.raises(LinkvaneError, match=message):
         read(saved(text))
+
+
+def test_a_trec_topic_without_a_title_is_refused_and_takes_no_other_topics(tmp_path):
+    path = tmp_path / "topics.txt"
+    path.write_text("<top><num> 1 <desc> Tea?</top>\n<top><num> 2 <title> coffee </top>")
+    with pytest.raises(LinkvaneError, match="give the topic '1' a <title>"):
+        read_queries(path)
