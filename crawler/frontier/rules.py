@@ -4,6 +4,7 @@ The samples lie in the store, so all workers learn together. One useful page of 
 rule, and all that the rule has skipped is then fetched after all.
 """
 
+import re
 from collections import Counter, defaultdict
 from contextlib import suppress
 from typing import NamedTuple
@@ -34,6 +35,7 @@ FIRST_SPOT_CHECK = 32
 
 _REMEMBERED = 50_000
 _MAX_LINKS = 10_000
+_FORM = re.compile(rb"""<textarea|type=["']?password|method=["']?post""", re.IGNORECASE)
 _NO_PAGE = (Reason.NOINDEX, Reason.REDIRECT, http_reason(401), http_reason(403))
 _OF_SHAPE = (SAMPLES.c.source == sql.bindparam("of")) & (SAMPLES.c.shape == sql.bindparam("like"))
 _FIRST = sql.select(*SAMPLES.c["shape", "url", "referrer", "worth"]).where(
@@ -66,6 +68,7 @@ class _Sample(NamedTuple):
     url: str
     referrer: str
     is_page: bool
+    is_ordinary: bool  # a page that is neither a form nor a copy of the page that links to it
     links: set[str]
     lines: set[str]
     own_links: set[str]
@@ -185,8 +188,8 @@ class LearntRules:
             connection.execute(self._save, list(rows.values()))
 
     def _sample(self, connection: sql.Connection, lease: Lease, url: str, referrer: str) -> _Sample:
-        links, content = self._stored(connection, lease, url)
-        their_links, theirs = self._stored(connection, lease, referrer, with_content=bool(content))
+        links, content, has_form = self._stored(connection, lease, url)
+        their_links, theirs, _ = self._stored(connection, lease, referrer, bool(content))
         own_links = links - their_links
         keys = [key_of(link) for link in sorted(own_links)[:_MAX_LINKS]]
         new = set(connection.scalars(_FOUND_BY, {"of": lease.site.number, "keys": keys, "by": url}))
@@ -196,17 +199,20 @@ class LearntRules:
             name = {*filter(str.isalpha, words_of(referrer)), *words_of(theirs.title)}
         lines = _lines(content, name) if content else set()
         own_lines = lines - _lines(theirs, name) if theirs else lines
-        return _Sample(url, referrer, bool(content), links, lines, own_links, own_lines, new)
+        is_page = bool(content)
+        is_ordinary = is_page and not has_form and not _repeats(content, theirs)
+        return _Sample(url, referrer, is_page, is_ordinary, links, lines, own_links, own_lines, new)
 
     def _stored(
-        self, connection: sql.Connection, lease: Lease, url: str, *, with_content: bool = True
-    ) -> tuple[set[str], Content | None]:
-        """The links that the crawl may follow from a stored address, and what the page says."""
+        self, connection: sql.Connection, lease: Lease, url: str, with_content: bool = True
+    ) -> tuple[set[str], Content | None, bool]:
+        """A stored address's links that the crawl may follow, its text, and if it has a form."""
         row = connection.execute(_LATEST_COPY, {"of": lease.site.number, "at": key_of(url)}).first()
         if row is None or row.redirect:
-            return {row.redirect} if row else set(), None
+            return {row.redirect} if row else set(), None, False
         # A file that is not HTML counts as saying something of its own.
         links, content = {url}, Content("", [key_of(url).hex()], [], [], []) if row.body else None
+        body = b""
         with suppress(LinkvaneError):
             links |= {
                 link.url
@@ -216,9 +222,9 @@ class LearntRules:
                 and not self._scope.objection(link.url, lease.site.scope)
             }
             if with_content and row.body and row.media_type == HTML:
-                content_type = row.headers.get("content-type", "")
-                content = Content.of(to_html(decompress(row.body, url), HTML, content_type))
-        return links, content
+                body = decompress(row.body, url)
+                content = Content.of(to_html(body, HTML, row.headers.get("content-type", "")))
+        return links, content, bool(_FORM.search(body))
 
 
 def _shape(lease: Lease) -> str | None:
@@ -231,9 +237,17 @@ def _lines(content: Content, name: set[str]) -> set[str]:
     return {" ".join(word for word in words_of(line) if word not in name) for line in lines} - {""}
 
 
+def _repeats(content: Content | None, original: Content | None) -> bool:
+    """Whether a page has most of another's words."""
+    words = set(original.prose) if original else set()
+    return content is not None and 2 * len(words.intersection(content.prose)) > len(words)
+
+
 def _judged(shape: str, sample: _Sample, other: _Sample) -> tuple[Worth, list[str]]:
     """A sample's worth beside another of its shape, and the shapes to which it alone leads."""
-    if sample.own_lines - other.lines:
+    # "No uses of Tea" is what an ordinary page says when it is empty, and the next may be full.
+    is_empty_page = sample.is_ordinary and is_view(shape) and "?" not in shape
+    if is_empty_page or sample.own_lines - other.lines:
         return Worth.USEFUL, []
     own_links = sample.own_links - other.links - {sample.url, sample.referrer}
     leads_to = {shape_of(link, sample.url) for link in own_links & sample.new_links}

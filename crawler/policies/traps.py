@@ -26,6 +26,9 @@ MAX_REPEATED_PAGES = 5
 MAX_HOLLOW_PAGES = 500
 MAX_HOLLOW_LINKS = 10_000
 """After so many pages in a row with no new word have led to so many new URLs, they lead no more."""
+VARIED_WORDS = 20
+VARIED_WEIGHT = 0.01
+"""A page with so many words that the one before lacks may be a catalogue's, and counts less."""
 
 _UNWATCHED_PAGES = 200
 _REMEMBERED = 50_000
@@ -121,8 +124,9 @@ class Growth:
     def __init__(self) -> None:
         self._words: set[int] = set()
         self._leading_on = 0
-        self._hollow_pages = 0
-        self._hollow_links = 0
+        self._last_words: set[str] = set()
+        self._hollow_pages = 0.0
+        self._hollow_links = 0.0
 
     def is_endless(self, url: str, text: Callable[[], str], new_links: list[str]) -> bool:
         """Count a page. `text` is called only on a site that keeps growing, as it takes time."""
@@ -137,8 +141,10 @@ class Growth:
             self._words |= said
             self._hollow_pages = self._hollow_links = 0
         elif new_links:
-            self._hollow_pages += 1
-            self._hollow_links += len(new_links)
+            is_varied = sum(not word.isdigit() for word in words - self._last_words) >= VARIED_WORDS
+            weight, self._last_words = VARIED_WEIGHT if is_varied else 1, words
+            self._hollow_pages += weight
+            self._hollow_links += weight * len(new_links)
         return self._hollow_pages > MAX_HOLLOW_PAGES and self._hollow_links > MAX_HOLLOW_LINKS
 
 

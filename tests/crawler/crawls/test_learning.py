@@ -33,6 +33,7 @@ def history(name):
 USELESS = {
     "/w?title={}&do=history": history,
     "/wiki/{}?print=1": lambda name: article(name) + "<p>Printed for you",
+    "/print/{}": lambda name: article(name) + "<p>Printed for you",
     "/wiki/{}/edit": lambda name: f"<title>Editing {name}</title><textarea>{name}!</textarea>",
     "/login?next=%2Fwiki%2F{}": lambda name: page("Log in") + "<input type=password>",
     "/talk/{}": lambda name: redirect(f"/wiki/{name}"),
@@ -70,6 +71,13 @@ def test_a_listed_page_is_fetched_and_ends_the_rule_for_its_shape(serve, either)
     site.pages |= {"/deep": page("Deep", "/deeper"), "/deeper": page("Deeper", head=feed)}
     crawl(either, site)
     assert set(talks) <= either.paths(site)
+
+
+def test_empty_pages_of_one_shape_do_not_hide_a_full_one(serve, data):
+    site, _, views = wiki(serve, "/uses/{}", lambda name: page(name, text=f"No uses of {name}."))
+    site.pages[f"/uses/{NAMES[-1]}"] = page("Uses", text="The kettle uses it.")
+    crawl(data, site)
+    assert views <= data.paths(site)
 
 
 def test_views_that_lead_to_pages_of_their_own_are_all_fetched(serve, data):

@@ -1,4 +1,5 @@
 import gzip
+import random
 import re
 import secrets
 
@@ -233,3 +234,16 @@ def test_endless_new_paths_end_and_a_site_with_new_words_is_read_whole(serve, da
     report = data.crawl(site.url, prepare=watch_growth_early)
     assert set(real) <= data.paths(site)
     assert "go on without end" in report.notices[0]
+
+
+def test_a_catalogue_with_few_words_in_many_combinations_is_read_whole(serve, data):
+    chance, words = random.Random(1), [f"part{n}" for n in range(300)]
+
+    def product(n):
+        children = (f"/{m}" for m in range(3 * n + 1, 3 * n + 4) if m < 120)
+        return page("Product", *children, text=" ".join(chance.sample(words, 40)))
+
+    products = {f"/{n}": product(n) for n in range(120)}
+    site = serve(products | {"/": page("Start", "/0")})
+    data.crawl(site.url, prepare=watch_growth_early)
+    assert set(products) <= data.paths(site)
