@@ -63,7 +63,7 @@ def _openings(index: Index, page: int, title: str) -> Iterator[str]:
     """What may stand for the page as a whole, sentences first: all is on the first screen."""
     stored = index.stored(page)
     yield stored.description
-    wholes = []
+    wholes, sentences = [], []
     for number in range(len(stored.sections)):
         if is_comment(index, page, number) or stored.sections.start(number) > NEAR:
             break
@@ -71,9 +71,10 @@ def _openings(index: Index, page: int, title: str) -> Iterator[str]:
         wholes.append(_headed(stored, number, title, text))
         if sentence := _SENTENCE.search(text):
             start = text.rfind("\n", 0, sentence.start()) + 1
-            yield text[start:] if start else wholes[-1]
+            sentences.append(text[start:] if start else wholes[-1])
+            yield sentences[-1]
     says_more = [text for text in wholes if len(text.replace(title, "")) > _LABEL_LENGTH]
-    yield from says_more or wholes
+    yield from (text for text in says_more or wholes if text not in sentences)
 
 
 def _text_from(stored: StoredText, place: Place, title: str) -> str:

@@ -1,6 +1,6 @@
 """What the site has of each token of a query. It is remembered, so a clean query costs little."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -75,10 +75,17 @@ class Tokens:
         # The exact layer has no words of the scripts that are written without spaces.
         if not words or any(Layer.EXACT + word.form not in word.keys for word in words):
             return Token(text, words)
-        lacking: tuple[str, ...] = ()
-        slips = tuple(self._slips(words))
-        if forms := {w.form for w in words if lexicon.term(w.form) < 0 and lexicon.lacks(w)}:
-            lacking = tuple(word for word in _WORD.findall(text) if fold(word) in forms)
+        unwritten = {word.form for word in words if lexicon.term(word.form) < 0}
+        forms = {word.form for word in words if word.form in unwritten and lexicon.lacks(word)}
+        lacking = (
+            tuple(word for word in _WORD.findall(text) if fold(word) in forms) if forms else ()
+        )
+        slips = tuple(
+            (word.form, meant)
+            for word in words
+            if not (word.is_stop or word.form in forms)
+            and (meant := self._by_stem(word) if word.form in unwritten else self._stray(word))
+        )
         parts = _NAME.fullmatch(text)
         if not (parts and (name := fold(parts[2])) and " " not in name):
             return Token(text, words, lacking=lacking, slips=slips)
@@ -89,27 +96,28 @@ class Tokens:
             has_respelling=any(each.strip(SEPARATORS) != bare for each in lexicon.spellings(name)),
         )
 
-    def _slips(self, words: Sequence[QueryWord]) -> Iterator[tuple[str, str]]:
-        """`mising` is on no page, yet its stem finds `mise`, and one page has `overide` itself.
+    def _by_stem(self, word: QueryWord) -> str | None:
+        """`mising` is on no page, yet its stem finds `mise`. The site makes more of `missing`."""
+        near = self.lexicon.near(word.form, 1) if len(word.form) >= SAFE_LETTERS else []
+        return self._likeliest(word, [other for other in near if is_sure(word.form, other)], 1)
 
-        The site makes more of `missing`, and far more of `override`.
-        """
+    def _stray(self, word: QueryWord) -> str | None:
+        """One page has `overide` itself, but the site makes far more of `override`."""
+        lexicon, form = self.lexicon, word.form
+        if not lexicon.is_rare(form):
+            return None
+        others = [other for other in lexicon.common_near(form) if is_glaring(form, other)]
+        if not others or lexicon.is_in_a_heading(form):
+            return None
+        return self._likeliest(word, others, STRAY_RATIO)
+
+    def _likeliest(self, word: QueryWord, others: list[str], ratio: int) -> str | None:
+        """The likeliest of the others, if that is more than `ratio` times as likely as the word."""
+        if not others:
+            return None
         lexicon = self.lexicon
-        for word in words:
-            form = word.form
-            if word.is_stop:
-                continue
-            if lexicon.term(form) < 0:
-                is_suspect = len(form) >= SAFE_LETTERS and not lexicon.lacks(word)
-                near = lexicon.near(form, 1) if is_suspect else []
-                others, ratio = [other for other in near if is_sure(form, other)], 1
-            else:
-                near = lexicon.common_near(form) if lexicon.is_rare(form) else []
-                is_stray = near and not lexicon.is_in_a_heading(form)
-                others = [other for other in near if is_stray and is_glaring(form, other)]
-                ratio = STRAY_RATIO
-            if others:
-                likelihoods = {each: slip_chance(form, each) * lexicon.use(each) for each in others}
-                best, uses = max(others, key=likelihoods.__getitem__), lexicon.uses([word])
-                if likelihoods[best] > (0 if uses is None else ratio * uses.sum()):
-                    yield form, best
+        likelihoods = {
+            other: slip_chance(word.form, other) * lexicon.use(other) for other in others
+        }
+        best, uses = max(others, key=likelihoods.__getitem__), lexicon.uses([word])
+        return best if likelihoods[best] > (0 if uses is None else ratio * uses.sum()) else None
