@@ -86,15 +86,13 @@ def test_judgements_without_grades_are_relevant(saved):
         (read_qrels, "query,page,score\n1,,1\n", "line 2: a judgement needs a query and a page"),
         (read_qrels, "tea 0 a\ntea 0 b 1\n", "line 1: a TREC judgement has the form"),
         (read_qrels, "1 0 a 1\n1 0 b\n", "line 2: a TREC judgement has the form"),
+        (
+            read_queries,
+            "<top><num> 1 <desc> Tea?</top>\n<top><num> 2 <title> coffee </top>",
+            "give the topic '1' a <title>",
+        ),
     ],
 )
 def test_a_bad_file_is_named_with_its_fault(saved, read, text, message):
     with pytest.raises(LinkvaneError, match=message):
         read(saved(text))
-
-
-def test_a_trec_topic_without_a_title_is_refused_and_takes_no_other_topics(tmp_path):
-    path = tmp_path / "topics.txt"
-    path.write_text("<top><num> 1 <desc> Tea?</top>\n<top><num> 2 <title> coffee </top>")
-    with pytest.raises(LinkvaneError, match="give the topic '1' a <title>"):
-        read_queries(path)
